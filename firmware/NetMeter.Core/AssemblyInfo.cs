@@ -1,0 +1,5 @@
+using System.Runtime.CompilerServices;
+
+[assembly: InternalsVisibleTo("NetMeter.Core.Tests")]
+[assembly: InternalsVisibleTo("NetMeter.Rules.Tests")]
+[assembly: InternalsVisibleTo("NFUnitTest")]

@@ -1,0 +1,18 @@
+namespace NetMeter.Testing;
+
+/// <summary>An empty folder that is removed when the test ends.</summary>
+public sealed class TempFolder : IDisposable
+{
+    public string Root { get; } = Directory.CreateTempSubdirectory("netmeter-").FullName;
+
+    public string PathOf(string name) => Path.Combine(Root, name);
+
+    /// <summary>Writes a file and returns its path.</summary>
+    public string Write(string name, string text)
+    {
+        File.WriteAllText(PathOf(name), text);
+        return PathOf(name);
+    }
+
+    public void Dispose() => Directory.Delete(Root, recursive: true);
+}

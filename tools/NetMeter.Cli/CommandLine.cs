@@ -1,0 +1,48 @@
+using System.CommandLine;
+using NetMeter.Intervals;
+
+namespace NetMeter.Cli;
+
+/// <summary>The list of commands, and what they share: bad input exits 2 with one message.</summary>
+internal static class CommandLine
+{
+    private const int BadInput = 2;
+
+    public static RootCommand Create() => new("NetMeter: a Time of Use net meter with a Solar Bank. Start with `netmeter demo`.")
+    {
+        // Trying it and checking bills
+
+        // Running and testing the firmware
+
+        // Boards in the field
+
+        // The head-end
+    };
+
+    public static async Task<int> RunAsync(string[] args)
+    {
+        ParseResult parsed = Create().Parse(args.Length == 0 ? ["--help"] : args);
+        if (parsed.Errors.Count > 0)
+        {
+            await Console.Error.WriteLineAsync($"netmeter: {parsed.Errors[0].Message} See --help.");
+            return BadInput;
+        }
+
+        try
+        {
+            return await parsed.InvokeAsync(new InvocationConfiguration
+            {
+                EnableDefaultExceptionHandler = false,
+                ProcessTerminationTimeout = TimeSpan.FromSeconds(10),
+            });
+        }
+        catch (Exception e) when (e is InputException or IOException or UnauthorizedAccessException)
+        {
+            await Console.Error.WriteLineAsync($"netmeter: {e.Message}");
+            return BadInput;
+        }
+    }
+
+    /// <summary>A command whose help ends in an example.</summary>
+    public static Command Describe(string name, string summary, string example) => new(name, $"{summary}\nExample: {example}");
+}

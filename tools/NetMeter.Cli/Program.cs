@@ -1,0 +1,1 @@
+return await NetMeter.Cli.CommandLine.RunAsync(args);
