@@ -1,0 +1,34 @@
+namespace NetMeter.Intervals;
+
+public readonly record struct PeriodTotals(long DeliveredWh, long ReceivedWh);
+
+/// <summary>One bill, between two read dates. It has an entry for each period name that the reader was given, in that order.</summary>
+public sealed record BillCycle(DateOnly From, DateOnly To, IReadOnlyList<PeriodTotals> Periods, long ProductionWh);
+
+/// <summary>Totals typed from bills. There is at least one cycle; cycles are in order and never overlap.</summary>
+public sealed class CyclesFile
+{
+    internal CyclesFile(IReadOnlyList<BillCycle> cycles, Findings findings)
+    {
+        Cycles = cycles;
+        Notes = findings.Notes;
+        Warnings = findings.Warnings;
+    }
+
+    public IReadOnlyList<BillCycle> Cycles { get; }
+
+    public bool HasProduction { get; internal init; }
+
+    /// <summary>The bills come from a standard net meter, so of delivered and received one is always zero.</summary>
+    public bool IsNetOnly { get; internal init; }
+
+    /// <summary>How the columns were read, a line each.</summary>
+    public IReadOnlyList<string> Notes { get; }
+
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>Reads a file or a pipe; "-" is standard input.</summary>
+    /// <exception cref="InputException">The file is wrong, or ambiguous in a way that the options do not settle.</exception>
+    public static CyclesFile Read(string path, IReadOnlyList<string> periodNames, ReadOptions options) =>
+        CyclesReader.Read(path, periodNames, options);
+}
