@@ -3,7 +3,7 @@ namespace NetMeter.Simulation.Emulation;
 /// <summary>The load and solar power of <see cref="SyntheticHome"/>. The shapes are plausible, not measured.</summary>
 internal static class DenverModel
 {
-    private const double ArrayW = 6_300;
+    private const double ArrayW = 6_000;
     private const double Radian = Math.PI / 180;
     private const double Latitude = 39.74 * Radian;
     private const double Tilt = 30 * Radian;
@@ -51,7 +51,7 @@ internal static class DenverModel
         bool weekend = day % 7 is 2 or 3;
         double livingW = (550 * Bump(hour, 7, 1.5)) + (1_250 * Bump(hour, 18.5, 3)) + (weekend ? 500 * Bump(hour, 12, 4) : 0);
         double coolingW = 5_500 * Math.Max(summer - 0.55, 0) * (0.5 + Roll(seed, Dice.Heat, day)) * Bump(hour, 16, 6);
-        double heatingW = 520 * Math.Max(-summer, 0);
+        double heatingW = 800 * Math.Max(-summer, 0);
         double applianceW = hour is > 8 and < 21 && Roll(seed, Dice.Appliance, utcSlot / 3) < 0.05 ? 2_400 : 0;
         return 340 + (livingW * (0.6 + (0.8 * Roll(seed, Dice.Activity, utcSlot)))) + coolingW + heatingW + applianceW;
     }
