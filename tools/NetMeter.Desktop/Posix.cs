@@ -24,12 +24,47 @@ internal static class Posix
         }
     }
 
+    /// <summary>Opens a terminal without waiting for it or making it this process's own. Returns -1 on failure.</summary>
+    public static int OpenLinuxTerminal(string path)
+    {
+        const int NoControllingTerminal = 0x100;
+        const int NonBlocking = 0x800;
+        return Open(Encoding.UTF8.GetBytes(path + "\0"), NoControllingTerminal | NonBlocking);
+    }
+
+    public static void ShareLinuxTerminal(int descriptor)
+    {
+        const int TiocNxcl = 0x540D;
+        _ = Control(descriptor, TiocNxcl);
+    }
+
+    /// <summary>False for a shell's background job, which the system stops if it reads the keyboard.</summary>
+    public static bool OwnsTheKeyboard()
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            return true;
+        }
+
+        int foreground = ForegroundGroup(descriptor: 0);
+        return foreground < 0 || foreground == OwnGroup();
+    }
+
+    [DllImport("libc", EntryPoint = "close")]
+    public static extern int Close(int descriptor);
+
     [DllImport("libc", EntryPoint = "open")]
     private static extern int Open(byte[] path, int flags);
 
     [DllImport("libc", EntryPoint = "fsync")]
     private static extern int Sync(int descriptor);
 
-    [DllImport("libc", EntryPoint = "close")]
-    private static extern int Close(int descriptor);
+    [DllImport("libc", EntryPoint = "ioctl")]
+    private static extern int Control(int descriptor, nuint request);
+
+    [DllImport("libc", EntryPoint = "tcgetpgrp")]
+    private static extern int ForegroundGroup(int descriptor);
+
+    [DllImport("libc", EntryPoint = "getpgrp")]
+    private static extern int OwnGroup();
 }
