@@ -13,6 +13,7 @@ internal static class CommandLine
         // Trying it and checking bills
 
         // Running and testing the firmware
+        Live.EmulateCommand.Create(),
 
         // Boards in the field
 
