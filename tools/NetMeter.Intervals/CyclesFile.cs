@@ -1,3 +1,5 @@
+using NetMeter.Intervals.Cycles;
+
 namespace NetMeter.Intervals;
 
 public readonly record struct PeriodTotals(long DeliveredWh, long ReceivedWh);

@@ -1,57 +1,102 @@
-using System.Globalization;
-using NodaTime;
-using NodaTime.Text;
+using NetMeter.Intervals.Csv;
+using NetMeter.Intervals.GreenButton;
+using NetMeter.Intervals.Series;
+using NetMeter.Intervals.Text;
 
 namespace NetMeter.Intervals;
 
-internal static class EnergyFileReader
+/// <summary>The steps from a file to its rows: read tables, decide what each series is, place the rows in time, join them.</summary>
+internal sealed class EnergyFileReader(ReadOptions options, Findings findings)
 {
+    private readonly LocalClock _clock = new(options.Zone ?? options.TariffZone);
+
     public static EnergyFile Read(string path, ReadOptions options)
     {
-        var findings = new Findings(path);
-        string[][] lines = [.. TextFile.Read(path, 64 << 20).Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(l => l.Split(','))];
-        DateTime[] times = [.. lines.Skip(1).Select(cells => Time(cells[0], options.Zone ?? options.TariffZone))];
-        bool production = lines[0].Length > 3;
-        if (lines[0][0] == "time")
+        string name = InputFile.NameOf(path);
+        var findings = new Findings(name);
+        using Stream stream = InputFile.Open(path, Limits.MaxFileBytes);
+        List<Table> tables = FeedParser.IsXml(stream, name)
+            ? GreenButtonTables.Read(FeedParser.Parse(stream, name, findings), options, findings)
+            : CsvTables.Read(new CsvSource(stream, name, findings), options);
+        return new EnergyFileReader(options, findings).Build(tables);
+    }
+
+    private EnergyFile Build(List<Table> tables)
+    {
+        if (tables.Count == 0)
         {
-            ReadingRow[] readings = [.. lines.Skip(1).Select((c, i) => new ReadingRow(times[i], Wh(c, 1), Wh(c, 2), Wh(c, 3)))];
-            return new ReadingsFile(readings, findings) { HasProduction = production, RowCount = times.Length, StartUtc = times[0], EndUtc = times[^1] };
+            throw findings.Error(1, "the file has no rows of electric energy");
         }
 
-        TimeSpan step = times.Zip(times.Skip(1), (a, b) => b - a).Min();
-        IntervalRow[] rows = [.. lines.Skip(1).Select((c, i) => new IntervalRow(times[i], times[i] + step, (long)(Wh(c, 1) ?? 0), (long)(Wh(c, 2) ?? 0), (long)(Wh(c, 3) ?? 0)))];
-        Gap[] gaps = [.. rows.Zip(rows.Skip(1), (a, b) => new Gap(a.EndUtc, b.StartUtc)).Where(gap => gap.ToUtc > gap.FromUtc)];
-        return new IntervalFile(rows, gaps, findings)
+        StackedBlocks.Identify(tables, options, findings);
+        new Roles(tables, options, findings).Assign();
+        foreach (Channel unused in tables.SelectMany(table => table.Channels).Where(channel => channel.Meaning == Meaning.Unrelated))
         {
-            HasProduction = production,
-            RowCount = rows.Length,
-            StartUtc = times[0],
-            EndUtc = rows[^1].EndUtc,
-            Step = step,
-            IsCoarse = step.TotalHours > 1,
-            PeakPowerW = (long)Math.Ceiling(rows.Max(r => Math.Max(r.DeliveredWh, Math.Max(r.ReceivedWh, r.ProductionWh))) / step.TotalHours),
+            findings.Note($"not used: {unused.Label}");
+        }
+
+        tables.ForEach(table => table.Channels.RemoveAll(channel => channel.Meaning == Meaning.Unrelated));
+        tables.RemoveAll(table => table.Channels.Count == 0);
+        bool hasLocalTimes = tables.Any(table => Enumerable.Range(0, table.Count).Any(row => !table.TimeOf(row).IsUtc));
+        findings.Note(hasLocalTimes
+            ? $"time zone: {_clock.Name}{(options.Zone is null ? " (for another, use --zone)" : "")}"
+            : $"time zone: as the file gives it; times below are in {_clock.Name}");
+        return tables.Any(table => table.Channels.Any(channel => channel.IsRegister)) ? ToReadings(tables) : ToIntervals(tables);
+    }
+
+    private IntervalFile ToIntervals(List<Table> tables)
+    {
+        Spans[] series = [.. tables.Select(table => new Spans(table, _clock, options, findings))];
+        foreach (Spans spans in series)
+        {
+            ValueChecks.SettleUnit(spans.Timeline, spans.StepSeconds, findings);
+            foreach (Channel channel in spans.Timeline.Table.Channels)
+            {
+                ValueChecks.CheckKind(channel, spans.Timeline, options, findings);
+                string sign = ValueChecks.SettleSign(channel, spans, _clock, options, findings);
+                Describe(channel, $"{(channel.Unit.IsPower() ? ", the mean power of each row" : "")}{sign}");
+            }
+        }
+
+        return new IntervalJoiner(series, _clock, options, findings).Join();
+    }
+
+    private ReadingsFile ToReadings(List<Table> tables)
+    {
+        Table table = tables[0];
+        if (tables.Count > 1 || table.Channels.Any(c => !c.IsRegister || c.Unit.IsPower() || c.Meaning is Meaning.Net or Meaning.Consumption))
+        {
+            throw findings.Error(table.Line, "readings need one table of registers, such as time,delivered_register_kwh,received_register_kwh. "
+                + "If the values are energy per row, add --values intervals");
+        }
+
+        var timeline = new Timeline(table, _clock, marksEnds: false, findings);
+        ValueChecks.SettleUnit(timeline, stepSeconds: 0, findings);
+        foreach (Channel channel in table.Channels)
+        {
+            ValueChecks.CheckKind(channel, timeline, options, findings);
+            Describe(channel, ", register readings");
+        }
+
+        Channel? Find(Meaning role) => table.Channels.Find(channel => channel.Meaning == role);
+        (Channel? delivered, Channel? received, Channel? production) = (Find(Meaning.Delivered), Find(Meaning.Received), Find(Meaning.Production));
+        double? Wh(Channel? channel, int index) => channel?.Values[timeline.RowAt(index)] is { } value
+            ? Math.Round(value * channel.Unit.Scale(), MidpointRounding.AwayFromZero)
+            : null;
+        ReadingRow RowAt(int i) =>
+            new(LocalClock.ToDateTime(timeline.TimeAt(i)), Wh(delivered, i), received is null ? 0 : Wh(received, i), Wh(production, i));
+
+        findings.Note($"time: {table.TimeLabel}; {Findings.Count(timeline.Count, "reading")} "
+            + $"from {_clock.ShowUtc(timeline.TimeAt(0))} to {_clock.ShowUtc(timeline.TimeAt(timeline.Count - 1))}");
+        return new ReadingsFile(Enumerable.Range(0, timeline.Count).Select(RowAt), findings)
+        {
+            HasProduction = production is not null,
+            RowCount = timeline.Count,
+            StartUtc = RowAt(0).TimeUtc,
+            EndUtc = RowAt(timeline.Count - 1).TimeUtc,
         };
     }
 
-    internal static double? Wh(string[] cells, int index) =>
-        index < cells.Length && cells[index].Length > 0 ? Math.Round(double.Parse(cells[index], CultureInfo.InvariantCulture) * 1000) : null;
-
-    private static DateTime Time(string text, DateTimeZone zone) => OffsetDateTimePattern.ExtendedIso.Parse(text) is { Success: true } time
-        ? time.Value.ToInstant().ToDateTimeUtc()
-        : zone.AtLeniently(LocalDateTime.FromDateTime(DateTime.Parse(text, CultureInfo.InvariantCulture))).ToDateTimeUtc();
-}
-
-internal static class CyclesReader
-{
-    public static CyclesFile Read(string path, IReadOnlyList<string> periodNames, ReadOptions options)
-    {
-        ArgumentNullException.ThrowIfNull(options);
-        IEnumerable<string[]> lines = TextFile.Read(path).Split('\n', StringSplitOptions.RemoveEmptyEntries).Skip(1).Select(l => l.Split(','));
-        BillCycle[] cycles = [.. lines.GroupBy(c => (From: c[0], To: c[1])).Select(g => new BillCycle(
-            DateOnly.Parse(g.Key.From, CultureInfo.InvariantCulture),
-            DateOnly.Parse(g.Key.To, CultureInfo.InvariantCulture),
-            [.. periodNames.Select(n => g.Where(c => c[2] == n).Select(c => new PeriodTotals((long)(EnergyFileReader.Wh(c, 3) ?? 0), (long)(EnergyFileReader.Wh(c, 4) ?? 0))).FirstOrDefault())],
-            0))];
-        return new CyclesFile(cycles, new Findings(path));
-    }
+    private void Describe(Channel channel, string detail) =>
+        findings.Note($"{channel.Meaning.ToString().ToLowerInvariant()}: {channel.Label}, in {channel.Unit.Symbol()}{detail}");
 }

@@ -1,0 +1,123 @@
+using NetMeter.Intervals.Series;
+
+namespace NetMeter.Intervals.Csv;
+
+/// <summary>Where the rows of a block keep their times: in one column, in a date and a clock column, or as a range.</summary>
+internal sealed class TimeLayout
+{
+    private static readonly int EpochDay = DateOnly.FromDateTime(DateTime.UnixEpoch).DayNumber;
+    private readonly CsvRows _row;
+    private readonly CellReader _cells;
+    private readonly Findings _findings;
+    private readonly int _date;
+    private readonly int _clock;
+    private readonly int _endDate = -1;
+    private readonly int _endClock = -1;
+    private readonly int _zone;
+    private readonly int? _offsetSeconds;
+
+    /// <summary>Headings say which columns are about time; the block's first row shows what is in each.</summary>
+    public TimeLayout(TableScanner scanner, CellReader cells, ReadOptions options, Findings findings)
+    {
+        (_row, _cells, _findings) = (scanner.Row, cells, findings);
+        Heading[] columns = scanner.Header.Columns;
+        IEnumerable<int> candidates = options.TimeColumn is null
+            ? scanner.Header.TimeColumns
+            : scanner.Header.TimeColumns.Concat(Enumerable.Range(0, columns.Length).Where(i => columns[i].Meaning == Meaning.Time && !Peek(i).HasDate));
+        int[] best = [.. candidates.OrderByDescending(i => (Peek(i).HasTime, (Peek(i).OffsetSeconds ?? columns[i].OffsetSeconds) is not null))];
+        int Date(bool isEnd) => best.FirstOrDefault(i => columns[i].IsEnd == isEnd && Peek(i).HasDate, -1);
+        int Clock(bool isEnd) => best.FirstOrDefault(i => columns[i].IsEnd == isEnd && IsClock(i, columns[i]), -1);
+
+        bool hasStart = Date(false) >= 0 && (Peek(Date(false)).HasTime || Clock(false) >= 0 || Clock(true) < 0);
+        _date = Date(false) >= 0 ? Date(false) : Date(true);
+        _clock = Peek(_date).SecondOfDay > 0 ? -1 : Clock(!hasStart) >= 0 || hasStart ? Clock(!hasStart) : Clock(false);
+        if (hasStart)
+        {
+            (_endDate, _endClock) = (Date(true), Clock(true));
+        }
+
+        int[] used = [.. new[] { _date, _clock, _endDate, _endClock }.Where(i => i >= 0)];
+        HasEnds = _endDate >= 0 || _endClock >= 0 || used.Any(i => StampParser.TryParse(_row[i], out _, out Stamp end) && end != default);
+        Position = !hasStart ? StampPosition.End : HasEnds || used.Any(i => columns[i].IsStart) ? StampPosition.Start : null;
+        Label = string.Join(", ", used.Select(i => columns[i]));
+        _zone = options.Zone is null ? Array.FindIndex(columns, column => column.Meaning == Meaning.Zone) : -1;
+        _offsetSeconds = options.Zone is null ? used.Select(i => columns[i].OffsetSeconds).FirstOrDefault(offset => offset is not null) : null;
+    }
+
+    public bool HasEnds { get; }
+
+    /// <summary>Null where the headings do not say.</summary>
+    public StampPosition? Position { get; }
+
+    public string Label { get; }
+
+    /// <summary>Whether the clock column holds something else, as it does in a day's total.</summary>
+    public bool LacksClock => _clock >= 0 && _row[_clock] is not [>= '0' and <= '9', ..];
+
+    public void AddRow(Table table)
+    {
+        Stamp start = _cells.ReadStamp(_date, needsDate: true, out Stamp end);
+        if (_clock >= 0)
+        {
+            start = start.WithTimeOf(ReadClock(_clock, out end));
+        }
+
+        if (_endDate >= 0)
+        {
+            end = _cells.ReadStamp(_endDate, needsDate: true, out _);
+        }
+
+        if (_endClock >= 0)
+        {
+            end = end.WithTimeOf(ReadClock(_endClock, out _));
+        }
+
+        if (HasEnds != (end != default))
+        {
+            throw _findings.Error(_row.Line, "some rows give a range of time and some a single time");
+        }
+
+        start.OffsetSeconds ??= _offsetSeconds ?? ReadZone();
+        table.HasHour24 |= start.SecondOfDay == Stamp.SecondsPerDay;
+        table.HasClock |= start.HasTime || end.HasTime;
+        table.AddRow(_row.Line, ToTime(start, _date));
+        if (HasEnds)
+        {
+            end.OffsetSeconds ??= start.OffsetSeconds;
+            table.AddEnd(end.HasDate ? ToTime(end, Math.Max(_endDate, _date)) : ToTime(start.WithTimeOf(end), _date), isClockOnly: !end.HasDate);
+        }
+    }
+
+    private WrittenTime ToTime(Stamp stamp, int column)
+    {
+        long seconds = ((long)(_cells.ToDate(stamp, column).DayNumber - EpochDay) * Stamp.SecondsPerDay) + (stamp.SecondOfDay ?? 0);
+        return new WrittenTime(seconds - (stamp.OffsetSeconds ?? 0), IsUtc: stamp.OffsetSeconds is not null);
+    }
+
+    private Stamp ReadClock(int column, out Stamp end)
+    {
+        end = default;
+        return Hour(column) is int hour ? new Stamp { SecondOfDay = hour * 3600 } : _cells.ReadStamp(column, needsDate: false, out end);
+    }
+
+    private int? ReadZone()
+    {
+        if (_row[_zone].IsEmpty)
+        {
+            return null;
+        }
+
+        Span<char> text = stackalloc char[64];
+        return text.TryWrite($"2000-01-01 00:00 {_row[_zone]}", out int length)
+            && StampParser.TryParse(text[..length], out Stamp stamp, out _) && stamp.OffsetSeconds is not null
+            ? stamp.OffsetSeconds
+            : throw _findings.Error(_row.Line, $"cannot read {Findings.Quote(_row[_zone])} as an offset from UTC. Name the zone with --zone");
+    }
+
+    private int? Hour(int column) => int.TryParse(_row[column], out int hour) && hour is >= 0 and <= 24 ? hour : null;
+
+    private bool IsClock(int column, Heading heading) =>
+        Peek(column) is { HasTime: true, HasDate: false } || (heading.Has("hour|hora|heure") && Hour(column) is not null);
+
+    private Stamp Peek(int column) => StampParser.TryParse(_row[column], out Stamp stamp, out _) ? stamp : default;
+}

@@ -1,0 +1,85 @@
+namespace NetMeter.Intervals.Series;
+
+/// <summary>A table's rows in order of time, each once.</summary>
+internal sealed class Timeline
+{
+    // A file of the largest size has fewer rows than fit in these bits.
+    private const int RowBits = 27;
+    private readonly PackedList _rows = new();
+    private readonly PackedList _times = new();
+    private readonly UtcTimes _utc;
+
+    public Timeline(Table table, LocalClock clock, bool marksEnds, Findings findings)
+    {
+        Table = table;
+        _utc = new UtcTimes(table, clock, marksEnds, findings);
+        PackedList times = _utc.Resolve();
+        int duplicates = 0;
+        long firstDuplicateLine = 0;
+        foreach (int row in InOrder(times, findings).Where(row => times[row] != UtcTimes.Dropped))
+        {
+            if (Count == 0 || times[row] != TimeAt(Count - 1))
+            {
+                _rows.Add(row);
+                _times.Add(times[row]);
+                continue;
+            }
+
+            CheckSame(RowAt(Count - 1), row, clock.ShowUtc(times[row]), findings);
+            firstDuplicateLine = duplicates++ == 0 ? table.LineOf(row) : firstDuplicateLine;
+        }
+
+        if (duplicates > 0)
+        {
+            findings.Warn($"dropped {Findings.Count(duplicates, "duplicate row")}, the first on line {firstDuplicateLine}");
+        }
+
+        if (Count == 0)
+        {
+            throw findings.Error(table.Line, "no rows of data follow these headings");
+        }
+    }
+
+    public Table Table { get; }
+
+    public int Count => _rows.Count;
+
+    public int RowAt(int index) => (int)_rows[index];
+
+    public long TimeAt(int index) => _times[index];
+
+    public long LineAt(int index) => Table.LineOf(RowAt(index));
+
+    public long WrittenEndAt(int index) => _utc.EndOf(RowAt(index), TimeAt(index));
+
+    private void CheckSame(int first, int row, string time, Findings findings)
+    {
+        if (!Table.HaveSameValues(first, row) || (Table.HasEnds && Table.EndOf(first) != Table.EndOf(row)))
+        {
+            string remedy = Table.TimeOf(row).IsUtc || !Table.HasClock
+                ? "Remove the wrong one"
+                : "If the clock went back then, the file keeps another zone's time: name it with --zone. Otherwise remove the wrong row";
+            throw findings.Error(Table.LineOf(row), $"{time} is a duplicate of line {Table.LineOf(first)}, with other values. {remedy}");
+        }
+    }
+
+    private IEnumerable<int> InOrder(PackedList times, Findings findings)
+    {
+        int direction = _utc.IsNewestFirst ? -1 : 1;
+        int stray = Enumerable.Range(1, times.Count - 1).FirstOrDefault(row => (times[row] - times[row - 1]) * direction < 0
+            && times[row] != UtcTimes.Dropped && times[row - 1] != UtcTimes.Dropped);
+        if (stray == 0 && !_utc.IsNewestFirst && Enumerable.Range(0, times.Count).All(row => times[row] != UtcTimes.Dropped))
+        {
+            return Enumerable.Range(0, times.Count);
+        }
+
+        if (stray > 0 || _utc.IsNewestFirst)
+        {
+            findings.Note(stray == 0 ? "order: newest first" : $"order: sorted by time, which line {Table.LineOf(stray)} is the first to break");
+        }
+
+        long[] keys = [.. Enumerable.Range(0, times.Count).Select(row => (times[row] << RowBits) | (long)row)];
+        Array.Sort(keys);
+        return keys.Select(key => (int)(key & ((1 << RowBits) - 1)));
+    }
+}
