@@ -1,0 +1,92 @@
+using NetMeter.Core.Text;
+using NetMeter.Core.Time;
+
+namespace NetMeter.Core.Tariffs;
+
+/// <summary>Named ranges of dates that cover the year. A tariff that names none has one, "year".</summary>
+public sealed class Seasons
+{
+    public const int MaxCount = 6;
+    private const int LeapYear = 2000;
+
+    // For each range: its season, and its first and last date as mmdd.
+    private readonly int[] _ranges = new int[3 * MaxCount];
+    private int _rangeCount;
+
+    internal Seasons()
+    {
+    }
+
+    public string[] Names { get; private set; } = { "year" };
+
+    /// <summary>The place in <see cref="Names"/> of a day's season.</summary>
+    public int Of(int dayNumber) => _rangeCount == 0 ? 0 : Find(Calendar.Date(dayNumber) % 10_000);
+
+    internal void Add(string name, string value)
+    {
+        string[] words = Words.Split(value);
+        int to = Words.IndexOf(words, "to");
+        if (to < 0 || _rangeCount == MaxCount)
+        {
+            throw new BadInputException(to < 0 ? "write a season as: Jun 1 to Sep 30" : "there are more than 6 season lines");
+        }
+
+        int first = ParseDate(words, 0, to);
+        int last = ParseDate(words, to + 1, words.Length);
+
+        // "To Feb 28" means to the end of February.
+        last = last == 228 ? 229 : last;
+        for (int at = 0; at < 3 * _rangeCount; at += 3)
+        {
+            if (Within(first, _ranges[at + 1], _ranges[at + 2]) || Within(_ranges[at + 1], first, last))
+            {
+                throw new BadInputException("this season overlaps " + Words.Quote(Names[_ranges[at]]));
+            }
+        }
+
+        if (_rangeCount == 0 || Words.IndexOf(Names, name) < 0)
+        {
+            Names = Words.Split(Words.Join(Names, 0, _rangeCount == 0 ? 0 : Names.Length) + " " + Words.Name(name, 16, "-_"));
+        }
+
+        _ranges[3 * _rangeCount] = Words.IndexOf(Names, name);
+        _ranges[(3 * _rangeCount) + 1] = first;
+        _ranges[(3 * _rangeCount) + 2] = last;
+        _rangeCount++;
+    }
+
+    internal void CheckWholeYear()
+    {
+        for (int at = 0; at < 3 * _rangeCount; at += 3)
+        {
+            int next = Calendar.DayNumber(LeapYear, _ranges[at + 2] / 100, _ranges[at + 2] % 100) + 1;
+            if (Of(next) < 0)
+            {
+                throw new BadInputException("no season includes the date " + TimeText.Date(next).Substring(5) + " (month-day)");
+            }
+        }
+    }
+
+    private static bool Within(int date, int first, int last) => first <= last ? date >= first && date <= last : date >= first || date <= last;
+
+    private static int ParseDate(string[] words, int first, int end)
+    {
+        int rule = DayRule.Parse(words, first, end);
+        return DayRule.IsYearlyDate(rule)
+            ? Calendar.Date(DayRule.DayIn(rule, LeapYear)) % 10_000
+            : throw new BadInputException("a season starts and ends on dates such as Jun 1");
+    }
+
+    private int Find(int date)
+    {
+        for (int at = 0; at < 3 * _rangeCount; at += 3)
+        {
+            if (Within(date, _ranges[at + 1], _ranges[at + 2]))
+            {
+                return _ranges[at];
+            }
+        }
+
+        return -1;
+    }
+}
