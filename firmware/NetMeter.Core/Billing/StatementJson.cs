@@ -1,0 +1,110 @@
+using NetMeter.Core.Text;
+using NetMeter.Core.Time;
+
+namespace NetMeter.Core.Billing;
+
+/// <summary>A statement as JSON: the same members over MQTT, on the console and from the tool.</summary>
+public static class StatementJson
+{
+    public static string Of(Statement statement)
+    {
+        JsonWriter json = new JsonWriter(new TextBuffer(4096)).Begin();
+        WriteMembers(statement, json);
+        return json.Close().Text.ToString();
+    }
+
+    internal static void WriteMembers(Statement s, JsonWriter json)
+    {
+        WriteDates(s, json);
+        json.Bool("closed", s.Closed).String("tariff", s.Tariff).String("election", Elections.Name(s.Election));
+        json.Number("occupant", s.Occupant).Bool("final", s.Final).Bool("vacant", s.Vacant).Open("periods");
+        foreach (PeriodLine period in s.Periods)
+        {
+            WriteFlows(json.Open(period.Name), period.Wh, 0).Number("billedWh", period.BilledWh).Number("bankWh", period.BankWh);
+            json.Number("priceMicro", period.PriceMicro).Number("chargeCents", period.ChargeCents);
+            json.Number("creditCents", period.CreditCents).Close();
+        }
+
+        WriteFlows(json.Close().Open("unclassified"), s.UnclassifiedWh, 0).Close();
+        WriteFlows(json, new[] { s.TotalWh(Flow.Delivered), s.TotalWh(Flow.Received), s.TotalWh(Flow.Production) }, 0);
+        json.Bool("estimated", s.EstimatedWh != 0 || s.Incomplete).Number("estimatedWh", s.EstimatedWh).Bool("incomplete", s.Incomplete);
+        json.Open("demand");
+        for (int flow = Flow.Delivered; flow <= Flow.Received; flow++)
+        {
+            json.Open(Flow.Name(flow)).Number("w", s.DemandW[flow]).Time("end", s.DemandUtcMs[flow]).Close();
+        }
+
+        WriteMoney(s, json.Close());
+        if (s.Rec != null)
+        {
+            WriteRec(s.Rec, json.Open("rec")).Close();
+        }
+
+        WriteLines(StatementLines.Of(s), json);
+    }
+
+    internal static void WriteRecMembers(Statement statement, RecStatement rec, JsonWriter json)
+    {
+        WriteDates(statement, json);
+        WriteLines(StatementLines.OfRec(statement), WriteRec(rec, json));
+    }
+
+    internal static JsonWriter WriteFlows(JsonWriter json, long[] wh, int at) =>
+        json.Number("deliveredWh", wh[at]).Number("receivedWh", wh[at + 1]).Number("productionWh", wh[at + 2]);
+
+    private static void WriteDates(Statement s, JsonWriter json)
+    {
+        json.Number("cycle", s.Cycle).Time("from", s.FromUtcMs).Time("to", s.ToUtcMs);
+        json.String("fromDate", TimeText.Date(s.FromDay)).String("toDate", TimeText.Date(s.ToDay)).Number("days", s.ToDay - s.FromDay);
+    }
+
+    private static void WriteMoney(Statement s, JsonWriter json)
+    {
+        json.Number("energyChargeCents", s.EnergyChargeCents).OpenArray("fees");
+        foreach (FeeLine fee in s.Fees)
+        {
+            json.Open(null).String("name", fee.Name).Number("cents", fee.Cents).Bool("offset", fee.Offset).Close();
+        }
+
+        json.CloseArray().Number("creditEarnedCents", s.CreditEarnedCents).Number("creditAppliedCents", s.CreditAppliedCents);
+        json.Number("amountDueCents", s.AmountDueCents).Number("bankBeforeCents", s.BankBeforeCents).Number("bankCents", s.BankCents);
+        json.Number("convertedWh", s.ConvertedWh).Number("convertedCents", s.ConvertedCents);
+        json.Number("forfeitedWh", s.ForfeitedWh).Number("forfeitedCents", s.ForfeitedCents);
+        json.Number("payoutWh", s.PayoutWh).Number("payableWh", s.PayableWh).OpenArray("payouts");
+        foreach (Payout payout in s.Payouts)
+        {
+            json.Open(null).Number("year", payout.Year).Number("occupant", payout.Occupant);
+            json.Number("wh", payout.Wh).Number("cents", payout.Cents).Close();
+        }
+
+        json.CloseArray();
+        if (s.HasGarden())
+        {
+            json.Open("garden").Number("months", s.GardenMonths).Number("postedCents", s.GardenPostedCents);
+            json.Number("appliedCents", s.GardenAppliedCents).Number("paidCents", s.GardenPaidCents);
+            json.Number("forfeitedCents", s.GardenForfeitedCents).Number("balanceCents", s.GardenBalanceCents);
+            json.Number("formerCents", s.GardenFormerCents).Close();
+        }
+    }
+
+    private static JsonWriter WriteRec(RecStatement rec, JsonWriter json) => json
+        .Number("productionWh", rec.ProductionWh).Bool("estimated", rec.Estimated).Number("priceMicro", rec.PriceMicro)
+        .Number("paidWh", rec.PaidWh).Number("paymentCents", rec.PaymentCents).Number("accruedWh", rec.AccruedWh);
+
+    private static void WriteLines(StatementLine[] lines, JsonWriter json)
+    {
+        json.OpenArray("lines");
+        foreach (StatementLine line in lines)
+        {
+            json.Open(null).String("name", line.Name).Number(line.IsMoney ? "cents" : "wh", line.Value);
+            if (line.HasReadings)
+            {
+                json.Number("previousWh", line.PreviousWh).Number("currentWh", line.PreviousWh + line.Value);
+            }
+
+            json.Close();
+        }
+
+        json.CloseArray();
+    }
+}
