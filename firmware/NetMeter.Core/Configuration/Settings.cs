@@ -1,0 +1,158 @@
+using NetMeter.Core.Billing;
+using NetMeter.Core.Meters;
+using NetMeter.Core.Ports;
+using NetMeter.Core.Text;
+
+namespace NetMeter.Core.Configuration;
+
+/// <summary>A board's settings, valid as a whole. An instance never changes; docs/settings.md lists the keys.</summary>
+public sealed class Settings
+{
+    /// <summary>Each key with its default.</summary>
+    private const string Defaults = "id=netmeter key= read-day=1 election=cash-out max-power-kw=48 poll-seconds=10 "
+        + "net.meter=sdm630 net.unit=1 net.map= net.reversed=no net.multiplier=1 net.pulses-per-kwh=1000 "
+        + "production.meter=none production.unit=2 production.map= production.reversed=no production.multiplier=1 "
+        + "production.pulses-per-kwh=1000 pulse.debounce-ms=20 pulse.max-loss-wh=100 "
+        + "bus.baud=9600 bus.parity=none bus.stop-bits=1 bus.timeout-ms=600 console.baud=9600 wifi.ssid= wifi.password= "
+        + "mqtt.url= mqtt.user= mqtt.password= mqtt.ca-file= mqtt.pace-ms=100 homeassistant=on "
+        + "reading.delivered-kwh=0 reading.received-kwh=0 reading.production-kwh=0 "
+        + "pv.kw-dc=0 rec.payment=none rec.price=0 rec.estimate-kwh= garden.share-percent=0 garden.rate=0";
+
+    internal readonly MeterSettings Net = new();
+    internal readonly MeterSettings Production = new();
+    internal readonly BrokerOptions Broker = new();
+    internal byte[] Key = new byte[0];
+    internal long MaxPowerW;
+    internal long PollMs;
+    internal int DebounceMs;
+    internal long MaxPulseLossWh;
+    internal int BusBaud;
+    internal BusParity BusParity;
+    internal int BusStopBits;
+    internal int BusTimeoutMs;
+    internal int ConsoleBaud;
+    internal int PaceMs;
+    internal bool HomeAssistant;
+    internal long SystemW;
+
+    /// <summary>The keys that differ from their defaults, as a settings file: what a board stores. It holds the secrets.</summary>
+    internal string Text = "";
+
+    private Settings()
+    {
+    }
+
+    public string Id => Broker.ClientId;
+
+    public int ReadDay { get; internal set; }
+
+    public Election Election { get; internal set; }
+
+    public Terms Terms { get; } = new();
+
+    /// <summary>Every key, in the order of the documentation.</summary>
+    public static string[] Keys() => Column(0);
+
+    public static bool IsSecret(string key) => key == "key" || key == "wifi.password" || key == "mqtt.password";
+
+    /// <summary>The defaults, changed by a settings file.</summary>
+    /// <exception cref="BadInputException">The text is not valid.</exception>
+    public static Settings Parse(string text) => new Settings().With(text);
+
+    /// <summary>These settings, changed by a settings file.</summary>
+    /// <exception cref="BadInputException">The text, or the result as a whole, is not valid.</exception>
+    public Settings With(string text)
+    {
+        string[] keys = Keys();
+        string[] defaults = Column(1);
+        string[] values = Values();
+        int[] lines = new int[keys.Length];
+        Overlay(text, keys, values, lines);
+        var result = new Settings();
+        for (int i = 0; i < keys.Length; i++)
+        {
+            values[i] = values[i].Length == 0 ? defaults[i] : values[i];
+            try
+            {
+                SettingsParser.Set(result, keys[i], values[i]);
+            }
+            catch (BadInputException e)
+            {
+                throw new BadInputException(lines[i], keys[i] + ": " + e.Cause);
+            }
+
+            result.Text += values[i] == defaults[i] ? "" : keys[i] + "=\"" + values[i] + "\"\n";
+        }
+
+        SettingsParser.Finish(result);
+        return result;
+    }
+
+    /// <summary>The value of each of <see cref="Keys"/>, secrets included.</summary>
+    public string[] Values()
+    {
+        string[] values = Column(1);
+        Overlay(Text, Keys(), values, new int[values.Length]);
+        return values;
+    }
+
+    /// <summary>The keys whose values differ, with spaces between.</summary>
+    internal string Difference(Settings other)
+    {
+        string[] keys = Keys();
+        string[] these = Values();
+        string[] those = other.Values();
+        string changed = "";
+        for (int i = 0; i < keys.Length; i++)
+        {
+            changed += these[i] == those[i] ? "" : " " + keys[i];
+        }
+
+        return Words.Trim(changed);
+    }
+
+    private static string[] Column(int column)
+    {
+        string[] entries = Defaults.Split(' ');
+        for (int i = 0; i < entries.Length; i++)
+        {
+            int equals = entries[i].IndexOf('=');
+            entries[i] = column == 0 ? entries[i].Substring(0, equals) : Words.From(entries[i], equals + 1);
+        }
+
+        return entries;
+    }
+
+    private static void Overlay(string text, string[] keys, string[] values, int[] lines)
+    {
+        var reader = new KeyValueReader(text);
+        while (reader.Next())
+        {
+            string key = Words.Lower(reader.Key);
+            int index = Words.IndexOf(keys, key);
+            if (key == "format")
+            {
+                if (reader.Value != "1")
+                {
+                    throw new BadInputException(reader.Line, "this version of NetMeter reads settings of format 1 only");
+                }
+
+                continue;
+            }
+
+            string problem =
+                index < 0 ? "unknown setting " + Words.Quote(key) + Words.Suggest(key, keys)
+                : lines[index] != 0 ? key + " is already given on line " + lines[index].ToString()
+                : reader.Value.Length > 200 ? key + " is longer than 200 characters"
+                : reader.Value.IndexOf('"') >= 0 && reader.Value.IndexOf('#') >= 0 ? key + " cannot hold both \" and #"
+                : "";
+            if (problem.Length > 0)
+            {
+                throw new BadInputException(reader.Line, problem);
+            }
+
+            values[index] = reader.Value;
+            lines[index] = reader.Line;
+        }
+    }
+}

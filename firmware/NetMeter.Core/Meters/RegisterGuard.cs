@@ -1,0 +1,149 @@
+using NetMeter.Core.Time;
+
+namespace NetMeter.Core.Meters;
+
+internal enum Verdict
+{
+    /// <summary>The first read, which becomes the baseline.</summary>
+    First,
+
+    Counted,
+    SetAside,
+
+    /// <summary>Reads that were set aside have become the baseline. The energy among them counts, and the jump to them does not.</summary>
+    Moved,
+}
+
+/// <summary>Decides which reads of one cumulative register to believe. Times are monotonic.</summary>
+internal sealed class RegisterGuard
+{
+    public const int RunNeeded = 3;
+    private const long NoStep = long.MinValue;
+
+    /// <summary>Some meters update their register in bursts, so a jump may be energy up to this long in the making.</summary>
+    private const long BurstMs = 15 * Calendar.MinuteMs;
+
+    public bool HasBaseline;
+    public long BaselineWh;
+    public long BaselineAtMs;
+
+    /// <summary>The baseline is from before a restart, and no clock has said how long before.</summary>
+    public bool DowntimeUnknown;
+
+    /// <summary>Reads that were set aside and agree with each other.</summary>
+    public int RunLength;
+    public long RunSeenAtMs;
+    public long RunFirstWh;
+    public long RunFirstAtMs;
+    public long RunLastWh;
+    public long RunLastAtMs;
+    public long RunWh;
+
+    public long MaxPowerW;
+
+    /// <summary>A standard net meter, which may run either way.</summary>
+    public bool Signed;
+
+    /// <summary>After Counted or Moved: the energy, and since when it has flowed.</summary>
+    public long StepWh;
+    public long StepFromMs;
+
+    /// <summary>After Moved: the baseline that was left.</summary>
+    public long MovedFromWh;
+
+    public Verdict Offer(long readingWh, long resolutionWh, long modulusWh, long nowMs)
+    {
+        if (!HasBaseline)
+        {
+            Accept(readingWh, 0, nowMs, nowMs);
+            return Verdict.First;
+        }
+
+        long runStepWh = RunLength == 0 ? NoStep : Step(RunLastWh, readingWh, nowMs - RunLastAtMs, resolutionWh, modulusWh);
+
+        // Given time, any forward jump would pass as energy. So for reads that continue the jump, the time stops growing.
+        bool continuesJump = runStepWh != NoStep && Exact.Abs(readingWh - RunFirstWh) < Exact.Abs(readingWh - BaselineWh)
+            && (Signed || RunFirstWh > BaselineWh);
+        long untilMs = continuesJump ? Exact.Min(nowMs, RunSeenAtMs + BurstMs) : nowMs;
+        long stepWh = Step(BaselineWh, readingWh, untilMs - BaselineAtMs, resolutionWh, modulusWh);
+        if (stepWh != NoStep)
+        {
+            Accept(readingWh, stepWh, BaselineAtMs, nowMs);
+            return Verdict.Counted;
+        }
+
+        ExtendRun(readingWh, runStepWh, nowMs);
+        if (RunLength < RunNeeded)
+        {
+            return Verdict.SetAside;
+        }
+
+        stepWh = DowntimeUnknown ? Step(BaselineWh, readingWh, BillingClock.MaxDowntimeMs, resolutionWh, 0) : NoStep;
+        if (stepWh != NoStep)
+        {
+            Accept(readingWh, stepWh, BaselineAtMs, nowMs);
+            return Verdict.Counted;
+        }
+
+        return RunLastWh != RunFirstWh ? ConfirmRun() : Verdict.SetAside;
+    }
+
+    public Verdict ConfirmRun()
+    {
+        MovedFromWh = BaselineWh;
+        Accept(RunLastWh, RunWh, RunFirstAtMs, RunLastAtMs);
+        return Verdict.Moved;
+    }
+
+    public void Forget()
+    {
+        HasBaseline = false;
+        DowntimeUnknown = false;
+        RunLength = 0;
+    }
+
+    private void ExtendRun(long readingWh, long runStepWh, long nowMs)
+    {
+        if (runStepWh == NoStep)
+        {
+            RunLength = 0;
+            RunSeenAtMs = nowMs;
+            RunFirstWh = readingWh;
+            RunWh = 0;
+        }
+        else
+        {
+            RunWh += runStepWh;
+        }
+
+        RunLength += RunLength < RunNeeded ? 1 : 0;
+        RunFirstAtMs = readingWh == RunFirstWh ? nowMs : RunFirstAtMs;
+        RunLastWh = readingWh;
+        RunLastAtMs = nowMs;
+    }
+
+    private void Accept(long readingWh, long stepWh, long fromMs, long nowMs)
+    {
+        StepWh = stepWh;
+        StepFromMs = fromMs;
+        HasBaseline = true;
+        BaselineWh = readingWh;
+        BaselineAtMs = nowMs;
+        DowntimeUnknown = false;
+        RunLength = 0;
+    }
+
+    /// <summary>A step is valid from zero up to the site's maximum power for the time elapsed, plus one step of resolution.</summary>
+    private long Step(long fromWh, long toWh, long elapsedMs, long resolutionWh, long modulusWh)
+    {
+        long limitWh = (MaxPowerW * (elapsedMs < 0 ? 0 : elapsedMs) / Calendar.HourMs) + resolutionWh;
+        long stepWh = toWh - fromWh;
+        long leastWh = Signed ? -limitWh : 0;
+        if (modulusWh != 0 && (stepWh < leastWh || stepWh > limitWh))
+        {
+            stepWh += stepWh < 0 ? modulusWh : -modulusWh;
+        }
+
+        return stepWh >= leastWh && stepWh <= limitWh ? stepWh : NoStep;
+    }
+}
