@@ -1,0 +1,78 @@
+using NetMeter.Core.Events;
+using NetMeter.Core.Storage;
+using NetMeter.Core.Text;
+
+namespace NetMeter.Core.Commands;
+
+/// <summary>Files that a flashing tool leaves for the firmware. Each is applied at start-up and then deleted, unless it is refused.</summary>
+public static class ImportFiles
+{
+    /// <summary>A settings file, in UTF-8.</summary>
+    public const string SettingsFile = "import-settings.txt";
+
+    /// <summary>A tariff, in UTF-8, to take over at once.</summary>
+    public const string TariffFile = "import-tariff.txt";
+
+    /// <summary>Any file of this name that is not empty clears a forgotten password.</summary>
+    public const string PasswordFile = "reset-password.txt";
+
+    /// <summary>Returns why a file was refused, or empty.</summary>
+    internal static string Apply(Device device, long nowMs)
+    {
+        string problem = string.Empty;
+        foreach (string name in new[] { SettingsFile, TariffFile, PasswordFile })
+        {
+            try
+            {
+                Apply(device, name, nowMs);
+            }
+            catch (BadInputException e)
+            {
+                problem = name + (e.Line > 0 ? ", line " + e.Line.ToString() : "") + ": " + e.Cause;
+                device.Vault.State.Events.Raise(EventCode.ImportRefused, problem, 0, 0);
+            }
+        }
+
+        return problem;
+    }
+
+    private static void Apply(Device device, string name, long nowMs)
+    {
+        Flash flash = device.Vault.Flash;
+        var bytes = new TextBuffer(0);
+        byte[] piece = flash.Work.Clear().Bytes;
+        for (int count = piece.Length; count == piece.Length && bytes.Length <= KeyValueReader.MaxChars;)
+        {
+            count = flash.Read(name, bytes.Length, piece, piece.Length);
+            if (count < 0)
+            {
+                return;
+            }
+
+            bytes.Add(piece, 0, count);
+        }
+
+        if (bytes.Length == 0)
+        {
+            return;
+        }
+
+        if (bytes.Length > KeyValueReader.MaxChars)
+        {
+            throw new BadInputException("the file is longer than 16 KiB");
+        }
+
+        ConfigCommands config = device.Commands.Config;
+        if (name == PasswordFile)
+        {
+            config.SetPassword(new byte[0], new byte[0], nowMs);
+            device.Vault.State.LoginFailures = 0;
+        }
+        else
+        {
+            _ = name == SettingsFile ? config.Set(bytes.ToString(), nowMs) : config.LoadTariff(bytes.ToString(), string.Empty, nowMs);
+        }
+
+        flash.Delete(name);
+    }
+}

@@ -1,0 +1,224 @@
+using NetMeter.Core.Billing;
+using NetMeter.Core.Commands;
+using NetMeter.Core.Configuration;
+using NetMeter.Core.Events;
+using NetMeter.Core.Metering;
+using NetMeter.Core.Ports;
+using NetMeter.Core.Publishing;
+using NetMeter.Core.Registers;
+using NetMeter.Core.Storage;
+using NetMeter.Core.Tariffs;
+using NetMeter.Core.Time;
+
+namespace NetMeter.Core;
+
+/// <summary>The firmware. A host makes one at power-up and calls <see cref="Tick"/> from one loop; no member may be used from another thread.</summary>
+public sealed class Device
+{
+    public const string Version = "1.0.0";
+
+    internal readonly Vault Vault;
+    internal readonly Bookkeeper Books;
+    internal readonly MeterPoller Poller;
+    internal readonly Publisher Publisher;
+    internal readonly CommandSet Commands;
+    internal readonly string ImportProblem;
+    private readonly DevicePorts _ports;
+    private readonly EventQueue _events;
+    private long _rebootAtMs = long.MaxValue;
+    private long _nextProbeMs;
+
+    /// <param name="ports">The host's adapters.</param>
+    /// <param name="firstSettings">A settings file for a storage that holds none yet.</param>
+    /// <param name="firstTariff">A tariff for the same case; by default xcel-co-2022.</param>
+    /// <exception cref="BadInputException">One of those two is needed and is not valid. Nothing stored can cause this.</exception>
+    public Device(DevicePorts ports, string? firstSettings = null, string? firstTariff = null)
+    {
+        _ports = ports;
+        Vault = new Vault(ports, firstSettings ?? string.Empty, firstTariff ?? DefaultTariff.Text);
+        _events = Vault.State.Events;
+        long nowMs = _events.NowMs = ports.Monotonic.NowMs();
+        Vault.Clock.Tick(nowMs);
+        _events.Raise(EventCode.PowerUp, Version, Vault.State.LastKnownUtcMs, 0);
+        if (Vault.StartedEmpty || Vault.DamagedCheckpoints > 0)
+        {
+            string detail = !Vault.StartedEmpty ? "a checkpoint was damaged; the other was used" : Vault.DamagedCheckpoints > 0 ? "damaged" : "empty";
+            _events.Raise(Vault.StartedEmpty ? EventCode.NewEpoch : EventCode.StorageRecovered, detail, 0, 0);
+        }
+
+        foreach (Channel channel in Vault.State.Ledger.Channels)
+        {
+            channel.Resume(Vault.Clock, nowMs);
+        }
+
+        Poller = new MeterPoller(ports, Vault, nowMs);
+        Books = new Bookkeeper(Vault, nowMs);
+        Publisher = new Publisher(this, ports);
+        Commands = new CommandSet(this);
+        ImportProblem = ImportFiles.Apply(this, nowMs);
+        Vault.Save(nowMs);
+    }
+
+    public Settings Settings => Vault.Config.Current.Settings;
+
+    public Tariff Tariff => Vault.Config.Current.Tariff;
+
+    public PeriodSlots Slots => Vault.State.Ledger.Account.Slots;
+
+    public long Epoch => Vault.State.Epoch;
+
+    /// <summary>Billing time in Unix milliseconds, or 0 while the clock is not set.</summary>
+    public long UtcMs => Vault.Clock.UtcMs(_ports.Monotonic.NowMs());
+
+    /// <summary>The newest durable read, statement and event.</summary>
+    public long LastReadSeq => Vault.Reads.DurableSeq;
+
+    public long LastStatementSeq => Vault.LoggedStatementSeq;
+
+    public long LastEventSeq => Vault.LoggedEventSeq;
+
+    /// <summary>Durable records that the broker has not acknowledged.</summary>
+    public long Backlog => Publisher.Outbox.Backlog();
+
+    /// <summary>It is catching up with the clock, and wants another tick at once.</summary>
+    public bool IsBusy => Books.Busy;
+
+    /// <summary>No broker is set up, or it has acknowledged all that is due.</summary>
+    public bool IsPublished => Publisher.IsIdle(_ports.Monotonic.NowMs());
+
+    /// <summary>The host should call <see cref="Shutdown"/> and start again.</summary>
+    public bool RebootRequested => _ports.Monotonic.NowMs() >= _rebootAtMs;
+
+    /// <summary>Does what is due. It waits only for Modbus replies and for the flash. A host in real time calls it every 10-50 ms.</summary>
+    public void Tick()
+    {
+        long nowMs = Now();
+        if (_ports.PowerFail != null && _ports.PowerFail.IsFailing())
+        {
+            Poller.PollPulses(nowMs, true);
+            return;
+        }
+
+        Vault.Clock.Tick(nowMs);
+        NoticeClock();
+        Poller.Tick(nowMs);
+        nowMs = Now();
+        Books.Tick(nowMs);
+        Save(nowMs);
+        Publisher.Tick(nowMs);
+    }
+
+    /// <summary>For a host on virtual time: the monotonic time of the next tick that matters, unless the link or the console changes first.</summary>
+    public long NextDueMs()
+    {
+        long nowMs = _ports.Monotonic.NowMs();
+        long dueMs = Exact.Min(Poller.DueMs(), Publisher.DueMs(nowMs));
+        return Exact.Max(nowMs, Books.Busy ? nowMs : Vault.IsSaved() ? dueMs : Exact.Min(dueMs, Vault.RetryAtMs()));
+    }
+
+    /// <summary>Has the next tick read every meter and publish the state.</summary>
+    public void ReadNow()
+    {
+        Poller.ReadNow();
+        Publisher.PublishStateSoon();
+    }
+
+    /// <summary>Runs one of docs/commands.md with a technician's rights, and commits it.</summary>
+    public CommandResult Execute(string command)
+    {
+        long nowMs = Now();
+        CommandResult result = Commands.Execute(command, false, nowMs);
+        Save(nowMs);
+        return result.Ok && _events.NeedsCommit ? new CommandResult(true, result.Message + " (not saved yet: the flash is failing)") : result;
+    }
+
+    /// <summary>For the end of a recording: a tick that closes what is due without waiting for silent meters. Repeat while <see cref="IsBusy"/>.</summary>
+    public void TickWithoutWaiting()
+    {
+        long nowMs = Now();
+        Books.TickWithoutWaiting(nowMs);
+        Save(nowMs);
+    }
+
+    /// <summary>Saves every Wh and lets go of the broker. Nothing may be called after it.</summary>
+    public void Shutdown()
+    {
+        long nowMs = Now();
+        Poller.PollPulses(nowMs, true);
+        Vault.CheckpointDue = true;
+        Save(nowMs);
+        Publisher.Stop();
+    }
+
+    /// <summary>Logs a failure of the host itself, such as the exception that ended its last run.</summary>
+    public void LogHostError(string message)
+    {
+        long nowMs = Now();
+        _events.Raise(EventCode.HostError, message, 0, 0);
+        Save(nowMs);
+    }
+
+    /// <summary>Bits of <see cref="Faults"/>.</summary>
+    public int ActiveFaults() => Faults.Of(this, _ports.Monotonic.NowMs());
+
+    /// <summary>What one of the active faults means, and what to do about it.</summary>
+    public string Advice(int fault) => Faults.Advice(fault, this);
+
+    /// <summary>The lifetime registers up to the last poll, which may not be durable yet. Its Seq is 0.</summary>
+    public IntervalRead Registers()
+    {
+        Books.BookToNow();
+        var registers = new IntervalRead { EndUtcMs = UtcMs };
+        System.Array.Copy(Vault.State.Ledger.LifetimeWh, registers.Wh, registers.Wh.Length);
+        return registers;
+    }
+
+    /// <summary>A logged read, or null if it is gone.</summary>
+    public IntervalRead? Read(long seq) => Vault.Reads.Read(seq)?.Copy();
+
+    /// <summary>A logged event, or null if it is gone.</summary>
+    public DeviceEvent? Event(long seq) => Vault.ReadEvent(seq);
+
+    /// <summary>A closed cycle's statement, or null if it is gone.</summary>
+    public Statement? Statement(long cycle) => Vault.ReadStatement(cycle);
+
+    /// <summary>The open cycle's statement so far, or null before the first cycle has started.</summary>
+    public Statement? OpenStatement()
+    {
+        Ledger ledger = Vault.State.Ledger;
+        if (ledger.IntervalStartUtcMs == 0)
+        {
+            return null;
+        }
+
+        Books.BookToNow();
+        Account account = ledger.Closing == null ? ledger.Account : Settlement.Close(ledger.Closing, ledger.Account, Tariff, Settings.Terms).Account;
+        return Settlement.SoFar(ledger.Open, Exact.Max(UtcMs, ledger.IntervalStartUtcMs), account, Tariff, Settings.Terms);
+    }
+
+    internal void NoticeClock()
+    {
+        if (Books.NoticeClock())
+        {
+            Poller.ReadNow();
+        }
+    }
+
+    internal void RebootAfterReply() => _rebootAtMs = _ports.Monotonic.NowMs() + 500;
+
+    private long Now()
+    {
+        long nowMs = _events.NowMs = _ports.Monotonic.NowMs();
+        _events.NowUtcMs = Vault.Clock.UtcMs(nowMs);
+        return nowMs;
+    }
+
+    private void Save(long nowMs)
+    {
+        if (!Vault.IsSaved() && !Vault.Save(nowMs) && nowMs >= _nextProbeMs)
+        {
+            _nextProbeMs = nowMs + Calendar.MinuteMs;
+            _rebootAtMs = Vault.HasBecomeReadable() ? nowMs : _rebootAtMs;
+        }
+    }
+}

@@ -1,0 +1,68 @@
+using NetMeter.Core.Billing;
+using NetMeter.Core.Metering;
+using NetMeter.Core.Meters;
+using NetMeter.Core.Registers;
+using NetMeter.Core.Storage;
+using NetMeter.Core.Text;
+
+namespace NetMeter.Core.Publishing;
+
+/// <summary>The retained state message. It shows only what is durable, and leaves out what is unknown.</summary>
+internal static class LiveState
+{
+    /// <summary>Whether the newest read is durable and current, and not one from the middle of a catch-up.</summary>
+    public static bool HasTotals(Device device)
+    {
+        Vault vault = device.Vault;
+        return vault.State.ReadSeq > 0 && vault.Reads.Newest.Seq == vault.State.ReadSeq && !vault.Reads.HasUnflushed() && !device.Books.Busy;
+    }
+
+    public static void WriteMembers(Device device, JsonWriter json, long nowMs)
+    {
+        Vault vault = device.Vault;
+        Account account = vault.State.Ledger.Account;
+        long nowUtcMs = vault.Clock.UtcMs(nowMs);
+        json.Time("time", nowUtcMs);
+        if (nowUtcMs != 0)
+        {
+            json.String("period", device.Tariff.Periods[device.Tariff.PeriodAt(nowUtcMs)]);
+        }
+
+        foreach (Meter? meter in device.Poller.Meters)
+        {
+            if (meter != null && meter.PowerW != RegisterPoint.Invalid)
+            {
+                json.Number(meter.Index == Meter.Net ? "powerW" : "productionW", meter.PowerW);
+            }
+        }
+
+        if (HasTotals(device))
+        {
+            IntervalRead.WriteRegisters(vault.Reads.Newest.Wh, account.Slots, json.Time("end", vault.Reads.Newest.EndUtcMs));
+        }
+
+        if (!vault.State.Events.NeedsCommit)
+        {
+            WriteBanks(account, json);
+        }
+
+        json.Open("sent");
+        for (int stream = Outbox.Reads; stream <= Outbox.Events; stream++)
+        {
+            json.Number(Outbox.Name(stream), vault.State.Sent[stream]);
+        }
+
+        json.Close().Number("backlog", device.Backlog).Bits("faults", device.ActiveFaults(), Faults.Names);
+    }
+
+    public static void WriteBanks(Account account, JsonWriter json)
+    {
+        json.String("election", Elections.Name(account.Election)).Open("bankWh");
+        foreach (int slot in account.Slots.Ranked)
+        {
+            json.Number(account.Slots.Name(slot), account.BankWh[slot]);
+        }
+
+        json.Close().Number("bankCents", account.BankCents).Number("gardenCents", account.GardenCents);
+    }
+}

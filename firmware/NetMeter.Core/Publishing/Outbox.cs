@@ -1,0 +1,170 @@
+using NetMeter.Core.Billing;
+using NetMeter.Core.Events;
+using NetMeter.Core.Registers;
+using NetMeter.Core.Storage;
+using NetMeter.Core.Text;
+
+namespace NetMeter.Core.Publishing;
+
+/// <summary>The flash logs as an outbox: which record goes next, and what its acknowledgement means.</summary>
+internal sealed class Outbox
+{
+    public const string StreamNames = "reads statements events";
+    public const int Reads = 0;
+    public const int Statements = 1;
+    public const int Events = 2;
+    private const int ReadAttempts = 3;
+
+    private readonly Vault _vault;
+    private readonly Envelope _envelope;
+
+    /// <summary>For each stream, the last record sent again and the last one asked for.</summary>
+    private readonly long[] _resent = new long[3];
+    private readonly long[] _resendTo = new long[3];
+
+    // The message in flight: once acknowledged, this cursor of this stream moves to this record.
+    private long[]? _cursor;
+    private int _stream;
+    private long _seq;
+
+    /// <summary>A statement that has been acknowledged, and whose REC statement has not.</summary>
+    private long _recDueSeq;
+    private bool _recFollows;
+    private int _failedAttempts;
+
+    public Outbox(Vault vault, Envelope envelope)
+    {
+        _vault = vault;
+        _envelope = envelope;
+    }
+
+    public static string Name(int stream) => stream == Reads ? "reads" : stream == Statements ? "statements" : "events";
+
+    /// <summary>Durable records that the broker has not acknowledged.</summary>
+    public long Backlog()
+    {
+        long count = 0;
+        for (int stream = Reads; stream <= Events; stream++)
+        {
+            count += Exact.Max(0, LastSeq(stream) - _vault.State.Sent[stream]) + _resendTo[stream] - _resent[stream];
+        }
+
+        return count;
+    }
+
+    public string Resend(int stream, long fromSeq, long toSeq)
+    {
+        if (fromSeq > LastSeq(stream))
+        {
+            throw new BadInputException("the last of the " + Name(stream) + " is number " + Numbers.Whole(LastSeq(stream)));
+        }
+
+        // What has never been sent will go out anyway. A range that is still being served is widened, not dropped.
+        long lastSeq = Exact.Max(fromSeq - 1, Exact.Min(toSeq, _vault.State.Sent[stream]));
+        bool serving = _resent[stream] < _resendTo[stream];
+        _resent[stream] = serving ? Exact.Min(_resent[stream], fromSeq - 1) : fromSeq - 1;
+        _resendTo[stream] = serving ? Exact.Max(_resendTo[stream], lastSeq) : lastSeq;
+        _cursor = _cursor == _resent ? null : _cursor;
+        return "sending " + Name(stream) + " " + Numbers.Whole(fromSeq) + " to " + Numbers.Whole(Exact.Min(toSeq, LastSeq(stream)));
+    }
+
+    /// <summary>Begins the next message in the envelope. False if there is none, or the flash could not be read just now.</summary>
+    public bool BeginNext()
+    {
+        for (int stream = Events; stream >= Reads; stream--)
+        {
+            if (_resent[stream] < _resendTo[stream])
+            {
+                return Begin(stream, _resent, _resendTo[stream]);
+            }
+
+            if (_vault.State.Sent[stream] < LastSeq(stream))
+            {
+                return Begin(stream, _vault.State.Sent, LastSeq(stream));
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Call when the message in flight has ended, whoever began it.</summary>
+    public void Finish(bool acknowledged)
+    {
+        if (acknowledged && _cursor != null)
+        {
+            _recDueSeq = _stream != Statements ? _recDueSeq : _recFollows ? _seq : 0;
+            _cursor[_stream] = _recFollows ? _cursor[_stream] : _seq;
+        }
+
+        _cursor = null;
+    }
+
+    private long LastSeq(int stream) =>
+        stream == Reads ? _vault.Reads.DurableSeq : stream == Statements ? _vault.LoggedStatementSeq : _vault.LoggedEventSeq;
+
+    private bool Begin(int stream, long[] cursor, long lastSeq)
+    {
+        _stream = stream;
+        _seq = cursor[stream] + 1;
+        _recFollows = false;
+        int failuresBefore = _vault.Flash.ReadFailures;
+        if (!BeginRecord())
+        {
+            if (_vault.Flash.ReadFailures != failuresBefore && ++_failedAttempts < ReadAttempts)
+            {
+                return false;
+            }
+
+            BeginLost(lastSeq, cursor != _resent);
+        }
+
+        _failedAttempts = 0;
+        _cursor = cursor;
+        return true;
+    }
+
+    private bool BeginRecord()
+    {
+        if (_stream == Reads)
+        {
+            IntervalRead? read = _vault.Reads.Read(_seq);
+            read?.WriteMembers(_vault.State.Ledger.Account.Slots, _envelope.Begin("reads"));
+            return read != null;
+        }
+
+        if (_stream == Events)
+        {
+            DeviceEvent? entry = _vault.ReadEvent(_seq);
+            entry?.WriteMembers(_envelope.Begin("events"));
+            return entry != null;
+        }
+
+        Statement? statement = _vault.ReadStatement(_seq);
+        if (statement?.Rec != null && _recDueSeq == _seq)
+        {
+            StatementJson.WriteRecMembers(statement, statement.Rec, _envelope.Begin("rec").Number("seq", _seq));
+        }
+        else if (statement != null)
+        {
+            _recFollows = statement.Rec != null;
+            StatementJson.WriteMembers(statement, _envelope.Begin("statements").Number("seq", _seq));
+        }
+
+        return statement != null;
+    }
+
+    private void BeginLost(long lastSeq, bool neverSent)
+    {
+        long fromSeq = _seq;
+        long nextSeq = _stream == Reads
+            ? _vault.Reads.NextPageSeq(fromSeq)
+            : (_stream == Statements ? _vault.Statements : _vault.Events).OldestSeq(LastSeq(_stream));
+        _seq = Exact.Min(lastSeq, Exact.Max(fromSeq, nextSeq - 1));
+        if (neverSent)
+        {
+            _vault.State.Events.RaiseRecurring(EventCode.LogOverrun, Name(_stream), fromSeq, _seq);
+        }
+
+        _envelope.Begin("lost").String("stream", Name(_stream)).Number("fromSeq", fromSeq).Number("toSeq", _seq);
+    }
+}

@@ -1,0 +1,113 @@
+using NetMeter.Core.Commands;
+using NetMeter.Core.Configuration;
+using NetMeter.Core.Events;
+using NetMeter.Core.Ports;
+using NetMeter.Core.Storage;
+using NetMeter.Core.Text;
+
+namespace NetMeter.Core.Publishing;
+
+/// <summary>Authenticates commands from the head-end, runs each at most once, and holds the acknowledgement until it is sent.</summary>
+internal sealed class RemoteCommands
+{
+    /// <summary>Strangers get an answer at most this often, so that a flood cannot crowd out the reads.</summary>
+    private const long StrangerAckMs = 250;
+
+    private readonly Device _device;
+    private readonly Envelope _envelope;
+    private CommandResult? _result;
+    private long _id;
+    private bool _duplicate;
+    private long _nextStrangerAckMs;
+
+    public RemoteCommands(Device device, Envelope envelope)
+    {
+        _device = device;
+        _envelope = envelope;
+    }
+
+    public bool HasAck => _result != null;
+
+    /// <summary>The acknowledgement claims a change, so it must wait for the commit.</summary>
+    public bool AckNeedsCommit => _id != 0 && _result != null && _result.Ok;
+
+    public void Receive(byte[] payload, long nowMs)
+    {
+        DeviceState state = _device.Vault.State;
+        _id = 0;
+        _duplicate = false;
+        try
+        {
+            CommandMessage message = Authenticate(payload);
+            _id = message.Id;
+            _result = Run(message, state, nowMs);
+        }
+        catch (BadInputException e)
+        {
+            state.Events.RaiseRecurring(EventCode.CommandRefused, e.Cause, 0, _id);
+            if (_id != 0 || nowMs >= _nextStrangerAckMs)
+            {
+                _result = new CommandResult(false, e.Cause);
+                _nextStrangerAckMs = nowMs + StrangerAckMs;
+            }
+        }
+    }
+
+    public void BeginAck()
+    {
+        JsonWriter json = _envelope.Begin("acks");
+        (_id == 0 ? json.Null("id") : json.Number("id", _id)).String("result", _result!.Ok ? "ok" : "refused");
+        json.Bool("duplicate", _duplicate).String("message", _result.Message);
+    }
+
+    public void AckDelivered() => _result = null;
+
+    private static void Refuse(bool wrong, string cause)
+    {
+        if (wrong)
+        {
+            throw new BadInputException(cause);
+        }
+    }
+
+    private CommandMessage Authenticate(byte[] payload)
+    {
+        Settings settings = _device.Settings;
+        Refuse(payload.Length > BrokerOptions.MaxCommandBytes, "the message is longer than 3072 bytes");
+        Refuse(settings.Key.Length == 0, "no key is set, so all commands are refused");
+        Refuse(!_envelope.IsSigned(settings.Broker.CommandTopic, payload), "the signature is missing or wrong");
+        var message = new CommandMessage(payload);
+        Refuse(message.Id == 0, "the command has no id");
+        return message;
+    }
+
+    private CommandResult Run(CommandMessage message, DeviceState state, long nowMs)
+    {
+        Refuse(message.Version != 1, "this firmware takes commands with v 1");
+        Refuse(message.Device != _device.Settings.Id, "the command is for another device");
+        Refuse(message.Epoch != state.Epoch, "the command is for another epoch");
+        long[] ids = state.CommandIds;
+        int oldest = 0;
+        for (int i = 0; i < ids.Length; i++)
+        {
+            if (Exact.Abs(ids[i]) == message.Id)
+            {
+                _duplicate = true;
+                return new CommandResult(ids[i] > 0, ids[i] > 0 ? "already done" : "already refused");
+            }
+
+            oldest = Exact.Abs(ids[i]) < Exact.Abs(ids[oldest]) ? i : oldest;
+        }
+
+        Refuse(message.Id < Exact.Abs(ids[oldest]), "replayed: the id must be above " + Numbers.Whole(Exact.Abs(ids[oldest])));
+        Refuse(_device.Vault.Failing || _device.Vault.Flash.Lock != FlashLock.None, "the flash cannot be written");
+
+        // The id is stored in the same commit as the command's effect.
+        CommandResult result = _device.Commands.Execute(message.Command, true, nowMs);
+        ids[oldest] = result.Ok ? message.Id : -message.Id;
+        string detail = result.Ok ? CommandSet.FirstLine(Words.Trim(message.Command)) : result.Message;
+        state.Events.Raise(result.Ok ? EventCode.Command : EventCode.CommandRefused, detail, 0, message.Id);
+        _device.Vault.Save(nowMs);
+        return result;
+    }
+}

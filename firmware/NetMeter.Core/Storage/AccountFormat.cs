@@ -1,0 +1,56 @@
+using NetMeter.Core.Billing;
+
+namespace NetMeter.Core.Storage;
+
+/// <summary>The account's and a cycle's parts of a checkpoint, for both directions.</summary>
+internal static class AccountFormat
+{
+    public static Cycle Transfer(Archive a, Cycle cycle)
+    {
+        cycle.FromUtcMs = a.Time(cycle.FromUtcMs);
+        cycle.ToUtcMs = a.Time(cycle.ToUtcMs);
+        cycle.EstimatedWh = a.Count(cycle.EstimatedWh);
+        cycle.PricedToDay = a.Int(cycle.PricedToDay, 0, 100_000);
+        cycle.Early = a.Bool(cycle.Early);
+        cycle.EndsService = a.Bool(cycle.EndsService);
+        cycle.NextElection = a.Int(cycle.NextElection, -1, (int)Election.RolloverKwh);
+        a.Longs(cycle.Wh);
+        a.Longs(cycle.Demand);
+        a.Longs(cycle.PriceSums);
+        return cycle;
+    }
+
+    public static void Transfer(Archive a, Account account)
+    {
+        Transfer(a, account.Slots);
+        account.Election = (Election)a.Int((int)account.Election, 0, (int)Election.RolloverKwh);
+        account.CyclesClosed = a.Int(account.CyclesClosed, 0, 1_000_000);
+        account.Occupant = a.Int(account.Occupant, 1, 1_000_000);
+        account.Vacant = a.Bool(account.Vacant);
+        account.BankCents = a.Count(account.BankCents);
+        account.RolloverYear = a.Int(account.RolloverYear, 0, 2200);
+        account.RolloverElectedUtcMs = a.Time(account.RolloverElectedUtcMs);
+        account.RecAccruedWh = a.Count(account.RecAccruedWh);
+        account.Garden.BalanceCents = a.Count(account.Garden.BalanceCents);
+        account.Garden.FormerCents = a.Count(account.Garden.FormerCents);
+        a.Longs(account.BankWh);
+        a.Longs(account.SettledWh);
+        a.Longs(account.Payables.Rows);
+        a.Longs(account.Payables.Ahic);
+        a.Longs(account.Garden.Entries);
+    }
+
+    private static void Transfer(Archive a, PeriodSlots slots)
+    {
+        int count = a.Int(slots.Ranked.Length, 1, PeriodSlots.Count - 1);
+        int[] ranked = a.Reading ? new int[count] : slots.Ranked;
+        for (int rank = 0; rank < count; rank++)
+        {
+            int slot = ranked[rank] = a.Int(ranked[rank], 1, PeriodSlots.Count - 1);
+            slots.Names[slot] = a.String(slots.Names[slot] ?? string.Empty);
+            slots.LastPriceMicro[slot] = a.Count(slots.LastPriceMicro[slot]);
+        }
+
+        slots.Ranked = ranked;
+    }
+}

@@ -1,0 +1,49 @@
+using NetMeter.Core.Billing;
+using NetMeter.Core.Events;
+using NetMeter.Core.Registers;
+using NetMeter.Core.Tariffs;
+
+namespace NetMeter.Core.Storage;
+
+/// <summary>Everything that a checkpoint holds, and so is committed together.</summary>
+internal sealed class DeviceState
+{
+    public const int RememberedCommands = 8;
+
+    public readonly EventQueue Events = new();
+    public readonly Ledger Ledger;
+    public long Epoch;
+    public long ReadSeq;
+
+    /// <summary>The last reads, statements and events that the broker acknowledged.</summary>
+    public readonly long[] Sent = new long[3];
+
+    /// <summary>A statement that may not be in its log yet.</summary>
+    public Statement? Unlogged;
+
+    public long LastKnownUtcMs;
+    public bool RtcSuspect;
+
+    // What the state was built under. A difference from the configuration means that power failed between the two writes.
+    public long ConfigRevision;
+    public long TariffCrc;
+    public int ReadDay = 1;
+
+    /// <summary>For the net and the production meter: the CRC of the settings that the baselines were read under.</summary>
+    public readonly long[] MeterCrc = new long[2];
+
+    public readonly string[] Serials = { string.Empty, string.Empty };
+
+    /// <summary>Changes whenever a pulse count starts anew, which makes the older pulse journal void.</summary>
+    public long PulseGeneration;
+
+    /// <summary>The ids of the latest remote commands, negated for one that was refused.</summary>
+    public readonly long[] CommandIds = new long[RememberedCommands];
+
+    public int LoginFailures;
+
+    public DeviceState(Tariff tariff)
+    {
+        Ledger = new Ledger(tariff, Events);
+    }
+}
