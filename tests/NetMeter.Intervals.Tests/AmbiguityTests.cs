@@ -21,7 +21,8 @@ public sealed class AmbiguityTests
     [TestMethod]
     public void A_date_far_down_the_file_settles_the_order()
     {
-        IEnumerable<string> rows = Enumerable.Range(0, 2000).Select(i => $"{new DateTime(2024, 2, 1).AddMinutes(i * 10):dd/MM/yyyy HH:mm},1,0\n");
+        IEnumerable<string> rows =
+            Enumerable.Range(0, 2000).Select(i => $"{new DateTime(2024, 2, 1).AddMinutes(i * 10):dd/MM/yyyy HH:mm},1,0\n");
         IntervalFile file = ReadIntervals(Header + string.Concat(rows));
 
         Assert.AreEqual((2, 2000, 0), (file.StartUtc.Month, file.RowCount, file.Gaps.Count));
@@ -50,7 +51,8 @@ public sealed class AmbiguityTests
     [DataRow("750")]
     public void A_day_of_hours_shows_the_unit(string value)
     {
-        IntervalFile file = ReadIntervals($"Time,Import,Export\n{string.Concat(Enumerable.Range(0, 24).Select(h => $"2024-07-15 {h}:00,{value},0\n"))}");
+        IntervalFile file =
+            ReadIntervals($"Time,Import,Export\n{string.Concat(Enumerable.Range(0, 24).Select(h => $"2024-07-15 {h}:00,{value},0\n"))}");
 
         Assert.AreEqual(750, file.PeakPowerW);
         AssertSays(file.Warnings, "--unit");
@@ -71,7 +73,8 @@ public sealed class AmbiguityTests
     [DataRow(-1)]
     public void Nights_show_the_sign_of_a_net_column(int sign)
     {
-        IEnumerable<string> rows = Enumerable.Range(0, 24).Select(hour => $"2024-07-15 {hour}:00,{sign * (hour is > 9 and < 14 ? -900 : 100)}\n");
+        IEnumerable<string> rows =
+            Enumerable.Range(0, 24).Select(hour => $"2024-07-15 {hour}:00,{sign * (hour is > 9 and < 14 ? -900 : 100)}\n");
         IntervalFile file = ReadIntervals($"Time,Net Wh\n{string.Concat(rows)}");
 
         Assert.AreEqual((2000, 3600), (file.Rows.Sum(row => row.DeliveredWh), file.Rows.Sum(row => row.ReceivedWh)));
@@ -140,6 +143,7 @@ public sealed class AmbiguityTests
     public void A_single_row()
     {
         AssertRefused(() => Read($"{Header}{One},1,0\n"), 2, "--step");
-        Assert.AreEqual("07-15 19:00+15 1000/0", Show(ReadIntervals($"{Header}{One},1,0\n", Denver with { Step = TimeSpan.FromMinutes(15) })));
+        Assert.AreEqual(
+            "07-15 19:00+15 1000/0", Show(ReadIntervals($"{Header}{One},1,0\n", Denver with { Step = TimeSpan.FromMinutes(15) })));
     }
 }

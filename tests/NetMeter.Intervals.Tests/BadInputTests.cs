@@ -26,6 +26,8 @@ public sealed class BadInputTests
     [DataRow("2024-07-15T20:00Z;1;0", "as a date")]
     [DataRow("1024-07-15T20:00Z,1,0", "years")]
     [DataRow("yesterday,1,0", "yesterday")]
+    [DataRow("soon,1,0,15 min", "soon")]
+    [DataRow("2024-07-15T20:00Z,1,0\0\0", "zero byte")]
     [DataRow(",1,0", "empty")]
     [DataRow("2024-07-15T19:00Z,2,0", "duplicate of line 2")]
     public void A_bad_row_is_named(string row, string cause) => AssertRefused(() => Read($"{Good}{row}\n{Last}"), 3, cause);
@@ -73,7 +75,8 @@ public sealed class BadInputTests
         edit.Array[1, 3].Sample(
             edits =>
             {
-                string damaged = edits.Aggregate(text, (s, e) => s[..Math.Min(e.Item1, s.Length)] + e.Item3 + s[Math.Min(e.Item1 + e.Item2, s.Length)..]);
+                string damaged = edits.Aggregate(
+                    text, (s, e) => s[..Math.Min(e.Item1, s.Length)] + e.Item3 + s[Math.Min(e.Item1 + e.Item2, s.Length)..]);
                 try
                 {
                     return text.StartsWith("from", StringComparison.Ordinal)

@@ -15,7 +15,8 @@ public sealed class CyclesTests
 
     [TestMethod]
     [DataRow($"{Headings}{July},on,10,1\n{July},mid,20.5,2\n{July},off,1030,3\n")]
-    [DataRow($"{Headings}{July},Off Peak,\"1,030\",3\n{July},On-Peak,10,1\n{July},SHOULDER,20.5,2\n{July},Total,1060.5,6\nTotal,,,1060.5,6\n")]
+    [DataRow(
+        $"{Headings}{July},Off Peak,\"1,030\",3\n{July},On-Peak,10,1\n{July},SHOULDER,20.5,2\n{July},Total,1060.5,6\nTotal,,,1060.5,6\n")]
     [DataRow("My bills\n\nStart date;End date;TOU period;Import (kWh);Export (kWh)\n13.07.2024;14.08.2024;peak;10;1\n"
         + "13.07.2024;14.08.2024;Mid-Peak;20,5;2\n13.07.2024;14.08.2024;offpeak;1.030;3\n")]
     [DataRow("Billing period,On-Peak delivered,On-Peak received,Mid delivered,Mid received,Off-Peak delivered,Off-Peak received\n"
@@ -44,7 +45,8 @@ public sealed class CyclesTests
     [DataRow("300", "57", 357_000)]
     [DataRow("357", "357", 357_000)]
     public void Production_is_for_the_cycle(string first, string second, long wh) => Assert.AreEqual(
-        wh, Read($"{Headings.TrimEnd()},production_kwh\n{July},on,1,0,{first}\n{July},off,1,0,{second}\n", "on", "off").Cycles[0].ProductionWh);
+        wh, Read($"{Headings.TrimEnd()},production_kwh\n{July},on,1,0,{first}\n{July},off,1,0,{second}\n", "on", "off")
+            .Cycles[0].ProductionWh);
 
     [TestMethod]
     public void Gaps_missing_periods_and_wrong_totals_are_warned_of()
@@ -60,6 +62,7 @@ public sealed class CyclesTests
     [DataRow($"{July},on,1,0", "line 2 already")]
     [DataRow($"{July},evening,1,0", "only on, mid, off")]
     [DataRow($"{July},Super Off-Peak,1,0", "no period")]
+    [DataRow($"{July},\u5CF0,1,0", "no period")]
     [DataRow($"{July},,1,0", "period is empty")]
     [DataRow($"{July},off,-1,0", "negative")]
     [DataRow($"{July},off,1,", "empty")]
@@ -70,6 +73,14 @@ public sealed class CyclesTests
     [DataRow("2024-09-01,2024-09-31,on,1,0", "calendar")]
     [DataRow("soon,2024-09-30,on,1,0", "soon")]
     public void A_bad_row_is_named(string row, string cause) => AssertRefused(() => Read($"{Headings}{July},on,1,0\n{row}\n"), 3, cause);
+
+    [TestMethod]
+    public void A_bill_may_separate_thousands() =>
+        Assert.EndsWith("1349000/287000", Show(Read($"{Headings}{July},all,\"1,349\",287\n", "all")));
+
+    [TestMethod]
+    public void A_tariff_with_periods_needs_them() =>
+        AssertRefused(() => Read($"from,to,delivered_kwh,received_kwh\n{July},1,0\n"), 1, "no period column");
 
     [TestMethod]
     public void Interval_data_is_sent_to_replay() => AssertRefused(() => Read($"{Header}2024-07-15T19:00Z,1,0\n"), 1, "replay");

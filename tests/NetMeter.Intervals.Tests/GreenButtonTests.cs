@@ -5,12 +5,14 @@ namespace NetMeter.Intervals.Tests;
 [TestClass]
 public sealed class GreenButtonTests
 {
-    public const string Small = "<feed><ReadingType><flowDirection>4</flowDirection><powerOfTenMultiplier>3</powerOfTenMultiplier><uom>72</uom>"
+    public const string Small =
+        "<feed><ReadingType><flowDirection>4</flowDirection><powerOfTenMultiplier>3</powerOfTenMultiplier><uom>72</uom>"
         + "</ReadingType><IntervalBlock><IntervalReading><timePeriod><duration>3600</duration><start>1721070000</start></timePeriod>"
         + "<value>-2</value></IntervalReading></IntervalBlock></feed>";
 
     [TestMethod]
-    public void A_bare_net_series_is_read() => Assert.AreEqual("07-15 19:00+60 0/2000", Show(ReadIntervals($"\n<?xml version=\"1.0\"?>{Small}")));
+    public void A_bare_net_series_is_read() =>
+        Assert.AreEqual("07-15 19:00+60 0/2000", Show(ReadIntervals($"\n<?xml version=\"1.0\"?>{Small}")));
 
     [TestMethod]
     public void Links_lead_to_each_type_wherever_it_stands()
@@ -31,7 +33,8 @@ public sealed class GreenButtonTests
     {
         string text = Feed(Series("1", "a", flow: 1, value: 5), Series("2", "b", flow: 1, value: 6));
 
-        Assert.Contains("--usage-point: 1 is \"House 1\", 2 is \"House 2\"", Assert.ThrowsExactly<InputException>(() => Read(text)).Message);
+        Assert.Contains(
+            "--usage-point: 1 is \"House 1\", 2 is \"House 2\"", Assert.ThrowsExactly<InputException>(() => Read(text)).Message);
         Assert.EndsWith("6/0", Show(ReadIntervals(text, Denver with { UsagePoint = 2 })));
     }
 

@@ -44,6 +44,7 @@ public sealed class SpellingTests
     [DataRow("Start,Import T1 kWh,Import T2 kWh,Export T1 kWh,Export T2 kWh,Gas\n@1,1,0.25,0,,7\n@2,,0.5,1,1,7\n")]
     [DataRow("Start,Import peak kWh,Import off-peak kWh,Total import kWh,Export kWh\n@1,1,0.25,1.25,0\n@2,0,0.5,0.5,2\n")]
     [DataRow("\"Interval\nstart\",\"Imported\n(kWh)\",\"Exported\n(kWh)\"\n@1,=\"1.25\",0\n@2,'0.5,2\n")]
+    [DataRow("Time,Delivered to grid (Wh),Received from grid (Wh)\n@1,0,\"1,250\"\n@2,\"2,000\",500\n")]
     [DataRow(",import_kwh,export_kwh\n@1,1.25,0\n@2,0.5,2\n")]
     [DataRow("Time,Read Type,kWh\n@1,Import,1.25\n@1,Export,0\n@1,Gas usage,5\n@2,Import,0.5\n@2,Export,2\n")]
     [DataRow("Time,Usage Delivered (kWh)\n@1,1.25\n@2,0.5\n\nMeter,77\nTime,Usage Received (kWh)\n@1,0\n@2,2\n")]
@@ -70,7 +71,8 @@ public sealed class SpellingTests
     {
         string text = Fill($"Zähler\n{Header}@1,1.25,0\n@2,0.5,2\n");
         var encoding = Encoding.GetEncoding(name);
-        byte[] bytes = [.. withMark ? encoding.GetPreamble() : [], .. encoding.GetBytes(text.Replace("\n", "\r\n", StringComparison.Ordinal))];
+        byte[] bytes =
+            [.. withMark ? encoding.GetPreamble() : [], .. encoding.GetBytes(text.Replace("\n", "\r\n", StringComparison.Ordinal))];
 
         Assert.AreEqual(Expected, Show((IntervalFile)WithFile(bytes, path => EnergyFile.Read(path, Denver))));
         Assert.AreEqual(text, WithFile(bytes, path => TextFile.Read(path)));
@@ -84,7 +86,8 @@ public sealed class SpellingTests
 
         AssertRefused(() => Read(text), 1, "--time-column");
         Assert.AreEqual(Expected, Show(ReadIntervals(text, options)));
-        Assert.AreEqual(Expected, Show(ReadIntervals($"Aika,Myynti,Osto\n{text}", options with { TimeColumn = "aika", DeliveredColumns = ["Osto"] })));
+        Assert.AreEqual(
+            Expected, Show(ReadIntervals($"Aika,Myynti,Osto\n{text}", options with { TimeColumn = "aika", DeliveredColumns = ["Osto"] })));
     }
 
     private static string Fill(string text) =>

@@ -18,14 +18,16 @@ public sealed class TimeTests
     public void Local_quarter_hours_cross_a_clock_change(int month, int day, string stamp, bool newestFirst)
     {
         var first = new DateTime(2024, month, day, 5, 0, 0, DateTimeKind.Utc);
-        IntervalRow[] rows = [.. Enumerable.Range(0, 32).Select(i => new IntervalRow(first.AddMinutes(15 * i), first.AddMinutes(15 * (i + 1)), i, 1, 0))];
+        IntervalRow[] rows =
+            [.. Enumerable.Range(0, 32).Select(i => new IntervalRow(first.AddMinutes(15 * i), first.AddMinutes(15 * (i + 1)), i, 1, 0))];
         static DateTime Local(DateTime utc) => Instant.FromDateTimeUtc(utc).InZone(Denver.TariffZone).ToDateTimeUnspecified();
         string Time(IntervalRow row) => stamp == "range"
             ? $"{Local(row.StartUtc):s} to {Local(row.EndUtc):HH:mm}"
             : $"{Local(stamp == "end" ? row.EndUtc : row.StartUtc):s}";
         IEnumerable<string> lines = rows.Select(row => $"{Time(row)},{row.DeliveredWh},1\n");
+        string text = $"{stamp} time,delivered_wh,received_wh\n{string.Concat(newestFirst ? lines.Reverse() : lines)}";
 
-        IntervalFile file = ReadIntervals($"{stamp} time,delivered_wh,received_wh\n{string.Concat(newestFirst ? lines.Reverse() : lines)}", Denver with { Values = ValueKind.Intervals });
+        IntervalFile file = ReadIntervals(text, Denver with { Values = ValueKind.Intervals });
 
         CollectionAssert.AreEqual(rows, file.Rows.ToArray());
         Assert.IsEmpty(file.Warnings);
@@ -48,7 +50,8 @@ public sealed class TimeTests
     [TestMethod]
     public void Gaps_and_duplicates_are_reported()
     {
-        IntervalFile file = ReadIntervals($"{Header}2024-07-15 01:00,1,0\n2024-07-15 02:00,2,0\n2024-07-15 02:00,2,0\n2024-07-15 03:00,,\n2024-07-15 05:00,3,0\n");
+        IntervalFile file = ReadIntervals(
+            $"{Header}2024-07-15 01:00,1,0\n2024-07-15 02:00,2,0\n2024-07-15 02:00,2,0\n2024-07-15 03:00,,\n2024-07-15 05:00,3,0\n");
 
         Assert.AreEqual("07-15 07:00+60 1000/0, 07-15 08:00+60 2000/0, 07-15 11:00+60 3000/0", Show(file));
         Assert.AreEqual(new Gap(new DateTime(2024, 7, 15, 9, 0, 0), new DateTime(2024, 7, 15, 11, 0, 0)), file.Gaps.Single());

@@ -12,13 +12,16 @@ public sealed class WriterTests
     [TestMethod]
     public void What_is_written_reads_back_equal()
     {
-        var row = Gen.Select(Gen.Int[0, 3].Select(n => n / 3 * 900), Gen.Int[0, 3].Select(n => new[] { 900, 3600, 7, 90_000 }[n]), Gen.Long[0, 9000].Array[3]);
+        var row = Gen.Select(Gen.Int[0, 3].Select(n => n / 3 * 900), Gen.Int[0, 3].Select(
+            n => new[] { 900, 3600, 7, 90_000 }[n]), Gen.Long[0, 9000].Array[3]);
         Gen.Select(row.Array[1, 250], Gen.Bool, Gen.Bool).Sample(
             (parts, withProduction, asXml) =>
             {
                 var end = new DateTime(2024, 11, 2, 0, 0, 0, DateTimeKind.Utc);
                 IntervalRow[] rows = [.. parts.Select(part => new IntervalRow(
-                    end.AddSeconds(part.Item1), end = end.AddSeconds(part.Item1 + part.Item2), part.Item3[0], part.Item3[1], withProduction ? part.Item3[2] : 0))];
+                    end.AddSeconds(part.Item1), end = end.AddSeconds(part.Item1 + part.Item2), part.Item3[0], part.Item3[1], withProduction
+                        ? part.Item3[2]
+                        : 0))];
                 using var text = new StringWriter();
                 if (asXml)
                 {
@@ -57,7 +60,8 @@ public sealed class WriterTests
     }
 
     [TestMethod]
-    public void A_packed_list_keeps_any_numbers() => Gen.OneOf(Gen.Long.Array[2500], Gen.Long[-3, 300].Select(n => n * 900).Array[2500]).Sample(
+    public void A_packed_list_keeps_any_numbers() =>
+        Gen.OneOf(Gen.Long.Array[2500], Gen.Long[-3, 300].Select(n => n * 900).Array[2500]).Sample(
         numbers =>
         {
             var list = new PackedList();

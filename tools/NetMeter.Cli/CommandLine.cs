@@ -11,6 +11,7 @@ internal static class CommandLine
     public static RootCommand Create() => new("NetMeter: a Time of Use net meter with a Solar Bank. Start with `netmeter demo`.")
     {
         // Trying it and checking bills
+        Tariffs.TariffCommand.Create(),
 
         // Running and testing the firmware
         Live.EmulateCommand.Create(),

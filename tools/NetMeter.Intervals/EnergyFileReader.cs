@@ -64,9 +64,11 @@ internal sealed class EnergyFileReader(ReadOptions options, Findings findings)
     private ReadingsFile ToReadings(List<Table> tables)
     {
         Table table = tables[0];
-        if (tables.Count > 1 || table.Channels.Any(c => !c.IsRegister || c.Unit.IsPower() || c.Meaning is Meaning.Net or Meaning.Consumption))
+        if (tables.Count > 1
+            || table.Channels.Any(c => !c.IsRegister || c.Unit.IsPower() || c.Meaning is Meaning.Net or Meaning.Consumption))
         {
-            throw findings.Error(table.Line, "readings need one table of registers, such as time,delivered_register_kwh,received_register_kwh. "
+            throw findings.Error(
+                table.Line, "readings need one table of registers, such as time,delivered_register_kwh,received_register_kwh. "
                 + "If the values are energy per row, add --values intervals");
         }
 
@@ -79,7 +81,8 @@ internal sealed class EnergyFileReader(ReadOptions options, Findings findings)
         }
 
         Channel? Find(Meaning role) => table.Channels.Find(channel => channel.Meaning == role);
-        (Channel? delivered, Channel? received, Channel? production) = (Find(Meaning.Delivered), Find(Meaning.Received), Find(Meaning.Production));
+        (Channel? delivered, Channel? received, Channel? production) =
+            (Find(Meaning.Delivered), Find(Meaning.Received), Find(Meaning.Production));
         double? Wh(Channel? channel, int index) => channel?.Values[timeline.RowAt(index)] is { } value
             ? Math.Round(value * channel.Unit.Scale(), MidpointRounding.AwayFromZero)
             : null;

@@ -10,23 +10,30 @@ namespace NetMeter.Cli.Files;
 /// <summary>The flags that settle what a data file leaves open. Add them to a command, then read the file through them.</summary>
 internal sealed partial class FileFlags
 {
-    private readonly Option<string> _zone = Flag("--zone", "ZONE", "Zone of times without an offset: Europe/Amsterdam, UTC, -07:00. Default: the tariff's.");
+    private readonly Option<string> _zone =
+        Flag("--zone", "ZONE", "Zone of times without an offset: Europe/Amsterdam, UTC, -07:00. Default: the tariff's.");
     private readonly Option<string> _unit = Choice<EnergyUnit>("--unit", "Unit of the values, where the file does not say.");
     private readonly Option<string> _dateOrder = Choice<DateOrder>("--date-order", "How to read a date such as 01/02/2024.");
     private readonly Option<string> _decimalMark = Choice<DecimalMark>("--decimal-mark", "How to read a number such as 1,234.");
     private readonly Option<string> _stamp = Choice<StampPosition>("--stamp", "Which end of its interval a row's time marks.");
     private readonly Option<string> _step = Flag("--step", "LENGTH", "Length of a row, such as 15m, 1h or 1d. Default: the usual spacing.");
     private readonly Option<string> _values = Choice<ValueKind>("--values", "Whether values are energy per interval or register readings.");
-    private readonly Option<string> _netPositive = Choice<Direction>("--net-positive", "What a positive net value is: from the grid, or to it.");
-    private readonly Option<string> _consumption = Choice<ConsumptionKind>("--consumption", "Whether consumption is from the grid, or all the home used.");
-    private readonly Option<string> _emptyCells = Choice<EmptyCells>("--empty-cells", "Whether an empty cell is zero, or makes its row a gap.");
-    private readonly Option<string> _blocks = Flag("--blocks", "KINDS", "What stacked blocks hold, in order: received,delivered,net,production,skip.");
+    private readonly Option<string> _netPositive =
+        Choice<Direction>("--net-positive", "What a positive net value is: from the grid, or to it.");
+    private readonly Option<string> _consumption =
+        Choice<ConsumptionKind>("--consumption", "Whether consumption is from the grid, or all the home used.");
+    private readonly Option<string> _emptyCells =
+        Choice<EmptyCells>("--empty-cells", "Whether an empty cell is zero, or makes its row a gap.");
+    private readonly Option<string> _blocks =
+        Flag("--blocks", "KINDS", "What stacked blocks hold, in order: received,delivered,net,production,skip.");
     private readonly Option<string> _timeColumn = Flag("--time-column", "COLUMN", "The column of times, by heading or number.");
-    private readonly Option<string[]> _delivered = Columns("--delivered-column", "A column of energy from the grid. Repeat it to sum several.");
+    private readonly Option<string[]> _delivered =
+        Columns("--delivered-column", "A column of energy from the grid. Repeat it to sum several.");
     private readonly Option<string[]> _received = Columns("--received-column", "A column of energy to the grid.");
     private readonly Option<string[]> _production = Columns("--production-column", "A column of solar production.");
     private readonly Option<string[]> _net = Columns("--net-column", "A column of signed net energy.");
-    private readonly Option<int?> _usagePoint = new("--usage-point") { HelpName = "N", Description = "Which meter of a Green Button file to read." };
+    private readonly Option<int?> _usagePoint =
+        new("--usage-point") { HelpName = "N", Description = "Which meter of a Green Button file to read." };
 
     private FileFlags()
     {
@@ -64,7 +71,8 @@ internal sealed partial class FileFlags
         string? id = DateTimeZoneProviders.Tzdb.Ids.FirstOrDefault(id => id.Equals(text.Trim(), StringComparison.OrdinalIgnoreCase));
         return id is not null
             ? DateTimeZoneProviders.Tzdb[id]
-            : throw new InputException($"--zone {text}: there is no such time zone. Give a name such as America/Denver, UTC, or an offset such as -07:00.");
+            : throw new InputException(
+                $"--zone {text}: there is no such time zone. Give a name such as America/Denver, UTC, or an offset such as -07:00.");
     }
 
     /// <summary>Reads an interval or readings file, and says on standard error how it was read.</summary>
@@ -139,9 +147,11 @@ internal sealed partial class FileFlags
     private static Option<string> Choice<T>(string name, string description)
         where T : struct, Enum => Flag(name, string.Join('|', Names<T>()), description);
 
-    private static Option<string> Flag(string name, string value, string description) => new(name) { HelpName = value, Description = description };
+    private static Option<string> Flag(string name, string value, string description) =>
+        new(name) { HelpName = value, Description = description };
 
-    private static Option<string[]> Columns(string name, string description) => new(name) { HelpName = "COLUMN", Description = description };
+    private static Option<string[]> Columns(string name, string description) =>
+        new(name) { HelpName = "COLUMN", Description = description };
 
     private static void Add(Command command, params Option[] flags) => Array.ForEach(flags, command.Options.Add);
 

@@ -7,6 +7,9 @@ internal sealed class CellReader(CsvSource source, ReadOptions options, TableSca
     private DecimalMark? _mark = options.DecimalMark;
     private DateOrder? _order = options.DateOrder;
 
+    /// <summary>Whether the values are a bill's, which counts in whole kWh.</summary>
+    public bool IsBill { get; init; }
+
     private CsvRows Row => scanner.Row;
 
     /// <summary>The cell's value in the given unit, or null if it is blank.</summary>
@@ -20,7 +23,8 @@ internal sealed class CellReader(CsvSource source, ReadOptions options, TableSca
 
         if (!NumberParser.TryParse(text, out Number number) || (number.Unit ?? unit).IsPower() != unit.IsPower())
         {
-            throw _findings.Error(Row.Line, $"{Findings.Quote(text)} under {scanner.Header.Columns[column]} is not a number of {unit.Symbol()}");
+            throw _findings.Error(
+                Row.Line, $"{Findings.Quote(text)} under {scanner.Header.Columns[column]} is not a number of {unit.Symbol()}");
         }
 
         double value = number.Unit is { } written ? number.Value * written.Scale() / unit.Scale() : number.Value;
@@ -31,10 +35,10 @@ internal sealed class CellReader(CsvSource source, ReadOptions options, TableSca
 
         if (_mark is null)
         {
-            _mark = number.IsDoubtful ? FindMark(text.ToString(), number) : number.Mark;
+            _mark = number.IsDoubtful ? FindMark(text.ToString(), number, unit) : number.Mark;
             if (_mark == DecimalMark.Comma || number.Mark != _mark)
             {
-                _findings.Note($"numbers: with a decimal {Name(_mark.Value)}");
+                _findings.Note($"numbers: with a decimal {Name(_mark.Value)} (to say otherwise, use --decimal-mark)");
             }
         }
 
@@ -52,7 +56,8 @@ internal sealed class CellReader(CsvSource source, ReadOptions options, TableSca
         StampParser.TryParse(Row[column], out Stamp stamp, out end) && (needsDate ? stamp.HasDate : stamp.HasTime)
             ? stamp
             : throw _findings.Error(
-                Row.Line, $"cannot read {Findings.Quote(Row[column])} under {scanner.Header.Columns[column]} as a {(needsDate ? "date" : "time")}");
+                Row.Line,
+                $"cannot read {Findings.Quote(Row[column])} under {scanner.Header.Columns[column]} as a {(needsDate ? "date" : "time")}");
 
     public DateOnly ToDate(Stamp stamp, int column)
     {
@@ -73,7 +78,8 @@ internal sealed class CellReader(CsvSource source, ReadOptions options, TableSca
 
         return year is >= Limits.FirstYear and <= Limits.LastYear
             ? new DateOnly(year, month, day)
-            : throw _findings.Error(Row.Line, $"{Findings.Quote(Row[column])} is outside the years {Limits.FirstYear} to {Limits.LastYear}");
+            : throw _findings.Error(
+                Row.Line, $"{Findings.Quote(Row[column])} is outside the years {Limits.FirstYear} to {Limits.LastYear}");
     }
 
     private static string Name(DecimalMark mark) => mark == DecimalMark.Point ? "point" : "comma";
@@ -99,9 +105,11 @@ internal sealed class CellReader(CsvSource source, ReadOptions options, TableSca
         _ => null,
     };
 
-    private DecimalMark FindMark(string text, Number number)
+    private DecimalMark FindMark(string text, Number number, EnergyUnit unit)
     {
-        DecimalMark? usual = source.Separator == ',' && number.Mark == DecimalMark.Point ? DecimalMark.Point : null;
+        // A comma-separated file has decimal points, unless it quotes decimal commas; among whole units those are thousands.
+        bool isWhole = IsBill || unit is EnergyUnit.Wh or EnergyUnit.W;
+        DecimalMark? usual = source.Separator == ',' && (number.Mark == DecimalMark.Point || isWhole) ? DecimalMark.Point : null;
         return Search(EvidentMark, inTimes: false) ?? usual ?? throw _findings.Error(
             Row.Line,
             $"{Findings.Quote(text)} could be {number.Value:0.000} or {number.Value * 1000:0}, and no other number shows which. "

@@ -64,7 +64,8 @@ internal sealed class CsvRows(TextReader text, char separator, Findings findings
 
         // A cell may hold a line break, as a wrapped heading does, but not whole rows of data.
         if (row.Span.ContainsAny('\r', '\n')
-            && (row.Span.Length > Limits.MaxLineLength || row.ToString().Split('\r', '\n').Skip(1).Any(line => CsvSource.HasDateCell(line, separator))))
+            && (row.Span.Length > Limits.MaxLineLength
+                || row.ToString().Split('\r', '\n').Skip(1).Any(line => CsvSource.HasDateCell(line, separator))))
         {
             throw findings.Error(Line, OpenQuote);
         }

@@ -60,7 +60,8 @@ internal sealed class CsvTables
 
         if (_options.Zone is null && header.Titles.FirstOrDefault(title => _scanner.Understand(title).Has("time ?zone")) is { } zoneTitle)
         {
-            _findings.Warn($"a title says {Findings.Quote(zoneTitle)}. If that is not the zone that the times were read in, give it with --zone");
+            _findings.Warn(
+                $"a title says {Findings.Quote(zoneTitle)}. If that is not the zone that the times were read in, give it with --zone");
         }
 
         int unitColumn = Array.FindIndex(header.Columns, column => column.Meaning == Meaning.Unit);
@@ -178,8 +179,9 @@ internal sealed class CsvTables
 
     private void NoteUnused(Block block)
     {
-        Heading[] unused = [.. block.Header.Columns.Where((column, i) => column.Text.Length > 0 && (column.IsValue || column.Meaning == Meaning.Unrelated)
-            && !block.Header.TimeColumns.Contains(i) && !block.Groups.Any(group => group.Columns.Contains(i)))];
+        int[] used = [.. block.Header.TimeColumns, .. block.Groups.SelectMany(group => group.Columns)];
+        Heading[] unused = [.. block.Header.Columns.Where((column, i) =>
+            !used.Contains(i) && column.Text.Length > 0 && (column.IsValue || column.Meaning == Meaning.Unrelated))];
         if (unused.Length > 0)
         {
             _findings.Note($"not used: {string.Join(", ", unused.Take(12))}{(unused.Length > 12 ? " and more" : "")}");

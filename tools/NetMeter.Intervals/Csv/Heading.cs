@@ -10,10 +10,13 @@ internal sealed partial class Heading
         + "battery|powerwall|stored|self|selfconsumption|eigenverbrauch|reactive|apparent|k?varh?|k?vah?|voltage|volts?|amps?|v|hz|factor|"
         + "temperature|co2|carbon|quality|flags?|status|notes?|forecast|expected|max|maximum|minimum|percent|id|number|serial|account|ev";
 
-    private const string Received = "by customer|to (the )?grid|grid to|receiv(ed|e)|rec|rcvd|export(ed|s)?|return(ed)?|fe?ed ?(in|back)|sold|"
-        + "inject(ed|ion)|surplus|excess|outflow|reverse|teruglevering|teruggeleverd|(netz)?einspeisung|2 8 \\d";
+    // "Delivered" and "received" are from the utility's side, unless the heading says to or from whom.
+    private const string FromGrid = "from (the )?(grid|utility)|grid to (home|house|load)|received by (the )?(customer|home)";
 
-    private const string Delivered = "from (the )?grid|grid (consumption|usage|use|supply)|deliver(ed|y)|del|import(ed|s)?|purchased?|bought|"
+    private const string Received = "by (the )?customer|to (the )?(grid|utility)|received?|rec|rcvd|export(ed|s)?|return(ed)?|sold|surplus|"
+        + "fe?ed ?(in|back)|inject(ed|ion)|excess|outflow|reverse|teruglevering|teruggeleverd|(netz)?einspeisung|2 8 \\d";
+
+    private const string Delivered = $"{FromGrid}|grid (consumption|usage|use|supply)|deliver(ed|y)|del|import(ed|s)?|purchased?|bought|"
         + "inflow|forward|levering|geleverd|afname|(netz)?bezug|1 8 \\d";
 
     private const string Production = "produc(ed|tion)|solar|pv|yield|productie|opwek|produktion|ertrag";
@@ -103,7 +106,7 @@ internal sealed partial class Heading
             _ when Unit is null && Has("units?|uom|einheit|eenheid") => Meaning.Unit,
             _ when Unit is null && Has("type|direction|flow|channel|kind") => Meaning.Kind,
             _ when Has("net|netto|saldo") || (Has("import") && Has("export")) => Meaning.Net,
-            _ when Has(Received) => Meaning.Received,
+            _ when Has(Received) && !Has(FromGrid) => Meaning.Received,
             _ when Has(Delivered) => Meaning.Delivered,
             _ when Has(Production) && Has(Consumption) => Meaning.Unrelated,
             _ when Has(Production) => Meaning.Production,
@@ -119,7 +122,7 @@ internal sealed partial class Heading
     [GeneratedRegex(@"[kK][wW][hH]?(?![a-z])|MWh|Wh(?![a-z])|[kK]VA[Rr]?h?|CO2")]
     private static partial Regex UnitSpelling();
 
-    [GeneratedRegex(@"co2|\p{Lu}?\p{Ll}+|\p{Lu}+(?!\p{Ll})|\d+")]
+    [GeneratedRegex(@"co2|\p{Lu}?\p{Ll}+|\p{Lu}+(?!\p{Ll})|\p{Lo}+|\d+")]
     private static partial Regex Word();
 
     [GeneratedRegex(" (kilo|mega|) ?watts?( ?hours?)? ")]

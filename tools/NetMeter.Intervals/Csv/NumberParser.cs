@@ -14,7 +14,8 @@ internal static class NumberParser
 {
     private const int MaxLength = 400;
     private const NumberStyles Style = NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
-    private static readonly string[] Blanks = ["-", "--", "---", "\u2013", "\u2014", "n/a", "#n/a", "na", "null", "none", "unknown", "unavailable"];
+    private static readonly string[] Blanks =
+        ["-", "--", "---", "\u2013", "\u2014", "n/a", "#n/a", "na", "null", "none", "unknown", "unavailable"];
 
     /// <summary>Whether the cell is empty, or holds one of the ways to say so.</summary>
     public static bool IsBlank(ReadOnlySpan<char> text)
@@ -49,7 +50,8 @@ internal static class NumberParser
         {
             bool isNaN = text.Equals("nan", StringComparison.OrdinalIgnoreCase);
             number = new Number(isNaN ? double.NaN : sign * double.PositiveInfinity, null, false, unit);
-            return isNaN || text is "\u221E" || (text.Length is 3 or 8 && "infinity".AsSpan().StartsWith(text, StringComparison.OrdinalIgnoreCase));
+            return isNaN || text is "\u221E"
+                || (text.Length is 3 or 8 && "infinity".AsSpan().StartsWith(text, StringComparison.OrdinalIgnoreCase));
         }
 
         // The last mark is the decimal mark, unless it occurs twice.
@@ -67,7 +69,8 @@ internal static class NumberParser
         plain = plain[..(length + text.Length - wholeLength)];
         plain.Replace(',', '.');
         DecimalMark? mark = last < 0 ? null : (text[last] == '.') != isRepeated ? DecimalMark.Point : DecimalMark.Comma;
-        bool isDoubtful = last is >= 1 and <= 3 && text[0] != '0' && text.Length == last + 4 && !text[(last + 1)..].ContainsAnyExceptInRange('0', '9');
+        bool isDoubtful = last is >= 1 and <= 3 && text[0] != '0' && text.Length == last + 4
+            && !text[(last + 1)..].ContainsAnyExceptInRange('0', '9');
         bool isNumber = double.TryParse(plain, Style, CultureInfo.InvariantCulture, out double value);
         number = new Number(sign * value, mark, isDoubtful, unit);
         return isNumber;

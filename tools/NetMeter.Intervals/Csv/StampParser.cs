@@ -107,7 +107,8 @@ internal ref struct StampParser
         return true;
     }
 
-    private static int Value(ReadOnlySpan<char> digits) => digits.IsEmpty ? 0 : int.Parse(digits, NumberStyles.None, CultureInfo.InvariantCulture);
+    private static int Value(ReadOnlySpan<char> digits) =>
+        digits.IsEmpty ? 0 : int.Parse(digits, NumberStyles.None, CultureInfo.InvariantCulture);
 
     private bool ReadAll()
     {

@@ -29,7 +29,10 @@ internal sealed class TableScanner(CsvSource source, ReadOptions options, string
 
     public Header Header => _header!;
 
-    public bool IsTotalRow => Row.ToStrings().Any(cell => Understand(cell).Has(TotalWords));
+    /// <summary>Whether the row's first cell, or one that should hold its time, calls it a total.</summary>
+    public bool IsTotalRow => Header.TimeColumns.Select(column => Row[column].ToString())
+        .Append(Row.ToStrings().First(cell => cell.Length > 0))
+        .Any(cell => Understand(cell).Has(TotalWords));
 
     public bool MoveNext()
     {
@@ -111,8 +114,11 @@ internal sealed class TableScanner(CsvSource source, ReadOptions options, string
         {
             if (NumberParser.TryParse(Row[column], out _))
             {
-                string hint = source.Separator == ',' ? ". In a comma-separated file, a number with a comma in it needs quotation marks" : "";
-                throw _findings.Error(Row.Line, $"the row has {Row.Count} cells, but line {Header.Line} has {Header.Columns.Length} headings{hint}");
+                string hint = source.Separator == ','
+                    ? ". In a comma-separated file, a number with a comma in it needs quotation marks"
+                    : "";
+                throw _findings.Error(
+                    Row.Line, $"the row has {Row.Count} cells, but line {Header.Line} has {Header.Columns.Length} headings{hint}");
             }
         }
 

@@ -23,8 +23,10 @@ internal sealed class TimeLayout
         Heading[] columns = scanner.Header.Columns;
         IEnumerable<int> candidates = options.TimeColumn is null
             ? scanner.Header.TimeColumns
-            : scanner.Header.TimeColumns.Concat(Enumerable.Range(0, columns.Length).Where(i => columns[i].Meaning == Meaning.Time && !Peek(i).HasDate));
-        int[] best = [.. candidates.OrderByDescending(i => (Peek(i).HasTime, (Peek(i).OffsetSeconds ?? columns[i].OffsetSeconds) is not null))];
+            : scanner.Header.TimeColumns.Concat(
+                Enumerable.Range(0, columns.Length).Where(i => columns[i].Meaning == Meaning.Time && !Peek(i).HasDate));
+        int[] best =
+            [.. candidates.OrderByDescending(i => (Peek(i).HasTime, (Peek(i).OffsetSeconds ?? columns[i].OffsetSeconds) is not null))];
         int Date(bool isEnd) => best.FirstOrDefault(i => columns[i].IsEnd == isEnd && Peek(i).HasDate, -1);
         int Clock(bool isEnd) => best.FirstOrDefault(i => columns[i].IsEnd == isEnd && IsClock(i, columns[i]), -1);
 
@@ -41,7 +43,9 @@ internal sealed class TimeLayout
         Position = !hasStart ? StampPosition.End : HasEnds || used.Any(i => columns[i].IsStart) ? StampPosition.Start : null;
         Label = string.Join(", ", used.Select(i => columns[i]));
         _zone = options.Zone is null ? Array.FindIndex(columns, column => column.Meaning == Meaning.Zone) : -1;
-        _offsetSeconds = options.Zone is null ? used.Select(i => columns[i].OffsetSeconds).FirstOrDefault(offset => offset is not null) : null;
+        _offsetSeconds = options.Zone is null
+            ? used.Select(i => columns[i].OffsetSeconds).FirstOrDefault(offset => offset is not null)
+            : null;
     }
 
     public bool HasEnds { get; }
@@ -84,7 +88,8 @@ internal sealed class TimeLayout
         if (HasEnds)
         {
             end.OffsetSeconds ??= start.OffsetSeconds;
-            table.AddEnd(end.HasDate ? ToTime(end, Math.Max(_endDate, _date)) : ToTime(start.WithTimeOf(end), _date), isClockOnly: !end.HasDate);
+            table.AddEnd(
+                end.HasDate ? ToTime(end, Math.Max(_endDate, _date)) : ToTime(start.WithTimeOf(end), _date), isClockOnly: !end.HasDate);
         }
     }
 
@@ -111,7 +116,8 @@ internal sealed class TimeLayout
         return text.TryWrite($"2000-01-01 00:00 {_row[_zone]}", out int length)
             && StampParser.TryParse(text[..length], out Stamp stamp, out _) && stamp.OffsetSeconds is not null
             ? stamp.OffsetSeconds
-            : throw _findings.Error(_row.Line, $"cannot read {Findings.Quote(_row[_zone])} as an offset from UTC. Name the zone with --zone");
+            : throw _findings.Error(
+                _row.Line, $"cannot read {Findings.Quote(_row[_zone])} as an offset from UTC. Name the zone with --zone");
     }
 
     private int? Hour(int column) => int.TryParse(_row[column], out int hour) && hour is >= 0 and <= 24 ? hour : null;

@@ -68,7 +68,9 @@ internal static class ValueLayout
             int column = Header.Find(header.Columns, name);
             if (column < 0 || named.Contains(meanings[column]))
             {
-                string cause = column < 0 ? $"there is no such column among {string.Join(", ", header.Columns.AsEnumerable())}" : "it is named twice";
+                string cause = column < 0
+                    ? $"there is no such column among {string.Join(", ", header.Columns.AsEnumerable())}"
+                    : "it is named twice";
                 throw findings.Error(header.Line, $"{FlagFor(meaning)} {name}: {cause}");
             }
 
@@ -78,7 +80,9 @@ internal static class ValueLayout
         return named;
     }
 
-    /// <summary>Of several columns with one meaning: energy before power, intervals before registers, and a whole before its parts.</summary>
+    /// <summary>
+    /// Of several columns with one meaning: energy before power, intervals before registers, and a whole before its parts.
+    /// </summary>
     private static int[] Narrow(int[] candidates, Header header, ReadOptions options, Findings findings)
     {
         Heading[] columns = header.Columns;

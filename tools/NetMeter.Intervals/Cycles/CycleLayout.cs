@@ -27,11 +27,18 @@ internal sealed class CycleLayout
             .GroupBy(i => (Meaning: RoleOf(header.Columns[i]), Period: PeriodOf(header.Columns[i], periods)))
             .Select(group => ToAmount(group.Key.Meaning, group.Key.Period, [.. group], options))];
         DropNeedless();
+        if (Period < 0 && Amounts.TrueForAll(amount => amount.Period is null or PeriodNames.Total))
+        {
+            throw findings.Error(
+                header.Line, $"there is no period column, and the tariff has the periods {string.Join(", ", periods.Names)}");
+        }
+
         NetSign = FindNetSign(options);
         foreach (Amount amount in Amounts)
         {
             string source = amount.PreviousColumn < 0 ? "" : $" less {header.Columns[amount.PreviousColumn]}";
-            findings.Note($"{amount.Meaning.ToString().ToLowerInvariant()}: {header.Columns[amount.Column]}{source}, in {amount.Unit.Symbol()}");
+            findings.Note(
+                $"{amount.Meaning.ToString().ToLowerInvariant()}: {header.Columns[amount.Column]}{source}, in {amount.Unit.Symbol()}");
         }
     }
 
@@ -62,7 +69,8 @@ internal sealed class CycleLayout
 
     private int? PeriodOf(Heading column, PeriodNames periods) => Period >= 0 || RoleOf(column) == Meaning.Production ? null
         : periods.FindIn(column) ?? (periods.Names.Count == 1 && !column.IsPart ? 0 : throw _findings.Error(
-            Header.Line, $"there is no period column, and {column} names none of the tariff's periods: {string.Join(", ", periods.Names)}"));
+            Header.Line,
+            $"there is no period column, and {column} names none of the tariff's periods: {string.Join(", ", periods.Names)}"));
 
     private Amount ToAmount(Meaning meaning, int? period, int[] alike, ReadOptions options)
     {

@@ -41,7 +41,8 @@ internal sealed class CycleRows(DateOnly from, DateOnly to, long line, PeriodNam
         string[] missing = [.. periods.Names.Where((_, period) => !_periods.ContainsKey(period))];
         if (missing.Length == periods.Names.Count)
         {
-            throw findings.Error(line, $"{this} has only a total, but the tariff needs a row for each period: {string.Join(", ", missing)}");
+            throw findings.Error(
+                line, $"{this} has only a total, but the tariff needs a row for each period: {string.Join(", ", missing)}");
         }
 
         if (missing.Length > 0)

@@ -22,7 +22,8 @@ internal sealed class CyclesReader(TableScanner scanner, CellReader cells, Perio
         using Stream stream = InputFile.Open(path, TextFile.DefaultMaxBytes);
         var source = new CsvSource(stream, name, findings);
         using var scanner = new TableScanner(source, options, Expected);
-        return new CyclesReader(scanner, new CellReader(source, options, scanner), new PeriodNames(periodNames), options, findings).ReadAll();
+        var cells = new CellReader(source, options, scanner) { IsBill = true };
+        return new CyclesReader(scanner, cells, new PeriodNames(periodNames), options, findings).ReadAll();
     }
 
     private CyclesFile ReadAll()
@@ -53,7 +54,8 @@ internal sealed class CyclesReader(TableScanner scanner, CellReader cells, Perio
         }
 
         findings.Note($"{Findings.Count(cycles.Length, "cycle")} from {cycles[0].From:yyyy-MM-dd} to {cycles[^1].To:yyyy-MM-dd}");
-        return new CyclesFile([.. cycles.Select(cycle => cycle.ToCycle())], findings) { HasProduction = _hasProduction, IsNetOnly = isNetOnly };
+        BillCycle[] bills = [.. cycles.Select(cycle => cycle.ToCycle())];
+        return new CyclesFile(bills, findings) { HasProduction = _hasProduction, IsNetOnly = isNetOnly };
     }
 
     private CycleLayout OpenLayout()
@@ -61,14 +63,16 @@ internal sealed class CyclesReader(TableScanner scanner, CellReader cells, Perio
         bool hasRange = scanner.Header.TimeColumns.Any(column => StampParser.TryParse(Row[column], out _, out Stamp end) && end.HasDate);
         return hasRange || scanner.Header.Columns.Any(column => column is { Meaning: Meaning.Time, IsEnd: true })
             ? new CycleLayout(scanner.Header, periods, options, findings)
-            : throw findings.Error(scanner.Header.Line, "a cycle needs two read dates, in columns from and to. For interval data, use netmeter replay");
+            : throw findings.Error(
+                scanner.Header.Line, "a cycle needs two read dates, in columns from and to. For interval data, use netmeter replay");
     }
 
     private void ReadRow(CycleLayout layout)
     {
         CycleRows cycle = FindCycle(layout);
         int? rowPeriod = layout.Period < 0 ? null : periods.Find(scanner.Understand(Row[layout.Period])) ?? throw findings.Error(
-            Row.Line, $"the tariff has no period {Findings.Quote(Row[layout.Period])}, only {string.Join(", ", periods.Names)}. See --tariff");
+            Row.Line,
+            $"the tariff has no period {Findings.Quote(Row[layout.Period])}, only {string.Join(", ", periods.Names)}. See --tariff");
         if (rowPeriod == PeriodNames.Total && Row[layout.Period].IsEmpty)
         {
             throw findings.Error(Row.Line, $"the period is empty. Write one of {string.Join(", ", periods.Names)}, or total");

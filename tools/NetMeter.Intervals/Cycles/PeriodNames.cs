@@ -8,6 +8,9 @@ internal sealed class PeriodNames(IReadOnlyList<string> names)
     /// <summary>Stands for a row that is the total of a cycle's periods.</summary>
     public const int Total = -1;
 
+    private const string AmountWords = "delivered|received|import(ed)?|export(ed)?|usage|consumption|generation|net|energy|k?wh|"
+        + "previous|current|reading|by|customer|to|from|grid";
+
     public IReadOnlyList<string> Names => names;
 
     /// <summary>The index of the period in a cell, <see cref="Total"/>, or null.</summary>
@@ -15,13 +18,16 @@ internal sealed class PeriodNames(IReadOnlyList<string> names)
     {
         int? found = Only(name => name.Equals(cell.Text, StringComparison.OrdinalIgnoreCase))
             ?? Only(name => Key(new Heading(name)) == Key(cell));
-        return found ?? (Key(cell) is "total" or "all" or "flat" or "sum" or "" ? (names.Count == 1 ? 0 : Total) : null);
+        bool isWhole = cell.Text.Length == 0 || Key(cell) is "total" or "all" or "flat" or "sum";
+        return found ?? (isWhole ? (names.Count == 1 ? 0 : Total) : null);
     }
 
     /// <summary>The period that a column's heading names beside its other words, as in "On-Peak delivered kWh".</summary>
-    public int? FindIn(Heading heading) => Find(new Heading(string.Join(' ', heading.Words.Where(word =>
-        names.Contains(word, StringComparer.OrdinalIgnoreCase) || !new Heading(word).Has(
-            "delivered|received|import(ed)?|export(ed)?|net|k?wh|previous|current|reading|by|customer|usage|consumption|generation|to|from|grid")))));
+    public int? FindIn(Heading heading)
+    {
+        bool MayBeName(string word) => names.Contains(word, StringComparer.OrdinalIgnoreCase) || !new Heading(word).Has(AmountWords);
+        return Find(new Heading(string.Join(' ', heading.Words.Where(MayBeName))));
+    }
 
     private static string Key(Heading heading) =>
         string.Concat(heading.Words.Where(word => word is not ("period" or "hours" or "rate" or "energy" or "kwh" or "tou"))) switch
@@ -33,5 +39,6 @@ internal sealed class PeriodNames(IReadOnlyList<string> names)
             string key => key,
         };
 
-    private int? Only(Func<string, bool> test) => Enumerable.Range(0, names.Count).Where(i => test(names[i])).ToArray() is [int only] ? only : null;
+    private int? Only(Func<string, bool> test) =>
+        Enumerable.Range(0, names.Count).Where(i => test(names[i])).ToArray() is [int only] ? only : null;
 }

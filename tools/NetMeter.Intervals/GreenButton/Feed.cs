@@ -31,7 +31,8 @@ internal sealed class Entry(long line)
     /// <summary>Whether a link in either direction, or the path, makes this a child of the other.</summary>
     public bool BelongsTo(Entry parent) => (Up.Length > 0 && parent.Related.Contains(Up))
         || (Self.Length > 0 && parent.Related.Contains(Self))
-        || (parent.Self.Length > 0 && (Up == parent.Self || Related.Contains(parent.Self) || Self.StartsWith($"{parent.Self}/", StringComparison.Ordinal)));
+        || (parent.Self.Length > 0
+            && (Up == parent.Self || Related.Contains(parent.Self) || Self.StartsWith($"{parent.Self}/", StringComparison.Ordinal)));
 }
 
 /// <summary>A Green Button file as parsed. Entries come in any order, so what the readings mean is only known at the end.</summary>

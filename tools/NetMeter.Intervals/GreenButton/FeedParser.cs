@@ -4,13 +4,19 @@ using NetMeter.Intervals.Text;
 
 namespace NetMeter.Intervals.GreenButton;
 
-/// <summary>Streams Green Button XML into a <see cref="Feed"/>. Elements are known by their local names, since prefixes and namespaces vary.</summary>
+/// <summary>
+/// Streams Green Button XML into a <see cref="Feed"/>. Elements are known by their local names, since prefixes and namespaces vary.
+/// </summary>
 internal sealed class FeedParser(XmlReader xml, int linesBefore, Findings findings)
 {
     private const int MaxDescriptions = 2000;
     private const int MaxDurationSeconds = 400 * 86_400;
     private static readonly long FirstSecond = new DateTimeOffset(Limits.FirstYear, 1, 1, 0, 0, 0, default).ToUnixTimeSeconds();
     private static readonly long LastSecond = new DateTimeOffset(Limits.LastYear + 1, 1, 1, 0, 0, 0, default).ToUnixTimeSeconds();
+
+    private static readonly string[] TypeCodes =
+        ["uom", "flowDirection", "powerOfTenMultiplier", "commodity", "accumulationBehaviour", "intervalLength"];
+
     private readonly Feed _feed = new();
     private readonly char[] _text = new char[256];
     private Entry _entry = new(1);
@@ -84,7 +90,9 @@ internal sealed class FeedParser(XmlReader xml, int linesBefore, Findings findin
             }
         }
 
-        return _feed.Values.Count > 0 ? _feed : throw findings.Error(1, "this XML has no IntervalReading, so it is not Green Button usage data");
+        return _feed.Values.Count > 0
+            ? _feed
+            : throw findings.Error(1, "this XML has no IntervalReading, so it is not Green Button usage data");
     }
 
     private bool NextElement(int parentDepth)
@@ -93,7 +101,9 @@ internal sealed class FeedParser(XmlReader xml, int linesBefore, Findings findin
         {
             if (xml.NodeType == XmlNodeType.Element)
             {
-                return xml.Depth <= Limits.MaxXmlDepth ? true : throw findings.Error(Line, $"elements are nested deeper than {Limits.MaxXmlDepth}");
+                return xml.Depth <= Limits.MaxXmlDepth
+                    ? true
+                    : throw findings.Error(Line, $"elements are nested deeper than {Limits.MaxXmlDepth}");
             }
         }
 
@@ -138,8 +148,7 @@ internal sealed class FeedParser(XmlReader xml, int linesBefore, Findings findin
             _entry.Codes = [];
             for (int depth = xml.Depth; NextElement(depth);)
             {
-                if (xml.LocalName is "uom" or "flowDirection" or "powerOfTenMultiplier" or "commodity" or "accumulationBehaviour" or "intervalLength"
-                    && (xml.LocalName, ReadNumber()) is (string name, double code))
+                if (TypeCodes.Contains(xml.LocalName) && (xml.LocalName, ReadNumber()) is (string name, double code))
                 {
                     _entry.Codes[name] = (long)code;
                 }

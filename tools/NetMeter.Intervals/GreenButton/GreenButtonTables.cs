@@ -97,25 +97,33 @@ internal sealed class GreenButtonTables(Feed feed, ReadOptions options, Findings
         // Some utilities give each direction a usage point of its own.
         if (meters.SelectMany(meter => meter.Select(source => source.Meaning).Distinct()).CountBy(meaning => meaning).Any(n => n.Value > 1))
         {
-            throw findings.Error(meters[1][0].Blocks[0].Line, $"the file has {meters.Count} electricity meters. Choose with --usage-point: {Names()}");
+            throw findings.Error(
+                meters[1][0].Blocks[0].Line, $"the file has {meters.Count} electricity meters. Choose with --usage-point: {Names()}");
         }
 
         return [.. meters.SelectMany(meter => meter), .. production];
     }
 
-    /// <summary>A direction may come several times over, as intervals and as registers, by the hour and by the day. The finest serves.</summary>
+    /// <summary>
+    /// A direction may come several times over, as intervals and as registers, by the hour and by the day. The finest serves.
+    /// </summary>
     private Table ToTable(IGrouping<Meaning, Source> alike)
     {
-        IGrouping<(bool, long), Source>[] ranked = [.. alike.GroupBy(source => (source.IsRegister, source.StepSeconds)).OrderBy(group => group.Key)];
+        IGrouping<(bool, long), Source>[] ranked =
+            [.. alike.GroupBy(source => (source.IsRegister, source.StepSeconds)).OrderBy(group => group.Key)];
         Source best = ranked[0].First();
         foreach (Source other in ranked.Skip(1).Select(group => group.First()))
         {
-            findings.Warn($"{other.Label} also comes {(other.IsRegister ? "as register readings" : $"by {LocalClock.ShowLength(other.StepSeconds)}")}, "
-                + "which was not used");
+            string form = other.IsRegister ? "as register readings" : $"by {LocalClock.ShowLength(other.StepSeconds)}";
+            findings.Warn($"{other.Label} also comes {form}, which was not used");
         }
 
         bool isReadings = options.Values == ValueKind.Readings;
-        var channel = new Channel(best.Label, alike.Key, options.Unit ?? EnergyUnit.Wh) { NetPositive = Direction.Delivered, IsRegister = isReadings };
+        var channel = new Channel(best.Label, alike.Key, options.Unit ?? EnergyUnit.Wh)
+        {
+            NetPositive = Direction.Delivered,
+            IsRegister = isReadings,
+        };
         var table = new Table(best.Blocks[0].Line, "timePeriod", [channel]) { Position = StampPosition.Start, HasClock = true };
         foreach (Source source in ranked[0])
         {

@@ -6,7 +6,8 @@ internal sealed class IntervalJoiner(Spans[] series, LocalClock clock, ReadOptio
     // An inverter draws a few watts at night, which some report as negative production.
     private const double MaxStandbyW = 100;
     private readonly int[] _next = new int[series.Length];
-    private readonly Meaning[] _roles = [.. series.SelectMany(s => s.Timeline.Table.Channels).Select(channel => channel.Meaning).Distinct()];
+    private readonly Meaning[] _roles =
+        [.. series.SelectMany(s => s.Timeline.Table.Channels).Select(channel => channel.Meaning).Distinct()];
     private readonly Cell?[] _cells = new Cell?[(int)Meaning.Energy];
     private readonly Dictionary<string, (int Count, long Line)> _remarks = [];
     private long _start;
@@ -22,7 +23,9 @@ internal sealed class IntervalJoiner(Spans[] series, LocalClock clock, ReadOptio
             {
                 double production = Energy(Meaning.Production);
                 double received = Energy(Meaning.Received);
-                double net = _roles.Contains(Meaning.Consumption) ? Energy(Meaning.Consumption) - production + received : Energy(Meaning.Net);
+                double net = _roles.Contains(Meaning.Consumption)
+                    ? Energy(Meaning.Consumption) - production + received
+                    : Energy(Meaning.Net);
                 rows.Add(_start, _end, _line, Energy(Meaning.Delivered) + Math.Max(net, 0), received + Math.Max(-net, 0), production);
             }
         }
@@ -50,7 +53,8 @@ internal sealed class IntervalJoiner(Spans[] series, LocalClock clock, ReadOptio
             return false;
         }
 
-        (_start, _end, _line) = (series[first].StartAt(_next[first]), series[first].EndAt(_next[first]), series[first].Timeline.LineAt(_next[first]));
+        (_start, _end, _line) =
+            (series[first].StartAt(_next[first]), series[first].EndAt(_next[first]), series[first].Timeline.LineAt(_next[first]));
         Array.Clear(_cells);
         for (int s = 0; s < series.Length; s++)
         {
@@ -68,7 +72,8 @@ internal sealed class IntervalJoiner(Spans[] series, LocalClock clock, ReadOptio
         long line = spans.Timeline.LineAt(index);
         if (spans.StartAt(index) != _start || spans.EndAt(index) != _end)
         {
-            throw findings.Error(line, $"the row from {clock.ShowUtc(spans.StartAt(index))} overlaps that on line {_line}, but does not match it");
+            throw findings.Error(
+                line, $"the row from {clock.ShowUtc(spans.StartAt(index))} overlaps that on line {_line}, but does not match it");
         }
 
         foreach (Channel channel in spans.Timeline.Table.Channels)
@@ -78,7 +83,8 @@ internal sealed class IntervalJoiner(Spans[] series, LocalClock clock, ReadOptio
             double? wh = value is double.NaN ? null : value * channel.Sign * channel.Unit.Scale() * hours;
             if (_cells[(int)channel.Meaning] is { } other && !(Math.Abs((other.Wh - wh) ?? 1) < 1e-6))
             {
-                throw findings.Error(line, $"{clock.ShowUtc(_start)} is a duplicate of line {other.Line}, with other values. Remove the wrong one");
+                throw findings.Error(
+                    line, $"{clock.ShowUtc(_start)} is a duplicate of line {other.Line}, with other values. Remove the wrong one");
             }
 
             _cells[(int)channel.Meaning] = new Cell(channel, wh, line);
@@ -127,7 +133,8 @@ internal sealed class IntervalJoiner(Spans[] series, LocalClock clock, ReadOptio
 
         if (Math.Abs(wh) > Limits.MaxRowWh)
         {
-            throw findings.Error(cell.Line, $"{cell.Channel.Label} is {wh / 1000:G6} kWh, above the limit of {Limits.MaxRowWh / 1000:N0} for a row");
+            throw findings.Error(
+                cell.Line, $"{cell.Channel.Label} is {wh / 1000:G6} kWh, above the limit of {Limits.MaxRowWh / 1000:N0} for a row");
         }
 
         if (wh >= 0 || role == Meaning.Net)

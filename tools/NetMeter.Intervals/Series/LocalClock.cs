@@ -18,7 +18,8 @@ internal sealed class LocalClock(DateTimeZone zone)
 
     public static DateTime ToDateTime(long seconds) => DateTime.UnixEpoch.AddTicks(seconds * TimeSpan.TicksPerSecond);
 
-    public static string Show(long local) => ToDateTime(local).ToString(local % Minute == 0 ? "yyyy-MM-dd HH:mm" : "yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture);
+    public static string Show(long local) =>
+        ToDateTime(local).ToString(local % Minute == 0 ? "yyyy-MM-dd HH:mm" : "yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture);
 
     public static string ShowLength(long seconds) => seconds switch
     {
@@ -43,7 +44,9 @@ internal sealed class LocalClock(DateTimeZone zone)
         return utc + _offset;
     }
 
-    /// <summary>When the clock shows this time: once, twice, or never. For a skipped time, both are as if the clock had not changed yet.</summary>
+    /// <summary>
+    /// When the clock shows this time: once, twice, or never. For a skipped time, both are as if the clock had not changed yet.
+    /// </summary>
     public (int Count, long Earlier, long Later) ToUtc(long local)
     {
         long before = local - (ToLocal(local - Day) - (local - Day));

@@ -54,12 +54,14 @@ internal sealed class Roles(List<Table> tables, ReadOptions options, Findings fi
         if (outward is not null && !isHome)
         {
             throw findings.Error(
-                Line, $"{Label(inward)} could be what the grid delivered or all that the home used. Add --consumption grid or --consumption home");
+                Line,
+                $"{Label(inward)} could be what the grid delivered or all that the home used. Add --consumption grid or --consumption home");
         }
 
         if (outward is null)
         {
-            findings.Warn($"the file has no grid columns, so each row's delivered or received energy is {Label(inward)} less {Label(production)}"
+            findings.Warn(
+                $"the file has no grid columns, so each row's delivered or received energy is {Label(inward)} less {Label(production)}"
                 + (isHome ? "" : ". If the first is what the grid delivered, add --consumption grid"));
         }
     }
@@ -68,7 +70,8 @@ internal sealed class Roles(List<Table> tables, ReadOptions options, Findings fi
     {
         if (outward is null)
         {
-            findings.Warn("the file has no energy sent to the grid, so received is zero. If a column holds it, name it with --received-column");
+            findings.Warn(
+                "the file has no energy sent to the grid, so received is zero. If a column holds it, name it with --received-column");
         }
         else if (outward == Meaning.Generation)
         {

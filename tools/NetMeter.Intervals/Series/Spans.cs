@@ -102,7 +102,8 @@ internal sealed class Spans
     private long OneStep(long time, int direction) => StepSeconds switch
     {
         Month => Math.Abs(_clock.Add(time, direction, 0) - time),
-        _ when StepSeconds % Day == 0 && _clock.ToLocal(time) % Day == 0 => Math.Abs(_clock.Add(time, 0, direction * (int)(StepSeconds / Day)) - time),
+        _ when StepSeconds % Day == 0 && _clock.ToLocal(time) % Day == 0 =>
+            Math.Abs(_clock.Add(time, 0, direction * (int)(StepSeconds / Day)) - time),
         _ => StepSeconds,
     };
 
@@ -136,7 +137,8 @@ internal sealed class Spans
             if (i > 0 && start < EndAt(i - 1))
             {
                 throw _findings.Error(
-                    Timeline.LineAt(i), $"the row from {_clock.ShowUtc(start)} overlaps that on line {Timeline.LineAt(i - 1)}. Remove one of them");
+                    Timeline.LineAt(i),
+                    $"the row from {_clock.ShowUtc(start)} overlaps that on line {Timeline.LineAt(i - 1)}. Remove one of them");
             }
 
             _starts.Add(start);

@@ -75,7 +75,8 @@ internal sealed class Timeline
 
         if (stray > 0 || _utc.IsNewestFirst)
         {
-            findings.Note(stray == 0 ? "order: newest first" : $"order: sorted by time, which line {Table.LineOf(stray)} is the first to break");
+            findings.Note(
+                stray == 0 ? "order: newest first" : $"order: sorted by time, which line {Table.LineOf(stray)} is the first to break");
         }
 
         long[] keys = [.. Enumerable.Range(0, times.Count).Select(row => (times[row] << RowBits) | (long)row)];

@@ -25,7 +25,8 @@ internal static class ValueChecks
             _ => throw findings.Error(timeline.Table.Line, $"{open[0].Label} has no unit. {Units.Ask}"),
         };
         Array.ForEach(open, channel => channel.Unit = unit);
-        findings.Warn($"the file names no unit. Up to {most:0.###} an hour fits a home only as {unit.Symbol()} (to say otherwise, use --unit)");
+        findings.Warn(
+            $"the file names no unit. Up to {most:0.###} an hour fits a home only as {unit.Symbol()} (to say otherwise, use --unit)");
     }
 
     /// <summary>Sets the channel's sign, and returns what a note should say about it.</summary>

@@ -5,7 +5,7 @@ internal sealed class BoundedReader(TextReader inner, Findings findings, bool is
 {
     private long _line = 1;
     private int _length;
-    private char _previous;
+    private char _previous = ' ';
 
     public override int Peek() => inner.Peek();
 
@@ -22,12 +22,18 @@ internal sealed class BoundedReader(TextReader inner, Findings findings, bool is
         int count = inner.Read(buffer);
         foreach (ref char c in buffer[..count])
         {
+            if (_previous == '\0' && c != '\0')
+            {
+                throw findings.Error(_line, TextEncoding.ZeroByte);
+            }
+
             _line += c == '\r' || (c == '\n' && _previous != '\r') ? 1 : 0;
             _length = c is '\r' or '\n' || (isXml && c == '<') ? 0 : _length + 1;
             _previous = c;
             if (_length > Limits.MaxLineLength)
             {
-                throw findings.Error(_line, $"{(isXml ? "an element" : "the line")} is longer than the limit of {Limits.MaxLineLength:N0} characters");
+                throw findings.Error(
+                    _line, $"{(isXml ? "an element" : "the line")} is longer than the limit of {Limits.MaxLineLength:N0} characters");
             }
 
             // Padding, the DOS end mark, no-break spaces, and the marks of files that were joined together.

@@ -5,6 +5,7 @@ namespace NetMeter.Intervals.Text;
 /// <summary>Decodes UTF-8, UTF-16 and UTF-32 with or without a byte-order mark, and Windows-1252, which includes Latin-1.</summary>
 internal static class TextEncoding
 {
+    public const string ZeroByte = "there is a zero byte here: the file is damaged, or is not a text file";
     private const int SampleBytes = 64 * 1024;
 
     /// <summary>Reads the stream from its start, and leaves it open.</summary>
@@ -40,7 +41,8 @@ internal static class TextEncoding
             [0, 0, 0xFE, 0xFF, ..] or [0, 0, 0, not 0, 0, 0, 0, not 0, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
             [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
             [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
-            _ when sample.TrimEnd((byte)0).Contains((byte)0) || sample is [0, ..] => throw InputException.At(name, 1, "this is not a text file"),
+            _ when sample.TrimEnd((byte)0).Contains((byte)0) || sample is [0, ..] =>
+                throw InputException.At(name, sample[..sample.IndexOf((byte)0)].Count((byte)'\n') + 1, ZeroByte),
             _ when IsUtf8(sample) => Encoding.UTF8,
             _ => CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1,
         };
@@ -49,6 +51,7 @@ internal static class TextEncoding
     private static bool IsUtf8(ReadOnlySpan<byte> sample)
     {
         // A full sample may end inside a character.
-        return System.Text.Unicode.Utf8.IsValid(sample.Length < SampleBytes ? sample : sample[..(sample.LastIndexOfAnyInRange<byte>(0, 127) + 1)]);
+        int length = sample.Length < SampleBytes ? sample.Length : sample.LastIndexOfAnyInRange<byte>(0, 127) + 1;
+        return System.Text.Unicode.Utf8.IsValid(sample[..length]);
     }
 }

@@ -62,7 +62,8 @@ public static class GreenButtonXml
         foreach (Channel channel in channels)
         {
             string type = $"ReadingType/{channel.Number}";
-            feed.WriteEntry(channel.Path, channel.Title, new XElement(Ns + "MeterReading"), feed.StartUtc, $"{channel.Path}/IntervalBlock", type);
+            feed.WriteEntry(
+                channel.Path, channel.Title, new XElement(Ns + "MeterReading"), feed.StartUtc, $"{channel.Path}/IntervalBlock", type);
             var content = new XElement(
                 Ns + "ReadingType",
                 Element("accumulationBehaviour", Espi.DeltaData),

@@ -1,0 +1,70 @@
+using System.CommandLine;
+using NetMeter.Core;
+using NetMeter.Core.Tariffs;
+using NetMeter.Intervals;
+using NodaTime;
+
+namespace NetMeter.Cli.Tariffs;
+
+/// <summary>What <c>--tariff NAME|FILE</c> stands for: a shipped tariff or the user's own, with its comments, and parsed.</summary>
+internal sealed record TariffSource(string Text, Tariff Tariff)
+{
+    public const string DefaultName = "xcel-co-2022";
+    private const string Extension = ".tariff";
+    private const int MaxFileBytes = 16 * 1024;
+
+    public static IReadOnlyList<string> ShippedNames { get; } = [.. typeof(TariffSource).Assembly.GetManifestResourceNames()
+        .Where(name => name.EndsWith(Extension, StringComparison.Ordinal))
+        .Select(name => name[..^Extension.Length])
+        .Order(StringComparer.Ordinal)];
+
+    /// <summary>The tariff's local time, for reading data files.</summary>
+    public DateTimeZone Zone => field ??= new TariffZone(Tariff.Zone);
+
+    public static Option<string> CreateOption() => new("--tariff")
+    {
+        HelpName = "NAME|FILE",
+        Description = $"A tariff file, or one of {string.Join(", ", ShippedNames)}.",
+        DefaultValueFactory = _ => DefaultName,
+    };
+
+    /// <summary>A shipped name wins over a file of that name, which ./NAME reaches. Null is the default tariff.</summary>
+    /// <exception cref="InputException">There is no such tariff, or it has a mistake.</exception>
+    public static TariffSource Load(string? nameOrFile)
+    {
+        nameOrFile ??= DefaultName;
+        string text = ReadShipped(nameOrFile) ?? ReadFile(nameOrFile);
+        try
+        {
+            return new TariffSource(text, Tariff.Parse(text));
+        }
+        catch (BadInputException e)
+        {
+            throw e.Line > 0 ? InputException.At(nameOrFile, e.Line, e.Cause) : new InputException($"{nameOrFile}: {e.Cause}", e);
+        }
+    }
+
+    private static string? ReadShipped(string name)
+    {
+        using Stream? stream = typeof(TariffSource).Assembly.GetManifestResourceStream(name.Trim().ToLowerInvariant() + Extension);
+        return stream is null ? null : new StreamReader(stream).ReadToEnd();
+    }
+
+    private static string ReadFile(string path)
+    {
+        if (path != "-" && !Path.Exists(path))
+        {
+            throw new InputException(
+                $"{path}: there is no such tariff or file. The shipped tariffs are {string.Join(", ", ShippedNames)}.");
+        }
+
+        string text = TextFile.Read(path);
+        if (text.AsSpan().TrimStart() is ['{' or '[', ..])
+        {
+            throw InputException.At(
+                path, 1, $"this is JSON, not a tariff file. To convert an OpenEI record: netmeter tariff import {path}");
+        }
+
+        return text.Length <= MaxFileBytes ? text : throw new InputException($"{path}: a tariff file is at most {MaxFileBytes / 1024} KiB");
+    }
+}
