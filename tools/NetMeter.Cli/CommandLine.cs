@@ -14,6 +14,7 @@ internal static class CommandLine
         Tariffs.TariffCommand.Create(),
 
         // Running and testing the firmware
+        Live.RunCommand.Create(),
         Live.EmulateCommand.Create(),
 
         // Boards in the field

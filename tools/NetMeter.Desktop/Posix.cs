@@ -38,6 +38,14 @@ internal static class Posix
         _ = Control(descriptor, TiocNxcl);
     }
 
+    /// <summary>The time since boot, including any suspension.</summary>
+    public static long LinuxUptimeMs()
+    {
+        const int ClockBoottime = 7;
+        _ = GetTime(ClockBoottime, out TimeSpec time);
+        return (time.Seconds * 1000L) + (time.Nanoseconds / 1_000_000);
+    }
+
     /// <summary>False for a shell's background job, which the system stops if it reads the keyboard.</summary>
     public static bool OwnsTheKeyboard()
     {
@@ -67,4 +75,10 @@ internal static class Posix
 
     [DllImport("libc", EntryPoint = "getpgrp")]
     private static extern int OwnGroup();
+
+    [DllImport("libc", EntryPoint = "clock_gettime")]
+    private static extern int GetTime(int clock, out TimeSpec time);
+
+    [StructLayout(LayoutKind.Sequential)]
+    private readonly record struct TimeSpec(nint Seconds, nint Nanoseconds);
 }

@@ -7,8 +7,20 @@ namespace NetMeter.Cli.Live;
 /// <summary>Timed lines on standard error. If nobody reads them they are dropped, so they never hold a meter up.</summary>
 internal sealed class LiveLog : IDisposable
 {
+    private const int MaxRemembered = 100;
+
     private readonly BackgroundWriter _writer = new(Console.OpenStandardError().Write);
     private readonly Lock _gate = new();
+    private readonly HashSet<string> _said = [];
+
+    /// <summary>For a cause that comes again with every retry.</summary>
+    public void WriteUnlessRepeated(string text)
+    {
+        if (_said.Count < MaxRemembered && _said.Add(text))
+        {
+            Write(text);
+        }
+    }
 
     public void Write(string text)
     {

@@ -1,4 +1,4 @@
-using System.Diagnostics;
+using NetMeter.Desktop;
 
 namespace NetMeter.Cli.Live;
 
@@ -6,7 +6,7 @@ namespace NetMeter.Cli.Live;
 internal sealed class SteadyUtc
 {
     private readonly long _startMs = DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
-    private readonly Stopwatch _running = Stopwatch.StartNew();
+    private readonly SystemMonotonicClock _running = new();
 
-    public long NowMs => _startMs + _running.ElapsedMilliseconds;
+    public long NowMs => _startMs + _running.NowMs();
 }

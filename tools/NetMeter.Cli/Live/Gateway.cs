@@ -1,0 +1,95 @@
+using NetMeter.Cli.Tariffs;
+using NetMeter.Core;
+using NetMeter.Core.Commands;
+using NetMeter.Core.Ports;
+using NetMeter.Intervals;
+
+namespace NetMeter.Cli.Live;
+
+/// <summary>The firmware's loop in real time, with the restarts that it asks for.</summary>
+internal sealed class Gateway(DevicePorts ports, EmulatedSite? site, Action<string> log)
+{
+    private const int TickMs = 20;
+
+    private readonly object _gate = new();
+    private bool _isWanted;
+
+    /// <summary>Applied in order at the first start. Those that change nothing are not stored again.</summary>
+    public IReadOnlyList<SettingsFile> Changes { get; init; } = [];
+
+    public TariffSource? Tariff { get; init; }
+
+    /// <summary>Asks for a tick at once. Any thread may call it.</summary>
+    public void Wake()
+    {
+        lock (_gate)
+        {
+            _isWanted = true;
+            Monitor.Pulse(_gate);
+        }
+    }
+
+    public void Run(CancellationToken stop)
+    {
+        for (bool isFirstStart = true; !stop.IsCancellationRequested; isFirstStart = false)
+        {
+            site?.Restart();
+            var device = new Device(ports, site is null ? null : EmulatedSite.FirstSettings, Tariff?.Text);
+            var reporter = new DeviceReporter(device, log);
+            if (isFirstStart)
+            {
+                ApplyFlags(device);
+            }
+
+            while (!stop.IsCancellationRequested && !device.RebootRequested)
+            {
+                site?.Follow(device.Settings);
+                device.Tick();
+                reporter.Report();
+                Rest(device.IsBusy ? 0 : TickMs);
+            }
+
+            device.Shutdown();
+            reporter.Report();
+            log(stop.IsCancellationRequested ? "stopped" : "restarting");
+        }
+    }
+
+    private static void Execute(Device device, string command, string source)
+    {
+        CommandResult result = device.Execute(command);
+        if (!result.Ok)
+        {
+            throw new InputException($"{source}: {result.Message}");
+        }
+    }
+
+    private void ApplyFlags(Device device)
+    {
+        // As one change, so that --broker and a file's mqtt.url do not undo each other at every start.
+        Dictionary<string, string> before = SettingsFile.ValuesOf(device.Settings);
+        Dictionary<string, string> after = SettingsFile.ValuesOf(Changes.Aggregate(device.Settings, (settings, file) => file.ApplyTo(settings)));
+        if (after.Except(before).Select(entry => $"\n{entry.Key}=\"{entry.Value}\"").ToArray() is [_, ..] lines)
+        {
+            Execute(device, $"set{string.Concat(lines)}", Changes[0].Name);
+        }
+
+        if (Tariff is not null && Tariff.Tariff.Text != device.Tariff.Text)
+        {
+            Execute(device, $"tariff load\n{Tariff.Text}", "--tariff");
+        }
+    }
+
+    private void Rest(int timeoutMs)
+    {
+        lock (_gate)
+        {
+            if (!_isWanted)
+            {
+                Monitor.Wait(_gate, timeoutMs);
+            }
+
+            _isWanted = false;
+        }
+    }
+}

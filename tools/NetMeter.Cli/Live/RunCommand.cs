@@ -1,0 +1,110 @@
+using System.CommandLine;
+using NetMeter.Cli.Tariffs;
+using NetMeter.Core.Configuration;
+using NetMeter.Core.Ports;
+using NetMeter.Desktop;
+using NetMeter.Desktop.Consoles;
+using NetMeter.Desktop.Serial;
+using NetMeter.Intervals;
+
+namespace NetMeter.Cli.Live;
+
+/// <summary><c>netmeter run</c>: the firmware on this computer, as a virtual board or a gateway.</summary>
+internal sealed class RunCommand
+{
+    private readonly Option<string> _data = Flag("--data", "DIR", "The folder that stands for the board's flash. It is made if need be.");
+    private readonly Option<bool> _emulate = new("--emulate") { Description = "Read a net and a production meter of a synthetic home." };
+    private readonly Option<string> _port = Flag("--port", "DEVICE", "Read real meters through this RS-485 adapter.");
+    private readonly Option<string> _console = Flag("--console", "DEVICE", "The console's serial device. Default: standard input and output.");
+    private readonly Option<string> _settings = Flag("--settings", "FILE", "Settings to apply and store.");
+    private readonly Option<string> _tariff = Flag("--tariff", "NAME|FILE", "A tariff to apply and store. A new folder has xcel-co-2022.");
+    private readonly Option<string> _broker = Flag("--broker", "mqtt://HOST:PORT", "Sets mqtt.url. Without one, no broker is contacted.");
+
+    public static Command Create()
+    {
+        var run = new RunCommand();
+        Command command = CommandLine.Describe("run", "Run the firmware in real time, until Ctrl+C.", "netmeter run --data meter --emulate");
+        run._data.Required = true;
+        Option[] options = [run._data, run._emulate, run._port, run._console, run._settings, run._tariff, run._broker];
+        Array.ForEach(options, command.Options.Add);
+        command.SetAction((parsed, stop) => Task.Factory.StartNew(
+            () => run.Run(parsed, stop), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default));
+        return command;
+    }
+
+    private static Option<string> Flag(string name, string value, string description) => new(name) { HelpName = value, Description = description };
+
+    private static SerialLine? OpenLine(string? device, LiveLog log)
+    {
+        if (device is null)
+        {
+            return null;
+        }
+
+        var line = new SerialLine(device, new LineSettings(9600));
+        line.Open();
+        line.Report = log.Write;
+        return line;
+    }
+
+    private int Run(ParseResult parsed, CancellationToken stop)
+    {
+        string folder = parsed.GetRequiredValue(_data);
+        string? port = parsed.GetValue(_port);
+        EmulatedSite? site = parsed.GetValue(_emulate) ? new EmulatedSite() : null;
+        if (port is not null && (site is not null || port == parsed.GetValue(_console)))
+        {
+            throw new InputException(site is null ? "--port and --console must be different devices." : "Give --emulate or --port, not both.");
+        }
+
+        List<SettingsFile> changes = ReadChanges(parsed, folder, site is null ? "" : EmulatedSite.FirstSettings);
+        TariffSource? tariff = parsed.GetValue(_tariff) is string name ? TariffSource.Load(name) : null;
+        using var log = new LiveLog();
+        using SerialLine? busLine = OpenLine(port, log);
+        using SerialLine? consoleLine = OpenLine(parsed.GetValue(_console), log);
+        using FolderStore files = DataFolder.Open(folder, emulated: site is not null, real: port is not null);
+        using SerialConsole? serialConsole = consoleLine is null ? null : new SerialConsole(consoleLine);
+        using StandardConsole? standardConsole = consoleLine is null ? new StandardConsole() : null;
+        using var broker = new MqttLink();
+        files.Failed = log.WriteUnlessRepeated;
+        var ports = new DevicePorts(new SystemMonotonicClock(), files, new SystemCrypto())
+        {
+            Bus = busLine is null ? site : new RtuMaster(busLine),
+            Pulses = site,
+            Rtc = new SystemRealTimeClock(files, TimeProvider.System),
+            Broker = broker,
+            Console = (IConsolePort?)serialConsole ?? standardConsole,
+        };
+        var gateway = new Gateway(ports, site, log.Write) { Changes = changes, Tariff = tariff };
+        broker.Changed += gateway.Wake;
+        if (ports.Bus is null)
+        {
+            log.Write("warning: there are no meters to read; give --port DEVICE or --emulate");
+        }
+
+        gateway.Run(stop);
+        return 0;
+    }
+
+    private List<SettingsFile> ReadChanges(ParseResult parsed, string folder, string firstSettings)
+    {
+        List<SettingsFile> changes = [];
+        if (parsed.GetValue(_settings) is string path)
+        {
+            changes.Add(SettingsFile.Read(path));
+        }
+
+        if (parsed.GetValue(_broker) is string url)
+        {
+            changes.Add(SettingsFile.FromFlag("--broker", "mqtt.url", url));
+        }
+
+        // A mistake leaves no half-made folder. With an old one, only its stored settings can tell what is valid.
+        if (DataFolder.IsNew(folder))
+        {
+            _ = changes.Aggregate(Settings.Parse(firstSettings), (settings, file) => file.ApplyTo(settings));
+        }
+
+        return changes;
+    }
+}

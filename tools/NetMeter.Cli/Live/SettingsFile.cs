@@ -1,0 +1,32 @@
+using NetMeter.Core;
+using NetMeter.Core.Configuration;
+using NetMeter.Intervals;
+
+namespace NetMeter.Cli.Live;
+
+/// <summary>Settings that the user gave, with the name of their source for messages.</summary>
+internal sealed record SettingsFile(string Name, string Text, bool HasLines = true)
+{
+    public static SettingsFile Read(string path) => new(path == "-" ? "standard input" : path, TextFile.Read(path));
+
+    /// <summary>One setting that came as a flag.</summary>
+    public static SettingsFile FromFlag(string flag, string key, string value) => value.Any(char.IsControl)
+        ? throw new InputException($"{flag}: the value has a control character")
+        : new(flag, $"{key} = {value}", HasLines: false);
+
+    /// <summary>Each key with its value, secrets included.</summary>
+    public static Dictionary<string, string> ValuesOf(Settings settings) => Settings.Keys().Zip(settings.Values()).ToDictionary();
+
+    /// <exception cref="InputException">The text, or the result as a whole, is not valid.</exception>
+    public Settings ApplyTo(Settings before)
+    {
+        try
+        {
+            return before.With(Text);
+        }
+        catch (BadInputException e)
+        {
+            throw e.Line > 0 && HasLines ? InputException.At(Name, e.Line, e.Cause) : new InputException($"{Name}: {e.Cause}", e);
+        }
+    }
+}
