@@ -1,0 +1,13 @@
+using System.CommandLine;
+
+// Each benchmark prints ratios measured in one run, and exits 1 if one misses its target.
+var benchmarks = new RootCommand("NetMeter's benchmarks. Run one with: dotnet run --project tests/NetMeter.Benchmarks -- NAME")
+{
+    // The tool
+
+    // The head-end
+
+    // The firmware
+};
+
+return await benchmarks.Parse(args).InvokeAsync();
