@@ -126,6 +126,8 @@ public sealed class AmbiguityTests
     {
         const string Text = $"Time,Import kWh,Export kWh\n{One},5000,70\n{Two},5001,70\n2024-07-15T21:00Z,5003,71\n";
         AssertRefused(() => Read(Text), 1, "--values readings");
+        AssertRefused(
+            () => Read($"Time,Import kWh,Export kWh\n{string.Concat("1234".Select(n => $"2024-07-15 0{n}:00,32,{n}\n"))}"), 1, "--values");
         Assert.IsInstanceOfType<ReadingsFile>(Read(Text, Denver with { Values = ValueKind.Readings }));
         AssertSays(Read(Text, Denver with { Values = ValueKind.Intervals }).Warnings, "5,003 kW");
     }

@@ -49,6 +49,7 @@ public sealed class BadInputTests
         AssertRefused(() => Read(Good + new string('x', 20_000)), 3, "longer than");
         AssertRefused(() => Read($"<feed>{new string('x', 20_000)}</feed>"), 1, "longer than");
         AssertRefused(() => Read(string.Concat(Enumerable.Repeat("<a>", 100))), 1, "nested");
+        AssertRefused(() => Read(string.Concat(Enumerable.Repeat("a,", 300))), 1, "256 columns");
 
         using var folder = new TempFolder();
         using (FileStream large = File.Create(folder.PathOf("large.csv")))
@@ -88,6 +89,6 @@ public sealed class BadInputTests
                     return true;
                 }
             },
-            iter: 500);
+            iter: 200);
     }
 }

@@ -45,6 +45,8 @@ public sealed class SpellingTests
     [DataRow("Start,Import peak kWh,Import off-peak kWh,Total import kWh,Export kWh\n@1,1,0.25,1.25,0\n@2,0,0.5,0.5,2\n")]
     [DataRow("\"Interval\nstart\",\"Imported\n(kWh)\",\"Exported\n(kWh)\"\n@1,=\"1.25\",0\n@2,'0.5,2\n")]
     [DataRow("Time,Delivered to grid (Wh),Received from grid (Wh)\n@1,0,\"1,250\"\n@2,\"2,000\",500\n")]
+    [DataRow("Time,Register,Volume,Unit\n@1,Offtake,1.25,kWh\n@1,Injection,0,kWh\n@2,Offtake,0.5,kWh\n@2,Injection,2,kWh\n")]
+    [DataRow("Time,Usage kWh\n@1,1.25\n@2,0.5\nTime,Usage kWh\n@1,0\n@2,-2\nTime,Usage kW\n@1,9\n")]
     [DataRow(",import_kwh,export_kwh\n@1,1.25,0\n@2,0.5,2\n")]
     [DataRow("Time,Read Type,kWh\n@1,Import,1.25\n@1,Export,0\n@1,Gas usage,5\n@2,Import,0.5\n@2,Export,2\n")]
     [DataRow("Time,Usage Delivered (kWh)\n@1,1.25\n@2,0.5\n\nMeter,77\nTime,Usage Received (kWh)\n@1,0\n@2,2\n")]

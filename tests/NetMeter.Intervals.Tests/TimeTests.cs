@@ -76,6 +76,10 @@ public sealed class TimeTests
     }
 
     [TestMethod]
+    public void A_bill_date_ends_its_month() => Assert.AreEqual(
+        "01-20 07:00+44640 1000/0, 02-20 07:00+43140 2000/0", Show(ReadIntervals("Bill Date,Usage (kWh)\n2024-02-20,1\n2024-03-21,2\n")));
+
+    [TestMethod]
     public void Overlapping_ranges_are_refused() => AssertRefused(
         () => Read($"{Header}2024-07-15 01:00 to 03:00,1,0\n2024-07-15 02:00 to 04:00,1,0\n"), 3, "overlaps that on line 2");
 

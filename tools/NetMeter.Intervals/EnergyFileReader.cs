@@ -49,10 +49,10 @@ internal sealed class EnergyFileReader(ReadOptions options, Findings findings)
         Spans[] series = [.. tables.Select(table => new Spans(table, _clock, options, findings))];
         foreach (Spans spans in series)
         {
+            ValueChecks.CheckKind(spans.Timeline, options, findings);
             ValueChecks.SettleUnit(spans.Timeline, spans.StepSeconds, findings);
             foreach (Channel channel in spans.Timeline.Table.Channels)
             {
-                ValueChecks.CheckKind(channel, spans.Timeline, options, findings);
                 string sign = ValueChecks.SettleSign(channel, spans, _clock, options, findings);
                 Describe(channel, $"{(channel.Unit.IsPower() ? ", the mean power of each row" : "")}{sign}");
             }
@@ -73,10 +73,10 @@ internal sealed class EnergyFileReader(ReadOptions options, Findings findings)
         }
 
         var timeline = new Timeline(table, _clock, marksEnds: false, findings);
+        ValueChecks.CheckKind(timeline, options, findings);
         ValueChecks.SettleUnit(timeline, stepSeconds: 0, findings);
         foreach (Channel channel in table.Channels)
         {
-            ValueChecks.CheckKind(channel, timeline, options, findings);
             Describe(channel, ", register readings");
         }
 

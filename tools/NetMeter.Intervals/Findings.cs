@@ -4,6 +4,7 @@ namespace NetMeter.Intervals;
 internal sealed class Findings(string file)
 {
     private const int MaxQuotedLength = 80;
+    private const int MaxLines = 50;
 
     public List<string> Notes { get; } = [];
 
@@ -28,9 +29,9 @@ internal sealed class Findings(string file)
 
     private static void AddOnce(List<string> lines, string text)
     {
-        if (!lines.Contains(text))
+        if (lines.Count <= MaxLines && !lines.Contains(text))
         {
-            lines.Add(text);
+            lines.Add(lines.Count < MaxLines ? text : "there is more of this kind, which is not shown");
         }
     }
 }

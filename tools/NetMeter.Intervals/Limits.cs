@@ -5,6 +5,7 @@ internal static class Limits
 {
     public const long MaxFileBytes = 256 << 20;
     public const int MaxLineLength = 16_384;
+    public const int MaxColumns = 256;
     public const int MaxTitleRows = 1000;
     public const int MaxSeries = 16;
     public const int MaxXmlDepth = 32;

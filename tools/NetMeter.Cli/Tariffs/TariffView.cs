@@ -115,7 +115,7 @@ internal sealed class TariffView
         string Change(bool start) => TimeText.Date(zone.LocalDay(zone.ChangeUtcMs(year, start)));
         string offset = $"{(zone.StandardOffsetMs < 0 ? '-' : '+')}{TimeSpan.FromMilliseconds(zone.StandardOffsetMs):hh\\:mm}";
         _console.WriteLine($"Local time is UTC{offset}, "
-            + (zone.HasDaylightSaving ? $"with daylight saving from {Change(true)} and until {Change(false)}." : "all year."));
+            + (zone.HasDaylightSaving ? $"with daylight saving from {Change(true)} to {Change(false)}." : "all year."));
     }
 
     private void ShowPrices(Tariff tariff, int year)

@@ -46,10 +46,12 @@ internal sealed class CsvTables
     {
         Header header = _scanner.Header;
         var times = new TimeLayout(_scanner, _cells, _options, _findings);
-        List<ColumnGroup> groups = ValueLayout.Choose(header, _options, _findings);
+        int[] kindColumns = [.. Enumerable.Range(0, header.Columns.Length).Where(IsKindColumn)];
+        List<ColumnGroup> groups = ValueLayout.Choose(header, kindColumns, _options, _findings);
         bool isUndirected = groups is [{ Meaning: Meaning.Energy or Meaning.Consumption }];
-        int[] kindColumns = [.. Enumerable.Range(0, header.Columns.Length).Where(i => header.Columns[i].Meaning == Meaning.Kind)];
-        int kindColumn = isUndirected ? kindColumns.FirstOrDefault(i => IsKind(_scanner.Understand(Row[i])), -1) : -1;
+        int kindColumn = isUndirected
+            ? kindColumns.OrderBy(i => _scanner.Understand(Row[i]).Meaning == Meaning.Energy).FirstOrDefault(-1)
+            : -1;
         int lane = 0;
         if (isUndirected && kindColumn < 0)
         {
@@ -68,7 +70,11 @@ internal sealed class CsvTables
         return new Block(header, times, groups, kindColumn, unitColumn, lane);
     }
 
-    private static bool IsKind(Heading cell) => cell.IsValue || cell.Has("gas|water");
+    /// <summary>Whether the column, called "type" or "register" or the like, says in words what each row holds.</summary>
+    private bool IsKindColumn(int column) =>
+        _scanner.Header.Columns[column] is { Meaning: Meaning.Kind or Meaning.Energy, Unit: null }
+        && !NumberParser.TryParse(Row[column], out _)
+        && _scanner.Understand(Row[column]) is var cell && (cell.IsValue || cell.Has("gas|water"));
 
     private void ReadRow(Block block)
     {

@@ -14,14 +14,15 @@ internal sealed partial class Heading
     private const string FromGrid = "from (the )?(grid|utility)|grid to (home|house|load)|received by (the )?(customer|home)";
 
     private const string Received = "by (the )?customer|to (the )?(grid|utility)|received?|rec|rcvd|export(ed|s)?|return(ed)?|sold|surplus|"
-        + "fe?ed ?(in|back)|inject(ed|ion)|excess|outflow|reverse|teruglevering|teruggeleverd|(netz)?einspeisung|2 8 \\d";
+        + "fe?ed ?(in|back)|inject(ed|ion|ie)|excess|outflow|reverse|teruglevering|teruggeleverd|(netz)?einspeisung|2 8 \\d";
 
     private const string Delivered = $"{FromGrid}|grid (consumption|usage|use|supply)|deliver(ed|y)|del|import(ed|s)?|purchased?|bought|"
-        + "inflow|forward|levering|geleverd|afname|(netz)?bezug|1 8 \\d";
+        + "inflow|offtake|forward|levering|geleverd|afname|(netz)?bezug|1 8 \\d";
 
     private const string Production = "produc(ed|tion)|solar|pv|yield|productie|opwek|produktion|ertrag";
     private const string Generation = "generat(ed|ion)|erzeugung";
     private const string Consumption = "consum(ed|ption)|usage|used?|load|home|house|verbruik|verbrauch|consommation|consumo";
+    private const string Energy = "electric|electricity|elektriciteit|strom|energy|power|value|quantity|volume|readings?|register";
     private const string Clock = "date|time|timestamp|datetime|datum|zeit|uhrzeit|zeitstempel|tijd|tijdstip|fecha|hora|heure";
     private const string Start = "start|starts|starting|begin|beginning|from|previous|prev|prior|opening|van|von";
     private const string End = "end|ends|ending|to|until|through|stop|finish|current|present|closing|tot|bis";
@@ -113,7 +114,7 @@ internal sealed partial class Heading
             _ when Has(Generation) => Meaning.Generation,
             _ when Has(Consumption) && !Has("time of use") => Meaning.Consumption,
             _ when Has("grid") => Meaning.Net,
-            _ when Unit is not null || Has("electric|electricity|energy|power|value|quantity|readings?|register") => Meaning.Energy,
+            _ when Unit is not null || Has(Energy) => Meaning.Energy,
             _ when Has($"{Start}|{End}|hour|day|month|period|interval|utc|ts|when") => Meaning.Time,
             _ => Meaning.Unrelated,
         };

@@ -174,7 +174,13 @@ internal sealed class TableScanner(CsvSource source, ReadOptions options, string
 
     private bool TakeHeadings(string[] cells)
     {
-        Heading[] columns = [.. cells.Reverse().SkipWhile(string.IsNullOrEmpty).Reverse().Select(cell => Understand(cell))];
+        int width = Array.FindLastIndex(cells, cell => cell.Length > 0) + 1;
+        if (width > Limits.MaxColumns)
+        {
+            throw _findings.Error(Row.Line, $"the row has more than the limit of {Limits.MaxColumns} columns");
+        }
+
+        Heading[] columns = [.. cells.Take(width).Select(cell => Understand(cell))];
         int[] times = options.TimeColumn is { } name
             ? [Header.Find(columns, name)]
             : [.. Enumerable.Range(0, columns.Length).Where(i => columns[i].Meaning == Meaning.Time)];

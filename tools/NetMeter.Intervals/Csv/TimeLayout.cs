@@ -40,7 +40,10 @@ internal sealed class TimeLayout
 
         int[] used = [.. new[] { _date, _clock, _endDate, _endClock }.Where(i => i >= 0)];
         HasEnds = _endDate >= 0 || _endClock >= 0 || used.Any(i => StampParser.TryParse(_row[i], out _, out Stamp end) && end != default);
-        Position = !hasStart ? StampPosition.End : HasEnds || used.Any(i => columns[i].IsStart) ? StampPosition.Start : null;
+
+        // A bill is dated after the energy in it.
+        bool marksEnds = !hasStart || (!HasEnds && _clock < 0 && columns[_date].Has("(bill|statement|invoice) date"));
+        Position = marksEnds ? StampPosition.End : HasEnds || used.Any(i => columns[i].IsStart) ? StampPosition.Start : null;
         Label = string.Join(", ", used.Select(i => columns[i]));
         _zone = options.Zone is null ? Array.FindIndex(columns, column => column.Meaning == Meaning.Zone) : -1;
         _offsetSeconds = options.Zone is null

@@ -9,10 +9,11 @@ internal sealed record ColumnGroup(Meaning Meaning, int[] Columns, Heading[] Hea
 /// <summary>Chooses which columns of a block to read.</summary>
 internal static class ValueLayout
 {
-    public static List<ColumnGroup> Choose(Header header, ReadOptions options, Findings findings)
+    public static List<ColumnGroup> Choose(Header header, int[] kindColumns, ReadOptions options, Findings findings)
     {
         Heading[] columns = header.Columns;
-        Meaning[] meanings = [.. columns.Select((column, i) => header.TimeColumns.Contains(i) ? Meaning.Time : column.Meaning)];
+        int[] taken = [.. header.TimeColumns, .. kindColumns];
+        Meaning[] meanings = [.. columns.Select((column, i) => taken.Contains(i) ? Meaning.Unrelated : column.Meaning)];
         HashSet<Meaning> named = ApplyFlags(header, options, meanings, findings);
 
         // Columns that will not be needed are not read, so that nothing in them can stop the file.
@@ -101,6 +102,6 @@ internal static class ValueLayout
         throw findings.Error(
             header.Line,
             $"{string.Join(" and ", candidates.Take(4).Select(i => columns[i]))} seem to mean the same. "
-            + $"Name the right one with {FlagFor(columns[candidates[0]].Meaning)}, or repeat that flag to add them up");
+            + $"Give the right heading or number with {FlagFor(columns[candidates[0]].Meaning)}, or repeat that flag to add them up");
     }
 }

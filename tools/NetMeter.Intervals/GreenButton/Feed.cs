@@ -18,7 +18,7 @@ internal sealed class Entry(long line)
 
     public List<string> Related { get; } = [];
 
-    /// <summary>The numbers of a ReadingType, by element name.</summary>
+    /// <summary>The numbers of a ReadingType or a UsagePoint, by element name.</summary>
     public Dictionary<string, long>? Codes { get; set; }
 
     /// <summary>Its place among the feed's readings.</summary>

@@ -81,6 +81,9 @@ internal sealed class FeedParser(XmlReader xml, int linesBefore, Findings findin
                 case "UsagePoint" or "MeterReading" or "ReadingType" or "IntervalBlock":
                     OpenResource();
                     break;
+                case "kind" when _entry.Resource == "UsagePoint" && ReadNumber() is double service:
+                    _entry.Codes = new() { ["kind"] = (long)service };
+                    break;
                 case "secondsPerInterval":
                     _blockStep = (long?)ReadNumber();
                     break;

@@ -68,7 +68,8 @@ internal sealed class GreenButtonTables(Feed feed, ReadOptions options, Findings
     private bool IsElectricEnergy(Source source)
     {
         long? unit = source.Type?.Code("uom");
-        bool isElectric = source.Type?.Code("commodity") is null or 0 or Espi.ElectricitySecondary or Espi.ElectricityPrimary;
+        bool isElectric = source.Type?.Code("commodity") is null or 0 or Espi.ElectricitySecondary or Espi.ElectricityPrimary
+            && source.Point?.Code("kind") is null or Espi.ElectricityService;
         if (unit is not (null or Espi.WattHours) || !isElectric || source.Meaning == Meaning.Unrelated)
         {
             findings.Note($"not used: a series that is not electric energy in one direction (uom {unit}, {source.Label})");

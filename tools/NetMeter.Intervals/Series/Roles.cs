@@ -55,7 +55,7 @@ internal sealed class Roles(List<Table> tables, ReadOptions options, Findings fi
         {
             throw findings.Error(
                 Line,
-                $"{Label(inward)} could be what the grid delivered or all that the home used. Add --consumption grid or --consumption home");
+                $"{Label(inward)} could be what the grid delivered or all that the home used. Add --consumption grid or home");
         }
 
         if (outward is null)

@@ -19,6 +19,21 @@ internal static class StackedBlocks
                 + Findings.Count(tables.Count(table => table.Channels.Count == 1), "block") + " with one column of energy");
         }
 
+        if (options.Blocks.Count == 0 && !tables[0].Channels[0].Unit.IsPower())
+        {
+            // Among blocks of energy, one of power is the peak demand.
+            foreach (Table demand in tables.FindAll(table => table.Channels is [var only] && only.Unit.IsPower()))
+            {
+                findings.Note($"not used: {demand.Channels[0].Label} under line {demand.Line}");
+                tables.Remove(demand);
+            }
+
+            if (tables.Count == 1)
+            {
+                return;
+            }
+        }
+
         Meaning[] meanings = FromFlag(options) ?? FromTitles(tables) ?? FromValues(tables, findings) ?? throw findings.Error(
             tables[^1].Line,
             $"{tables.Count} blocks have the same headings and times, and their signs do not show which is which. Name them in order "

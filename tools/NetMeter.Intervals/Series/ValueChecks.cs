@@ -55,13 +55,29 @@ internal static class ValueChecks
     }
 
     /// <summary>Readings taken for intervals would make a vast bill, and intervals taken for readings none.</summary>
-    public static void CheckKind(Channel channel, Timeline timeline, ReadOptions options, Findings findings)
+    public static void CheckKind(Timeline timeline, ReadOptions options, Findings findings)
     {
-        if (options.Values is not null || channel.IsOwnFormat || channel.Meaning is Meaning.Received or Meaning.Production)
+        List<Channel> channels = timeline.Table.Channels;
+        Channel? grid = channels.Find(channel => channel.Meaning is not (Meaning.Received or Meaning.Production));
+        if (options.Values is not null || grid is null || grid.IsOwnFormat)
         {
             return;
         }
 
+        Trend trend = TrendOf(grid, timeline);
+        Trend[] all = [.. channels.Select(channel => channel == grid ? trend : TrendOf(channel, timeline))];
+        bool barelyMoves = trend.First > 20 * Math.Abs(trend.Last - trend.First);
+        bool onlyRises = all.All(t => t.Falls * 100 <= t.Rises) && (trend.Rises >= ManyRows || (barelyMoves && all.Sum(t => t.Rises) >= 3));
+        bool oftenFalls = trend.Falls >= 3 && trend.Falls * 3 > trend.Rises;
+        if (grid.IsRegister ? oftenFalls : onlyRises)
+        {
+            string doubt = grid.IsRegister ? "often falls, unlike a meter's register" : "never falls, like a meter's register";
+            throw findings.Error(timeline.Table.Line, $"{grid.Label} {doubt}. Add --values readings or --values intervals");
+        }
+    }
+
+    private static Trend TrendOf(Channel channel, Timeline timeline)
+    {
         (int rises, int falls, double first, double last) = (0, 0, double.NaN, double.NaN);
         for (int i = 0; i < timeline.Count; i++)
         {
@@ -72,13 +88,7 @@ internal static class ValueChecks
             last = value;
         }
 
-        bool onlyRises = falls * 100 <= rises && (rises >= ManyRows || (rises >= 2 && first > 20 * (last - first)));
-        bool oftenFalls = falls >= 3 && falls * 3 > rises;
-        if (channel.IsRegister ? oftenFalls : onlyRises)
-        {
-            string doubt = channel.IsRegister ? "often falls, which a register does not" : "keeps rising, like a meter's register";
-            throw findings.Error(timeline.Table.Line, $"{channel.Label} {doubt}. Add --values readings or --values intervals");
-        }
+        return new Trend(rises, falls, first, last);
     }
 
     /// <summary>Panels make nothing at night, so the sign that the nights have is that of energy from the grid.</summary>
@@ -99,4 +109,6 @@ internal static class ValueChecks
         return Math.Max(positive, negative) < 3 + (20 * Math.Min(positive, negative)) ? null
             : positive > negative ? Direction.Delivered : Direction.Received;
     }
+
+    private readonly record struct Trend(int Rises, int Falls, double First, double Last);
 }
