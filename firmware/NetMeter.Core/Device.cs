@@ -140,6 +140,14 @@ public sealed class Device
         Save(nowMs);
     }
 
+    /// <summary>For a gap in a recording: flags the open interval's read as silent, and the open cycle as incomplete.</summary>
+    public void NoteMissingData()
+    {
+        Ledger ledger = Vault.State.Ledger;
+        ledger.Flags |= ReadFlags.NetSilent | (Settings.Terms.HasProductionMeter ? ReadFlags.ProductionSilent : 0);
+        ledger.Open.Incomplete = true;
+    }
+
     /// <summary>Saves every Wh and lets go of the broker. Nothing may be called after it.</summary>
     public void Shutdown()
     {

@@ -114,7 +114,7 @@ internal sealed class CycleKeeper
             {
                 if (_ledger.BookUntil(closing.ToUtcMs, PiecesPerStep))
                 {
-                    closing.Incomplete = !complete;
+                    closing.Incomplete |= !complete;
                     Settle(closing, nowMs);
                 }
 
@@ -141,7 +141,7 @@ internal sealed class CycleKeeper
             nowUtcMs == 0 ? "the clock is not set"
             : _ledger.IntervalStartUtcMs == 0 ? "no meter has been read yet, so no cycle is open"
             : nowUtcMs <= _ledger.Open.FromUtcMs || nowUtcMs < _ledger.IntervalStartUtcMs ? "the cycle or its last read is not yet in the past"
-            : _ledger.Closing != null || nowUtcMs >= _ledger.Open.ToUtcMs ? "a close is under way, and waits for a meter to answer"
+            : _ledger.Closing != null || nowUtcMs > _ledger.Open.ToUtcMs ? "a close is under way, and waits for a meter to answer"
             : "";
         if (obstacle.Length > 0)
         {
