@@ -23,6 +23,7 @@ public sealed class Device
     internal readonly Publisher Publisher;
     internal readonly CommandSet Commands;
     internal readonly string ImportProblem;
+    internal IConsole? Console;
     private readonly DevicePorts _ports;
     private readonly EventQueue _events;
     private long _rebootAtMs = long.MaxValue;
@@ -89,6 +90,8 @@ public sealed class Device
     /// <summary>The host should call <see cref="Shutdown"/> and start again.</summary>
     public bool RebootRequested => _ports.Monotonic.NowMs() >= _rebootAtMs;
 
+    internal DevicePorts Ports => _ports;
+
     /// <summary>Does what is due. It waits only for Modbus replies and for the flash. A host in real time calls it every 10-50 ms.</summary>
     public void Tick()
     {
@@ -106,13 +109,14 @@ public sealed class Device
         Books.Tick(nowMs);
         Save(nowMs);
         Publisher.Tick(nowMs);
+        Console?.Tick(nowMs);
     }
 
     /// <summary>For a host on virtual time: the monotonic time of the next tick that matters, unless the link or the console changes first.</summary>
     public long NextDueMs()
     {
         long nowMs = _ports.Monotonic.NowMs();
-        long dueMs = Exact.Min(Poller.DueMs(), Publisher.DueMs(nowMs));
+        long dueMs = Exact.Min(Exact.Min(Poller.DueMs(), Publisher.DueMs(nowMs)), Console == null ? long.MaxValue : Console.DueMs(nowMs));
         return Exact.Max(nowMs, Books.Busy ? nowMs : Vault.IsSaved() ? dueMs : Exact.Min(dueMs, Vault.RetryAtMs()));
     }
 

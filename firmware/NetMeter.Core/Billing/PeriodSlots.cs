@@ -15,20 +15,24 @@ public sealed class PeriodSlots
     /// <summary>The slot of energy whose time is unknown.</summary>
     public const int Unclassified = 0;
 
-    /// <summary>Null for a free slot, and for the unclassified one.</summary>
-    internal readonly string?[] Names = new string?[Count];
+    /// <summary>Empty for a free slot, and for the unclassified one. Comparing a null element of a string array crashes the nanoCLR.</summary>
+    internal readonly string[] Names = new string[Count];
 
     /// <summary>What each period last cost, for one that the tariff has dropped.</summary>
     internal readonly long[] LastPriceMicro = new long[Count];
 
     internal PeriodSlots()
     {
+        for (int slot = 0; slot < Count; slot++)
+        {
+            Names[slot] = string.Empty;
+        }
     }
 
     /// <summary>The named slots, dearest first.</summary>
     public int[] Ranked { get; internal set; } = new int[0];
 
-    public string Name(int slot) => Names[slot] ?? "unclassified";
+    public string Name(int slot) => slot == Unclassified ? "unclassified" : Names[slot];
 
     /// <summary>A period's slot, or <see cref="Unclassified"/>.</summary>
     public int Find(string name)
@@ -65,7 +69,7 @@ public sealed class PeriodSlots
             int slot = before[rank];
             if ((slotsInUse & (1 << slot)) == 0 && Words.IndexOf(tariff.Periods, Name(slot)) < 0)
             {
-                Names[slot] = null;
+                Names[slot] = string.Empty;
                 before[rank] = Unclassified;
             }
         }
@@ -133,7 +137,7 @@ public sealed class PeriodSlots
     private int FreeSlot()
     {
         int slot = 1;
-        while (slot < Count && Names[slot] != null)
+        while (slot < Count && Names[slot].Length > 0)
         {
             slot++;
         }

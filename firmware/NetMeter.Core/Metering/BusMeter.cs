@@ -80,7 +80,8 @@ internal sealed class BusMeter : Meter
 
     private static long Negate(long value) => value == RegisterPoint.Invalid ? value : -value;
 
-    private int PointOf(int part) => Settings.Reversed && !Channels[FirstFlow].Guard.Signed ? 1 - part : part;
+    /// <summary>The map's point for one of its flows.</summary>
+    public int PointOf(int part) => Settings.Reversed && !Channels[FirstFlow].Guard.Signed ? 1 - part : part;
 
     private bool IsNewlySetAside() => Channels[FirstFlow].Guard.RunLength == 1 || Channels[FirstFlow + FlowCount - 1].Guard.RunLength == 1;
 

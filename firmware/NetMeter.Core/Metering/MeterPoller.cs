@@ -26,9 +26,6 @@ internal sealed class MeterPoller
 
     public readonly BusLine Line;
 
-    /// <summary>Polls wait while the console borrows the bus to scan it.</summary>
-    public bool BusLent;
-
     private readonly DevicePorts _ports;
     private readonly Vault _vault;
     private readonly BusMeter?[] _onBus = new BusMeter?[2];
@@ -53,6 +50,9 @@ internal sealed class MeterPoller
 
     public long DueMs() =>
         Exact.Min(_nextPulsesMs, _roundOpen || Line.QuietUntilMs > _nextRoundMs ? Line.QuietUntilMs : _nextRoundMs);
+
+    /// <summary>Whether the bus may be used for something else without delaying a poll that is due.</summary>
+    public bool IsBusFree(long nowMs) => !_roundOpen && nowMs >= Line.QuietUntilMs && nowMs < _nextRoundMs;
 
     /// <summary>Starts a round at the next tick, in which every meter is tried.</summary>
     public void ReadNow()
@@ -110,7 +110,7 @@ internal sealed class MeterPoller
             PollPulses(nowMs, false);
         }
 
-        if (nowMs < Line.QuietUntilMs || BusLent)
+        if (nowMs < Line.QuietUntilMs)
         {
             return;
         }

@@ -36,6 +36,9 @@ internal sealed class RegisterPoint
     /// <summary>Of the last value decoded: where it wraps to zero, or 0 if that is not known.</summary>
     public long Modulus;
 
+    /// <summary>Of the last value decoded: its registers, high word first.</summary>
+    public long Raw;
+
     private long _times = 1;
     private long _per = 1;
 
@@ -94,6 +97,7 @@ internal sealed class RegisterPoint
             raw = (raw << 16) + registers[lowWordFirst ? at + length - 1 - i : at + i];
         }
 
+        Raw = raw;
         long times = _times;
         long per = _per;
         if (ScaleAddress >= 0)

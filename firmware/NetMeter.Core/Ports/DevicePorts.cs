@@ -12,7 +12,6 @@ public sealed class DevicePorts
     public IRealTimeClock? Rtc;
     public INetworkTime? NetworkTime;
     public IBrokerLink? Broker;
-    public IConsolePort? Console;
     public IPowerFailInput? PowerFail;
 
     public DevicePorts(IMonotonicClock monotonic, IFileStore files, ICrypto crypto)

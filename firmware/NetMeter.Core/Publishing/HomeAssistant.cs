@@ -20,7 +20,7 @@ internal static class HomeAssistant
         int kind = sensor % 4;
         bool isPower = slot == PeriodSlots.Count;
         bool isProduction = isPower ? kind == 1 : kind == Flow.Production;
-        if ((isProduction && !settings.Terms.HasProductionMeter) || (slot != 0 && !isPower && account.Slots.Names[slot] == null))
+        if ((isProduction && !settings.Terms.HasProductionMeter) || (slot != 0 && !isPower && account.Slots.Names[slot].Length == 0))
         {
             return null;
         }

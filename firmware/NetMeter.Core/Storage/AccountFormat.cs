@@ -47,7 +47,7 @@ internal static class AccountFormat
         for (int rank = 0; rank < count; rank++)
         {
             int slot = ranked[rank] = a.Int(ranked[rank], 1, PeriodSlots.Count - 1);
-            slots.Names[slot] = a.String(slots.Names[slot] ?? string.Empty);
+            slots.Names[slot] = a.String(slots.Names[slot]);
             slots.LastPriceMicro[slot] = a.Count(slots.LastPriceMicro[slot]);
         }
 

@@ -3,6 +3,7 @@ using NetMeter.Core.Commands;
 using NetMeter.Core.Events;
 using NetMeter.Core.Ports;
 using NetMeter.Core.Registers;
+using NetMeter.Core.Terminal;
 using NetMeter.Core.Time;
 
 namespace NetMeter.Core.Tests.Support;
@@ -69,9 +70,9 @@ internal sealed class Bench
             Rtc = Clocks,
             NetworkTime = Clocks,
             Broker = Broker,
-            Console = Terminal,
         };
         Device = new Device(ports, _settings, _tariff);
+        TechnicianConsole.Attach(Device, Terminal);
         Tick();
         return this;
     }

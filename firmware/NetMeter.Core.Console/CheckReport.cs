@@ -1,0 +1,194 @@
+using System.Collections;
+using NetMeter.Core.Billing;
+using NetMeter.Core.Metering;
+using NetMeter.Core.Meters;
+using NetMeter.Core.Ports;
+using NetMeter.Core.Text;
+using NetMeter.Core.Time;
+
+namespace NetMeter.Core.Terminal;
+
+/// <summary>The <c>check</c> command: each meter's values, to compare with its display, and signs of wrong wiring.</summary>
+internal static class CheckReport
+{
+    /// <summary>Less than this is standby use or noise.</summary>
+    private const long SignificantW = 100;
+    private const long SignificantWh = 200;
+
+    public static string Identity(Device device, Meter meter)
+    {
+        string serial = device.Vault.State.Serials[meter.Index];
+        return meter.Settings.Profile + (meter is BusMeter ? " at unit " + meter.Settings.Unit.ToString() : " pulses")
+            + (serial.Length > 0 ? ", serial " + serial : "") + (meter.Settings.Reversed ? ", reversed" : "");
+    }
+
+    public static string Values(Meter meter) =>
+        "reads " + Scaled(meter.ReadingWh[0], false) + (meter.FlowCount == 2 ? " in, " + Scaled(meter.ReadingWh[1], false) + " out, " : ", ")
+        + Scaled(meter.PowerW, true);
+
+    public static string Errors(Meter meter) => (meter is BusMeter onBus
+        ? Count(onBus, BusResult.Ok) + " replies, " + Count(onBus, BusResult.Timeout) + " timeouts, " + Count(onBus, BusResult.Corrupt)
+            + " corrupt, " + Count(onBus, BusResult.Refused) + " refused, " + Count(onBus, BusResult.PortDown) + " no port, "
+        : "") + Numbers.Whole(meter.InvalidReads) + " invalid";
+
+    public static void Write(Device device, Page page)
+    {
+        foreach (Meter? meter in device.Poller.Meters)
+        {
+            if (meter == null)
+            {
+                continue;
+            }
+
+            page.Line(meter.Name + " meter, " + Identity(device, meter) + ": " + StatusReport.Health(meter));
+            for (int part = 0; part < meter.FlowCount; part++)
+            {
+                page.Left("  " + PartName(device, meter, part), 14).Left(Raw(device, meter, part), 48);
+                page.Right(Scaled(meter.ReadingWh[part], false), 70).EndLine();
+            }
+
+            page.Left("  power", 14).Left(Raw(device, meter, RegisterMap.Power), 48).Right(Scaled(meter.PowerW, true), 68).EndLine();
+        }
+
+        string[] warnings = Warnings(device);
+        foreach (string warning in warnings)
+        {
+            page.Field("WARNING", warning);
+        }
+
+        page.Line((warnings.Length == 0 ? "No warnings. " : "") + "Compare the values with the meter's own display.");
+    }
+
+    public static void Write(Device device, JsonWriter json)
+    {
+        WriteMeters(device, json);
+        json.OpenArray("warnings");
+        foreach (string warning in Warnings(device))
+        {
+            json.String(null, warning);
+        }
+
+        json.CloseArray();
+    }
+
+    public static void WriteMeters(Device device, JsonWriter json)
+    {
+        json.OpenArray("meters");
+        foreach (Meter? meter in device.Poller.Meters)
+        {
+            if (meter == null)
+            {
+                continue;
+            }
+
+            json.Open(null).String("name", meter.Name).String("profile", meter.Settings.Profile).String("health", StatusReport.Health(meter));
+            json.String("serial", device.Vault.State.Serials[meter.Index]);
+            for (int part = 0; part < meter.FlowCount; part++)
+            {
+                WriteKnown(json.Open(PartName(device, meter, part)).String("raw", Raw(device, meter, part)), "wh", meter.ReadingWh[part]).Close();
+            }
+
+            WriteKnown(json, "powerW", meter.PowerW).Number("invalid", meter.InvalidReads);
+            if (meter is BusMeter onBus)
+            {
+                string[] names = Words.Split("replies timeouts corrupt refused noPort");
+                for (int result = 0; result < names.Length; result++)
+                {
+                    json.Number(names[result], onBus.Modbus.Counts[result]);
+                }
+
+                json.Number("unit", meter.Settings.Unit);
+            }
+
+            json.Close();
+        }
+
+        json.CloseArray();
+    }
+
+    private static JsonWriter WriteKnown(JsonWriter json, string name, long value) =>
+        value == RegisterPoint.Invalid ? json.Null(name) : json.Number(name, value);
+
+    private static string Count(BusMeter meter, BusResult result) => Numbers.Whole(meter.Modbus.Counts[(int)result]);
+
+    private static string PartName(Device device, Meter meter, int part) =>
+        meter.Index == Meter.Net && device.Settings.Terms.NetRegister ? "net" : Flow.Name(meter.FirstFlow + part);
+
+    private static string Scaled(long value, bool isPower) =>
+        (value == RegisterPoint.Invalid ? "-" : isPower ? Numbers.Whole(value) : Numbers.Kwh(value)) + (isPower ? " W" : " kWh");
+
+    /// <summary>The register's address and its words, high first; or the count of pulses.</summary>
+    private static string Raw(Device device, Meter meter, int part)
+    {
+        if (meter is not BusMeter onBus)
+        {
+            return part == RegisterMap.Power ? "" : Numbers.Whole(device.Vault.State.Ledger.Channels[meter.FirstFlow + part].Pulses) + " pulses";
+        }
+
+        RegisterPoint? point = onBus.Modbus.Map?.Points[part == RegisterMap.Power ? part : onBus.PointOf(part)];
+        if (point == null || meter.AnsweredAtMs < 0)
+        {
+            return "";
+        }
+
+        TextBuffer text = new TextBuffer(48).Add("0x").AddHex(Word(point.Address)).AddByte(':');
+        for (int word = point.Length() - 1; word >= 0; word--)
+        {
+            text.AddByte(' ').AddHex(Word(point.Raw >> (16 * word)));
+        }
+
+        return text.ToString();
+    }
+
+    private static byte[] Word(long value) => new[] { (byte)(value >> 8), (byte)value };
+
+    private static string[] Warnings(Device device)
+    {
+        var warnings = new ArrayList();
+        foreach (Meter? meter in device.Poller.Meters)
+        {
+            if (meter is BusMeter onBus && (onBus.MapCheck.Mismatch || onBus.IsImplausible()))
+            {
+                warnings.Add("Likely a wrong register map or scale: the " + meter.Name + (onBus.IsImplausible()
+                    ? " meter's values are not believable."
+                    : " meter counted " + Numbers.Kwh(onBus.MapCheck.CountedWh) + " kWh while its power added up to "
+                        + Numbers.Kwh(onBus.MapCheck.IntegratedWh) + " kWh."));
+            }
+        }
+
+        Meter? net = device.Poller.Meters[Meter.Net];
+        Meter? production = device.Poller.Meters[Meter.Production];
+        if (production != null && Exports(production) && production.CountedWh[0] < SignificantWh)
+        {
+            warnings.Add("Likely a reversed CT: the production meter runs backwards. Turn the CT, or change production.reversed.");
+        }
+
+        if (net != null && Exports(net) && IsNight(device))
+        {
+            warnings.Add("Likely a reversed CT: the net meter exports at night. Unless a battery does that, turn the CT or change net.reversed.");
+        }
+
+        if (net != null && production != null && ExportsMoreThanIsProduced(net, production))
+        {
+            warnings.Add("Export without production: more goes to the grid than the production meter shows. Check both meters' CTs.");
+        }
+        else if (net != null && production == null && (Exports(net) || net.CountedWh[1] >= SignificantWh))
+        {
+            warnings.Add("Export without production: no production meter is set. If there is no PV system, the net CT is reversed.");
+        }
+
+        return Words.ToArray(warnings);
+    }
+
+    private static bool Exports(Meter meter) => meter.PowerW != RegisterPoint.Invalid && meter.PowerW <= -SignificantW;
+
+    private static bool ExportsMoreThanIsProduced(Meter net, Meter production) =>
+        net.CountedWh[1] >= production.CountedWh[0] + (production.CountedWh[0] / 10) + SignificantWh
+        || (Exports(net) && production.PowerW != RegisterPoint.Invalid && Exact.Abs(production.PowerW) < SignificantW / 2);
+
+    private static bool IsNight(Device device)
+    {
+        long hour = device.Tariff.Zone.ToLocalMs(device.UtcMs) % Calendar.DayMs / Calendar.HourMs;
+        return device.UtcMs != 0 && (hour >= 22 || hour < 4);
+    }
+}

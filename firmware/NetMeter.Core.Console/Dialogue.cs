@@ -1,0 +1,276 @@
+using NetMeter.Core.Commands;
+using NetMeter.Core.Text;
+using NetMeter.Core.Time;
+
+namespace NetMeter.Core.Terminal;
+
+/// <summary>What each line typed means: a command, a password, a line of a pasted block, or the answer to a question.</summary>
+internal sealed class Dialogue
+{
+    private const int MaxBlockBytes = 4096;
+
+    /// <summary>Shorter than a login, so that an answer cannot outlive one.</summary>
+    private const long QuestionMs = 2 * Calendar.MinuteMs;
+
+    private readonly Device _device;
+    private readonly Login _login;
+    private readonly Page _page;
+    private Expecting _expecting;
+    private long _askedAtMs;
+
+    /// <summary>The command that awaits its block or confirmation, or the new password that awaits its repetition.</summary>
+    private string _held = string.Empty;
+
+    private TextBuffer? _block;
+    private bool _blockSpoilt;
+
+    public Dialogue(Device device, Login login, Page page)
+    {
+        _device = device;
+        _login = login;
+        _page = page;
+    }
+
+    private enum Expecting
+    {
+        Command,
+        Block,
+        Confirmation,
+        Password,
+        NewPassword,
+        NewPasswordAgain,
+    }
+
+    public bool IsAtPrompt => _expecting == Expecting.Command;
+
+    public bool IsSecret => _expecting >= Expecting.Password;
+
+    public void Greet(long nowMs)
+    {
+        _page.EndLine().Line("NetMeter " + Device.Version + ", " + _device.Settings.Id + ". Not a certified revenue meter. Type help.");
+        string next = StatusReport.NextStep(_device, false);
+        if (next.Length > 0)
+        {
+            _page.Line("Next: " + next);
+        }
+
+        Prompt(nowMs);
+    }
+
+    public void Prompt(long nowMs)
+    {
+        _askedAtMs = nowMs;
+        _page.Add(_expecting switch
+        {
+            Expecting.Command => _login.IsActive(nowMs) ? "netmeter# " : "netmeter> ",
+            Expecting.Block => "... ",
+            Expecting.Confirmation => "Type yes to go on: ",
+            Expecting.Password => "Password: ",
+            Expecting.NewPassword => "New password: ",
+            _ => "Repeat it: ",
+        });
+    }
+
+    /// <summary>Answers a line, and prompts for the next unless it returns a report.</summary>
+    public Report? Answer(Keyed keyed, string line, long nowMs)
+    {
+        Expecting expected = _expecting;
+        _expecting = Expecting.Command;
+        _login.Touch(nowMs);
+        Report? report = null;
+        try
+        {
+            if (keyed == Keyed.Interrupt || (expected != Expecting.Command && nowMs - _askedAtMs > QuestionMs))
+            {
+                _page.Line(keyed == Keyed.Interrupt ? "^C" : "error: that took over 2 minutes, so nothing has changed");
+            }
+            else if (expected == Expecting.Block)
+            {
+                AddToBlock(line, keyed == Keyed.TooLong);
+            }
+            else
+            {
+                report = keyed == Keyed.Line ? Take(expected, line, nowMs) : throw new BadInputException("the line is too long");
+            }
+        }
+        catch (BadInputException e)
+        {
+            _page.Wrap("error: " + e.Cause, 2);
+        }
+
+        _held = _expecting == Expecting.Command ? string.Empty : _held;
+        _block = _expecting == Expecting.Block ? _block : null;
+        if (report == null)
+        {
+            Prompt(nowMs);
+        }
+
+        return report;
+    }
+
+    private Report? Take(Expecting expected, string line, long nowMs)
+    {
+        switch (expected)
+        {
+            case Expecting.Confirmation:
+                bool confirmed = Words.Lower(Words.Trim(line)) == "yes";
+                Run(confirmed ? _held : throw new BadInputException("not confirmed, so nothing has changed"));
+                break;
+            case Expecting.Password:
+                _login.Enter(line, nowMs);
+                _page.Line("ok: logged in");
+                break;
+            case Expecting.NewPassword:
+                _held = line.Length >= Login.MinPasswordChars ? line : throw new BadInputException("a password has at least 8 characters");
+                _expecting = Expecting.NewPasswordAgain;
+                break;
+            case Expecting.NewPasswordAgain:
+                _login.SetPassword(line == _held ? line : throw new BadInputException("the two differ, so nothing has changed"), nowMs);
+                _page.Line("ok: password set; logged in");
+                break;
+            default:
+                return Command(Words.Trim(line), nowMs);
+        }
+
+        return null;
+    }
+
+    private Report? Command(string line, long nowMs)
+    {
+        string[] words = Words.Split(Words.Lower(line));
+        if (words.Length == 0 || line[0] == '#')
+        {
+            return null;
+        }
+
+        string name = words[0];
+        bool changesTariff = name == "tariff" && words.Length > 1 && (words[1] == "load" || words[1] == "cancel");
+        bool onlyShows = name == "tariff" || (name == "time" && words.Length == 1);
+        if (name == "login" || name == "password" || name == "logout")
+        {
+            Identify(words, nowMs);
+        }
+        else if (changesTariff || (!onlyShows && Words.IndexOf(Words.Split(CommandSet.Names), name) >= 0))
+        {
+            Change(line, words, nowMs);
+        }
+        else
+        {
+            return Readouts.Start(_device, words, _login.IsActive(nowMs), _page);
+        }
+
+        return null;
+    }
+
+    private void Identify(string[] words, long nowMs)
+    {
+        if (words.Length > 1)
+        {
+            throw new BadInputException("type " + words[0] + " alone; a password is asked for on a line of its own");
+        }
+
+        if (words[0] == "logout")
+        {
+            _login.End();
+            _page.Line("ok: logged out");
+        }
+        else if (!_login.HasPassword)
+        {
+            _page.Line("This meter has no password yet. Choose one of at least 8 characters.");
+            _expecting = Expecting.NewPassword;
+        }
+        else if (words[0] == "password")
+        {
+            RequireLogin(nowMs);
+            _expecting = Expecting.NewPassword;
+        }
+        else
+        {
+            _login.CheckNotLocked(nowMs);
+            _expecting = Expecting.Password;
+        }
+    }
+
+    private void RequireLogin(long nowMs)
+    {
+        if (!_login.IsActive(nowMs))
+        {
+            throw new BadInputException("that needs a login; type login");
+        }
+    }
+
+    private void Change(string line, string[] words, long nowMs)
+    {
+        if (words[0] != "read")
+        {
+            RequireLogin(nowMs);
+        }
+
+        _held = line;
+        string warning = Warning(words, nowMs);
+        if ((words[0] == "set" && words.Length == 1) || (words[0] == "tariff" && words[1] == "load"))
+        {
+            _page.Line("Paste the text, then type end on a line of its own. Ctrl-C abandons it.");
+            _block = new TextBuffer(256);
+            _blockSpoilt = false;
+            _expecting = Expecting.Block;
+        }
+        else if (warning.Length > 0)
+        {
+            _page.Line(warning + " It cannot be undone.");
+            _expecting = Expecting.Confirmation;
+        }
+        else
+        {
+            Run(line);
+        }
+    }
+
+    /// <summary>What an irreversible command is about to do; empty for any other.</summary>
+    private string Warning(string[] words, long nowMs)
+    {
+        if (words[0] == "time")
+        {
+            long nowUtcMs = _device.Vault.Clock.UtcMs(nowMs);
+            long fromUtcMs = nowUtcMs != 0 ? nowUtcMs : _device.Vault.State.LastKnownUtcMs;
+            long stepMs = TimeText.Parse(Words.Join(words, 1, words.Length), _device.Tariff.Zone) - fromUtcMs;
+            return fromUtcMs == 0 || Exact.Abs(stepMs) <= (nowUtcMs != 0 ? BillingClock.SmallStepMs : Calendar.DayMs) ? ""
+                : "This is " + Numbers.Fixed(Exact.Abs(stepMs) * 100 / Calendar.HourMs, 2) + " hours " + (stepMs > 0 ? "after " : "before ")
+                    + TimeText.LocalMinute(fromUtcMs, _device.Tariff.Zone) + ". A cycle that the clock passes is closed.";
+        }
+
+        return words[0] switch
+        {
+            "close" => "This closes the billing cycle now.",
+            "elect" => "This changes the election to rollover for good.",
+            "garden" => "This enters the month's garden production, once.",
+            "end-service" or "new-occupant" => "This closes the cycle, and pays out or forfeits the Solar Bank.",
+            "swap" => "This drops the meter's baseline: energy since its last valid read is not counted.",
+            "rewind" => "This restarts reads at an earlier time, so a head-end will get some times twice.",
+            _ => "",
+        };
+    }
+
+    private void AddToBlock(string line, bool tooLong)
+    {
+        // Comments are dropped as they come, for heap. Their lines stay, so that an error names the right one.
+        string kept = KeyValueReader.WithoutComment(line.ToCharArray(), 0, line.Length);
+        if (Words.Lower(kept) != "end" && kept != ".")
+        {
+            _blockSpoilt |= tooLong || _block!.Length + kept.Length > MaxBlockBytes;
+            _block!.Add(_blockSpoilt ? string.Empty : kept + "\n");
+            _expecting = Expecting.Block;
+            return;
+        }
+
+        Run(_blockSpoilt
+            ? throw new BadInputException("the text or one of its lines is too long, so nothing has changed")
+            : _held + "\n" + _block!.ToString());
+    }
+
+    private void Run(string command)
+    {
+        CommandResult result = _device.Execute(command);
+        _page.Wrap((result.Ok ? "ok: " : "error: ") + result.Message, 2);
+    }
+}

@@ -1,0 +1,108 @@
+using NetMeter.Core.Commands;
+using NetMeter.Core.Text;
+
+namespace NetMeter.Core.Terminal;
+
+/// <summary>The commands that only show something, and need no login. A last word "json" asks for JSON.</summary>
+internal static class Readouts
+{
+    private const string Names = "help status registers bank statement profile events tariff settings check scan";
+
+    /// <summary>Writes a short answer to the page, or returns a report for a long one.</summary>
+    public static Report? Start(Device device, string[] words, bool loggedIn, Page page)
+    {
+        string last = words[words.Length - 1];
+        bool json = words.Length > 1 && (last == "json" || last == "--json");
+        string[] arguments = Words.Split(Words.Join(words, 1, words.Length - (json ? 1 : 0)));
+        switch (words[0])
+        {
+            case "help":
+            case "?":
+                return new HelpReport(arguments, json);
+            case "statement":
+                return new StatementReport(device, Expect(arguments, 1, "statement [N|open] [json]"), json);
+            case "profile":
+                return new ProfileReport(device, Expect(arguments, 2, "profile [COUNT | FROM [TO]] [json]"), json);
+            case "events":
+                return new EventsReport(device, Expect(arguments, 1, "events [COUNT] [json]"), json);
+            case "scan":
+                return new ScanReport(device, Expect(arguments, 2, "scan [FIRST-UNIT [LAST-UNIT]] [json]"), json);
+            case "time":
+                page.Line(StatusReport.Time(device));
+                return null;
+        }
+
+        if (Words.IndexOf(Words.Split(Names), words[0]) < 0)
+        {
+            string suggestion = Words.Suggest(words[0], Words.Split(Names + " login logout password " + CommandSet.Names));
+            throw new BadInputException("unknown command " + Words.Quote(words[0]) + (suggestion.Length > 0 ? suggestion : "; type help"));
+        }
+
+        Expect(arguments, 0, words[0] + " [json]" + (words[0] == "tariff" ? ", tariff load [TIME] or tariff cancel" : ""));
+        if (json)
+        {
+            WriteJson(device, words[0], loggedIn, page.Json.Begin());
+            page.Json.Close();
+            page.EndLine();
+        }
+        else
+        {
+            WriteText(device, words[0], loggedIn, page);
+        }
+
+        return null;
+    }
+
+    private static string[] Expect(string[] arguments, int maxCount, string usage) =>
+        arguments.Length <= maxCount ? arguments : throw new BadInputException("write: " + usage);
+
+    private static void WriteText(Device device, string name, bool loggedIn, Page page)
+    {
+        switch (name)
+        {
+            case "status":
+                StatusReport.Write(device, loggedIn, page);
+                break;
+            case "registers":
+                RegistersReport.Write(device, page);
+                break;
+            case "bank":
+                BankReport.Write(device, page);
+                break;
+            case "tariff":
+                SetupReport.WriteTariff(device, page);
+                break;
+            case "settings":
+                SetupReport.WriteSettings(device, page);
+                break;
+            default:
+                CheckReport.Write(device, page);
+                break;
+        }
+    }
+
+    private static void WriteJson(Device device, string name, bool loggedIn, JsonWriter json)
+    {
+        switch (name)
+        {
+            case "status":
+                StatusReport.Write(device, loggedIn, json);
+                break;
+            case "registers":
+                RegistersReport.Write(device, json);
+                break;
+            case "bank":
+                BankReport.Write(device, json);
+                break;
+            case "tariff":
+                SetupReport.WriteTariff(device, json);
+                break;
+            case "settings":
+                SetupReport.WriteSettings(device, json);
+                break;
+            default:
+                CheckReport.Write(device, json);
+                break;
+        }
+    }
+}

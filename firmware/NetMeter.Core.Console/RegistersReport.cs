@@ -1,0 +1,77 @@
+using NetMeter.Core.Billing;
+using NetMeter.Core.Registers;
+using NetMeter.Core.Text;
+using NetMeter.Core.Time;
+
+namespace NetMeter.Core.Terminal;
+
+/// <summary>The <c>registers</c> command. A period's OBIS rate number is its slot, which it keeps for life.</summary>
+internal static class RegistersReport
+{
+    public static void Write(Device device, Page page)
+    {
+        long[] lifetimeWh = device.Registers().Wh;
+        Cycle cycle = device.Vault.State.Ledger.Open;
+        page.Left("kWh", 18).Right("Delivered", 33).Right("Received", 48).Right("Net", 63).Right("Production", 78).EndLine();
+        page.Left("OBIS", 14).Add("x").Right("1.8.x", 33).Right("2.8.x", 48).Right("16.8.x", 63).Right("1-1:2.8.x", 78).EndLine();
+        WriteTable("Lifetime", lifetimeWh, device.Slots, page);
+        string since = cycle.FromUtcMs == 0 ? "" : ", since " + TimeText.LocalMinute(cycle.FromUtcMs, device.Tariff.Zone);
+        WriteTable("This cycle" + since, cycle.Wh, device.Slots, page);
+        for (int flow = Flow.Delivered; flow <= Flow.Received; flow++)
+        {
+            long endUtcMs = cycle.Demand[(2 * flow) + 1];
+            page.Line("Maximum demand " + Flow.Name(flow) + " (" + (flow + 1).ToString() + ".6.0): " + Numbers.Kwh(cycle.Demand[2 * flow]) + " kW"
+                + (endUtcMs == 0 ? "" : ", ending " + TimeText.LocalMinute(endUtcMs, device.Tariff.Zone)));
+        }
+    }
+
+    public static void Write(Device device, JsonWriter json)
+    {
+        Cycle cycle = device.Vault.State.Ledger.Open;
+        json.String("device", device.Settings.Id).Time("time", device.UtcMs);
+        WriteRegisters(device.Registers().Wh, device.Slots, json.Open("lifetime"));
+        WriteRegisters(cycle.Wh, device.Slots, json.Close().Open("cycle").Time("from", cycle.FromUtcMs));
+        json.Open("demand");
+        for (int flow = Flow.Delivered; flow <= Flow.Received; flow++)
+        {
+            json.Open(Flow.Name(flow)).Number("w", cycle.Demand[2 * flow]).Time("end", cycle.Demand[(2 * flow) + 1]).Close();
+        }
+
+        json.Close().Close().Open("obisRates");
+        foreach (int slot in device.Slots.Ranked)
+        {
+            json.Number(device.Slots.Name(slot), slot);
+        }
+
+        json.Close();
+    }
+
+    private static void WriteRegisters(long[] wh, PeriodSlots slots, JsonWriter json)
+    {
+        IntervalRead.WriteRegisters(wh, slots, json);
+        json.Number("netWh", IntervalRead.Total(wh, Flow.Delivered) - IntervalRead.Total(wh, Flow.Received));
+    }
+
+    private static void WriteTable(string title, long[] wh, PeriodSlots slots, Page page)
+    {
+        page.Line(title);
+        foreach (int slot in slots.Ranked)
+        {
+            WriteRow(slots.Name(slot), slot.ToString(), wh, slot * Flow.Count, page);
+        }
+
+        if ((wh[Flow.Delivered] | wh[Flow.Received] | wh[Flow.Production]) != 0)
+        {
+            WriteRow("unclassified", "", wh, PeriodSlots.Unclassified, page);
+        }
+
+        long[] totals = { IntervalRead.Total(wh, Flow.Delivered), IntervalRead.Total(wh, Flow.Received), IntervalRead.Total(wh, Flow.Production) };
+        WriteRow("total", "0", totals, 0, page);
+    }
+
+    private static void WriteRow(string name, string rate, long[] wh, int at, Page page)
+    {
+        page.Left("  " + name, 14).Add(rate).Right(Numbers.Kwh(wh[at]), 33).Right(Numbers.Kwh(wh[at + 1]), 48);
+        page.Right(Numbers.Kwh(wh[at] - wh[at + 1]), 63).Right(Numbers.Kwh(wh[at + 2]), 78).EndLine();
+    }
+}

@@ -1,0 +1,94 @@
+using NetMeter.Core.Configuration;
+using NetMeter.Core.Storage;
+using NetMeter.Core.Tariffs;
+using NetMeter.Core.Text;
+using NetMeter.Core.Time;
+
+namespace NetMeter.Core.Terminal;
+
+/// <summary>The <c>tariff</c> and <c>settings</c> commands.</summary>
+internal static class SetupReport
+{
+    private const string Hidden = "(hidden)";
+
+    public static void WriteTariff(Device device, Page page)
+    {
+        Config config = device.Vault.Config.Current;
+        var reader = new KeyValueReader(config.Tariff.Text);
+        while (reader.Next())
+        {
+            page.Wrap(reader.Key + " = " + reader.Value, 4);
+        }
+
+        page.EndLine().Field("Holidays", device.UtcMs == 0 ? "unknown until the clock is set" : Join(Holidays(device)));
+        page.Field("Pending", config.PendingUtcMs == 0
+            ? "none"
+            : Tariff.Parse(config.PendingTariff).Name + " from " + TimeText.LocalMinute(config.PendingUtcMs, config.Tariff.Zone));
+    }
+
+    public static void WriteTariff(Device device, JsonWriter json)
+    {
+        Config config = device.Vault.Config.Current;
+        json.String("name", config.Tariff.Name).String("text", config.Tariff.Text).OpenArray("holidays");
+        foreach (string date in Holidays(device))
+        {
+            json.String(null, date);
+        }
+
+        json.CloseArray();
+        if (config.PendingUtcMs == 0)
+        {
+            json.Null("pending");
+            return;
+        }
+
+        json.Open("pending").String("name", Tariff.Parse(config.PendingTariff).Name).String("text", config.PendingTariff);
+        json.Time("from", config.PendingUtcMs).Close();
+    }
+
+    public static void WriteSettings(Device device, Page page)
+    {
+        string[] keys = Settings.Keys();
+        string[] values = ValuesShown(device, keys);
+        for (int i = 0; i < keys.Length; i++)
+        {
+            page.Left(keys[i], 26).Add("= ").Wrap(values[i], 28);
+        }
+    }
+
+    public static void WriteSettings(Device device, JsonWriter json)
+    {
+        string[] keys = Settings.Keys();
+        string[] values = ValuesShown(device, keys);
+        for (int i = 0; i < keys.Length; i++)
+        {
+            json.String(keys[i], values[i]);
+        }
+    }
+
+    private static string[] ValuesShown(Device device, string[] keys)
+    {
+        string[] values = device.Settings.Values();
+        for (int i = 0; i < keys.Length; i++)
+        {
+            values[i] = Settings.IsSecret(keys[i]) && values[i].Length > 0 ? Hidden : values[i];
+        }
+
+        return values;
+    }
+
+    private static string Join(string[] dates) => dates.Length == 0 ? "none" : Words.Join(dates, 0, dates.Length);
+
+    private static string[] Holidays(Device device)
+    {
+        Tariff tariff = device.Tariff;
+        int[] days = device.UtcMs == 0 ? new int[0] : tariff.Holidays.In(Calendar.Year(tariff.Zone.LocalDay(device.UtcMs)));
+        string[] dates = new string[days.Length];
+        for (int i = 0; i < days.Length; i++)
+        {
+            dates[i] = TimeText.Date(days[i]);
+        }
+
+        return dates;
+    }
+}

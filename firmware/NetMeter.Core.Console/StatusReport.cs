@@ -1,0 +1,142 @@
+using NetMeter.Core.Billing;
+using NetMeter.Core.Metering;
+using NetMeter.Core.Registers;
+using NetMeter.Core.Storage;
+using NetMeter.Core.Tariffs;
+using NetMeter.Core.Text;
+using NetMeter.Core.Time;
+
+namespace NetMeter.Core.Terminal;
+
+/// <summary>The <c>status</c> command.</summary>
+internal static class StatusReport
+{
+    /// <summary>What a board that is being commissioned needs next; empty once it has all.</summary>
+    public static string NextStep(Device device, bool loggedIn)
+    {
+        Meter? net = device.Poller.Meters[Meter.Net];
+        Config config = device.Vault.Config.Current;
+        string login = loggedIn ? "" : "login, then ";
+        return config.PasswordDigest.Length == 0 ? "type login to choose a password."
+            : device.UtcMs == 0 ? login + "set the clock: time 2026-01-31 14:30"
+            : net == null || net.IsSilent() ? "connect the net meter. Use scan, " + login + "set net.meter, net.unit and bus.baud; then check."
+            : !device.Publisher.IsConfigured && device.LastStatementSeq == 0
+                ? "compare check, tariff and read-day with the meter and the bill. To publish reads, " + login + "set mqtt.url, id and key."
+            : "";
+    }
+
+    public static string Time(Device device) => device.UtcMs == 0
+        ? "not set"
+        : TimeText.Local(device.UtcMs, device.Tariff.Zone) + " local, " + TimeText.Utc(device.UtcMs) + ", from " + device.Vault.Clock.Source;
+
+    public static void Write(Device device, bool loggedIn, Page page)
+    {
+        Tariff tariff = device.Tariff;
+        long nowUtcMs = device.UtcMs;
+        page.Field("Meter", device.Settings.Id + ", firmware " + Device.Version + ", epoch " + Numbers.Whole(device.Epoch));
+        page.Field("Time", Time(device));
+        if (nowUtcMs != 0)
+        {
+            long changeUtcMs = tariff.NextChangeUtcMs(nowUtcMs);
+            string next = changeUtcMs == 0 ? "" : "; " + Period(tariff, changeUtcMs) + " from " + TimeText.LocalMinute(changeUtcMs, tariff.Zone);
+            page.Field("Period", Period(tariff, nowUtcMs) + next + " (" + tariff.Name + ")").Field("Today", Today(tariff, nowUtcMs));
+        }
+
+        page.Field("Cycle", CycleText(device));
+        foreach (Meter? meter in device.Poller.Meters)
+        {
+            if (meter != null)
+            {
+                page.Field(meter.Index == Meter.Net ? "Net meter" : "Production", CheckReport.Identity(device, meter) + ": " + Health(meter));
+                page.Field("", CheckReport.Values(meter)).Field("", CheckReport.Errors(meter));
+            }
+        }
+
+        page.Field("Broker", Broker(device) + (device.Publisher.IsConfigured ? "; backlog " + Numbers.Whole(device.Backlog) : ""));
+        page.Field("Flash", Flash(device) + "; last read " + Numbers.Whole(device.LastReadSeq) + ", statement "
+            + Numbers.Whole(device.LastStatementSeq) + ", event " + Numbers.Whole(device.LastEventSeq));
+        int faults = device.ActiveFaults();
+        for (int fault = 1; fault <= faults; fault <<= 1)
+        {
+            if ((faults & fault) != 0)
+            {
+                page.Field("FAULT", Faults.Name(fault) + ": " + device.Advice(fault));
+            }
+        }
+
+        string step = NextStep(device, loggedIn);
+        if (step.Length > 0 || faults == 0)
+        {
+            page.Field(step.Length > 0 ? "Next" : "Faults", step.Length > 0 ? step : "none");
+        }
+    }
+
+    public static void Write(Device device, bool loggedIn, JsonWriter json)
+    {
+        Tariff tariff = device.Tariff;
+        long nowUtcMs = device.UtcMs;
+        json.String("device", device.Settings.Id).String("version", Device.Version).Number("epoch", device.Epoch);
+        json.Time("time", nowUtcMs).String("timeSource", device.Vault.Clock.Source).String("tariff", tariff.Name);
+        if (nowUtcMs != 0)
+        {
+            json.String("period", Period(tariff, nowUtcMs)).Time("nextChange", tariff.NextChangeUtcMs(nowUtcMs));
+            json.String("today", Today(tariff, nowUtcMs));
+        }
+
+        json.Time("nextClose", device.Vault.State.Ledger.Open.ToUtcMs);
+        CheckReport.WriteMeters(device, json);
+        json.String("broker", Broker(device)).Number("backlog", device.Backlog).String("flash", Flash(device));
+        json.Number("lastRead", device.LastReadSeq).Number("lastStatement", device.LastStatementSeq).Number("lastEvent", device.LastEventSeq);
+        json.OpenArray("faults");
+        int faults = device.ActiveFaults();
+        for (int fault = 1; fault <= faults; fault <<= 1)
+        {
+            if ((faults & fault) != 0)
+            {
+                json.Open(null).String("name", Faults.Name(fault)).String("advice", device.Advice(fault)).Close();
+            }
+        }
+
+        json.CloseArray().Bool("hasPassword", device.Vault.Config.Current.PasswordDigest.Length > 0).Bool("loggedIn", loggedIn);
+        json.String("next", NextStep(device, loggedIn));
+    }
+
+    public static string Health(Meter meter) =>
+        meter.IsSilent() ? "silent" : meter.IsImplausible() ? "implausible" : meter.AnsweredAtMs < 0 ? "not read yet" : "ok";
+
+    private static string Period(Tariff tariff, long utcMs) => tariff.Periods[tariff.PeriodAt(utcMs)];
+
+    /// <summary>The kind of day, which is why it may be one period all day.</summary>
+    private static string Today(Tariff tariff, long nowUtcMs)
+    {
+        int day = tariff.Zone.LocalDay(nowUtcMs);
+        int season = tariff.Seasons.Of(day);
+        int kind = tariff.Holidays.Contains(day) ? Tariff.Holiday : Calendar.Weekday(day);
+        int period = tariff.PeriodOf(season, kind, 0);
+        bool allDay = true;
+        for (int quarter = 1; allDay && quarter < Calendar.DayMs / Calendar.IntervalMs; quarter++)
+        {
+            allDay = tariff.PeriodOf(season, kind, quarter) == period;
+        }
+
+        return (kind == Tariff.Holiday ? "a holiday" : kind >= 5 ? "a weekend day" : "a weekday")
+            + (tariff.Seasons.Names.Length > 1 ? " in " + tariff.Seasons.Names[season] : "")
+            + (allDay ? ", so " + StatementLines.Title(tariff.Periods[period]) + " all day" : "");
+    }
+
+    private static string CycleText(Device device)
+    {
+        Ledger ledger = device.Vault.State.Ledger;
+        LocalZone zone = device.Tariff.Zone;
+        return ledger.IntervalStartUtcMs == 0
+            ? "starts with the first read at a known time"
+            : Numbers.Whole(ledger.Account.CyclesClosed + (ledger.Closing == null ? 1 : 2)) + ", " + TimeText.LocalMinute(ledger.Open.FromUtcMs, zone)
+                + " to " + TimeText.LocalMinute(ledger.Open.ToUtcMs, zone) + (ledger.Closing == null ? "" : "; the one before waits for a meter");
+    }
+
+    private static string Broker(Device device) =>
+        !device.Publisher.IsConfigured ? "none set" : device.Publisher.Online ? "connected" : device.Publisher.IsDown ? "down" : "connecting";
+
+    private static string Flash(Device device) =>
+        device.Vault.Flash.Lock != FlashLock.None ? "locked" : device.Vault.Failing ? "failing" : "ok";
+}
