@@ -2,12 +2,13 @@ using NetMeter.Cli.Tariffs;
 using NetMeter.Core;
 using NetMeter.Core.Commands;
 using NetMeter.Core.Ports;
+using NetMeter.Core.Terminal;
 using NetMeter.Intervals;
 
 namespace NetMeter.Cli.Live;
 
 /// <summary>The firmware's loop in real time, with the restarts that it asks for.</summary>
-internal sealed class Gateway(DevicePorts ports, EmulatedSite? site, Action<string> log)
+internal sealed class Gateway(DevicePorts ports, IConsolePort console, EmulatedSite? site, Action<string> log)
 {
     private const int TickMs = 20;
 
@@ -41,6 +42,7 @@ internal sealed class Gateway(DevicePorts ports, EmulatedSite? site, Action<stri
                 ApplyFlags(device);
             }
 
+            TechnicianConsole.Attach(device, console);
             while (!stop.IsCancellationRequested && !device.RebootRequested)
             {
                 site?.Follow(device.Settings);

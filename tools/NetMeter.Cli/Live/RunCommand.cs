@@ -73,9 +73,8 @@ internal sealed class RunCommand
             Pulses = site,
             Rtc = new SystemRealTimeClock(files, TimeProvider.System),
             Broker = broker,
-            Console = (IConsolePort?)serialConsole ?? standardConsole,
         };
-        var gateway = new Gateway(ports, site, log.Write) { Changes = changes, Tariff = tariff };
+        var gateway = new Gateway(ports, (IConsolePort?)serialConsole ?? standardConsole!, site, log.Write) { Changes = changes, Tariff = tariff };
         broker.Changed += gateway.Wake;
         if (ports.Bus is null)
         {
