@@ -18,6 +18,8 @@ internal static class CommandLine
         Live.EmulateCommand.Create(),
 
         // Boards in the field
+        Field.ProvisionCommand.Create(),
+        Field.ReadCommand.Create(),
 
         // The head-end
     };

@@ -48,7 +48,7 @@ internal sealed class Gateway(DevicePorts ports, IConsolePort console, EmulatedS
                 site?.Follow(device.Settings);
                 device.Tick();
                 reporter.Report();
-                Rest(device.IsBusy ? 0 : TickMs);
+                Rest(device.IsBusy ? 0 : (int)Math.Clamp(device.NextDueMs() - ports.Monotonic.NowMs(), 1, TickMs));
             }
 
             device.Shutdown();
@@ -71,9 +71,9 @@ internal sealed class Gateway(DevicePorts ports, IConsolePort console, EmulatedS
         // As one change, so that --broker and a file's mqtt.url do not undo each other at every start.
         Dictionary<string, string> before = SettingsFile.ValuesOf(device.Settings);
         Dictionary<string, string> after = SettingsFile.ValuesOf(Changes.Aggregate(device.Settings, (settings, file) => file.ApplyTo(settings)));
-        if (after.Except(before).Select(entry => $"\n{entry.Key}=\"{entry.Value}\"").ToArray() is [_, ..] lines)
+        if (after.Except(before).Select(SettingsFile.Line).ToArray() is [_, ..] lines)
         {
-            Execute(device, $"set{string.Concat(lines)}", Changes[0].Name);
+            Execute(device, $"set\n{string.Join('\n', lines)}", Changes[0].Name);
         }
 
         if (Tariff is not null && Tariff.Tariff.Text != device.Tariff.Text)

@@ -17,6 +17,9 @@ internal sealed record SettingsFile(string Name, string Text, bool HasLines = tr
     /// <summary>Each key with its value, secrets included.</summary>
     public static Dictionary<string, string> ValuesOf(Settings settings) => Settings.Keys().Zip(settings.Values()).ToDictionary();
 
+    /// <summary>A line that gives exactly this value.</summary>
+    public static string Line(KeyValuePair<string, string> entry) => $"{entry.Key}=\"{entry.Value}\"";
+
     /// <exception cref="InputException">The text, or the result as a whole, is not valid.</exception>
     public Settings ApplyTo(Settings before)
     {

@@ -1,0 +1,75 @@
+using System.Text;
+using NetMeter.Testing;
+
+namespace NetMeter.Cli.Tests.Field;
+
+[TestClass]
+public sealed class ProvisionTests
+{
+    private const string Site = "# Roof\r\nID = roof\r\nread-day = 14   # from the bill\r\nnet.meter = EM340\r\n"
+        + "wifi.ssid = \" Caf\u00E9 #2\"\r\nwifi.password = swordfish\r\n";
+
+    [TestMethod]
+    public void A_file_from_Notepad_commissions_a_blank_board_and_a_second_run_changes_only_what_it_names()
+    {
+        using var board = new VirtualBoard();
+        string site = board.Folder.PathOf("site.txt");
+        File.WriteAllText(site, Site, Encoding.Unicode);
+        string password = board.Folder.Write("password", "correct horse\r\n");
+
+        ProcessResult first = board.Tool("provision", site, "--password-file", password, "--tariff", "xcel-co-2026");
+        ProcessResult second = board.Tool("provision", board.Folder.Write("more.txt", "id = roof\npv.kw-dc = 12"), "--password-file", password);
+
+        Assert.AreEqual((0, 0), (first.ExitCode, second.ExitCode), first.Output + first.Error + second.Error);
+        Assert.Contains("Settings   changed id read-day net.meter wifi.ssid wifi.password", first.Output);
+        Assert.Contains("Settings   changed pv.kw-dc", second.Output);
+        Assert.DoesNotContain("swordfish", first.Output + first.Error + board.Process.Error);
+        using var keyboard = new Keyboard(board.Port);
+        string shown = keyboard.Ask("settings json\rstatus json\r");
+        Assert.Contains("\"wifi.ssid\":\" Caf\\u00e9 #2\",\"wifi.password\":\"(hidden)\"", shown);
+        Assert.Contains("\"timeSource\":\"technician\",\"tariff\":\"xcel-co-2026\"", shown);
+        Assert.Contains("\"loggedIn\":false", shown);
+    }
+
+    [TestMethod]
+    public void A_bad_file_or_password_changes_nothing_and_a_large_clock_step_needs_yes()
+    {
+        using var board = new VirtualBoard();
+        string right = board.Folder.Write("right", "correct horse");
+        string good = board.Folder.Write("good.txt", "id = roof");
+        void AssertRefused(string message, params string[] arguments)
+        {
+            ProcessResult result = board.Tool("provision", arguments);
+            Assert.AreEqual(2, result.ExitCode);
+            Assert.Contains(message, result.Error);
+        }
+
+        AssertRefused("bad.txt, line 3: unknown setting", board.Folder.Write("bad.txt", "id = roof\n\nreadday = 3"), "--password-file", right);
+        AssertRefused("give --password-file", good);
+        using (var keyboard = new Keyboard(board.Port))
+        {
+            Assert.Contains("\"hasPassword\":false", keyboard.Ask("status json\r"));
+            keyboard.Ask($"login\rcorrect horse\rcorrect horse\rtime {DateTime.UtcNow.AddHours(-3):s}Z\ryes\r");
+            keyboard.Press("set\rid = half-typed");
+        }
+
+        AssertRefused("wrong password", good, "--password-file", board.Folder.Write("wrong", "battery staple"));
+        Assert.Contains("Registers of netmeter ", board.Tool("read").Output);
+        AssertRefused("repeat with --yes", good, "--password-file", right);
+        Assert.Contains("all as sent", board.Tool("provision", good, "--password-file", right, "--yes").Output);
+    }
+
+    [TestMethod]
+    public void With_no_board_the_port_is_named_unless_the_file_is_wrong_too()
+    {
+        using var folder = new TempFolder();
+        using var cable = new SerialCable();
+
+        ProcessResult silent = ChildProcess.RunNetMeter("provision", "--port", cable.Far, "--timeout", "1", folder.Write("a", "id = roof"));
+        ProcessResult wrong = ChildProcess.RunNetMeter("provision", "--port", "no-such-device", folder.Write("b", "id roof"));
+
+        Assert.AreEqual((2, 2), (silent.ExitCode, wrong.ExitCode));
+        Assert.Contains($"{cable.Far}: no NetMeter console answers at 9600 8N1", silent.Error);
+        Assert.Contains("b, line 1: expected key = value", wrong.Error);
+    }
+}

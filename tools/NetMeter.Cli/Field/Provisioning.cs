@@ -1,0 +1,121 @@
+using System.Globalization;
+using System.Text.Json;
+using NetMeter.Cli.Live;
+using NetMeter.Core.Tariffs;
+using Spectre.Console;
+
+namespace NetMeter.Cli.Field;
+
+/// <summary>One visit to a board: log in, change it, read it back, log out.</summary>
+internal sealed class Provisioning(BoardConsole board, TextWriter report)
+{
+    /// <summary>The board shows whole seconds, and may be waiting for a meter when the time comes.</summary>
+    private static readonly TimeSpan ClockTolerance = TimeSpan.FromSeconds(10);
+
+    /// <summary>False if what was read back differs.</summary>
+    public bool Run(SettingsFile file, Tariff? tariff, string? password, bool mayStepClock)
+    {
+        var change = new SettingsChange(file, board.Query("settings"));
+        password ??= PasswordSource.Ask(isNew: !board.Query("status").GetProperty("hasPassword").GetBoolean());
+        try
+        {
+            LogIn(password);
+
+            // The clock comes last: setting it starts the first cycle, which should have the right tariff and read day.
+            Say("Settings", change.Lines.Count == 0 ? "nothing changed" : Paste("set", change.Lines));
+            if (tariff is not null)
+            {
+                Say("Tariff", Paste("tariff load", tariff.Text.Split('\n', StringSplitOptions.RemoveEmptyEntries)));
+            }
+
+            Say("Clock", SetClock(mayStepClock));
+        }
+        catch
+        {
+            board.Leave();
+            throw;
+        }
+
+        board.Send("logout");
+        string[] wrong = [.. change.Mismatches(board.Query("settings")), .. Mismatches(tariff)];
+        Say("Read back", wrong.Length == 0 ? "all as sent" : $"NOT as sent: {string.Join(", ", wrong)}");
+        return wrong.Length == 0;
+    }
+
+    private void Say(string step, string outcome) => report.WriteLine($"{step,-10} {outcome}");
+
+    private void LogIn(string password)
+    {
+        Reply reply = board.Require(board.Send("login"));
+        for (int asked = 0; asked < 2 && reply.Prompt is Prompt.Password or Prompt.NewPassword or Prompt.NewPasswordAgain; asked++)
+        {
+            reply = board.Require(board.Enter(password));
+        }
+
+        Say("Login", reply.Prompt == Prompt.Technician ? reply.Message : throw board.Garbled());
+    }
+
+    private string Paste(string command, IEnumerable<string> lines)
+    {
+        foreach (string line in lines.Prepend(command))
+        {
+            // Outside a block the next line, which may hold a secret, would be taken for a command.
+            if (board.Require(board.Send(line.Replace('\t', ' '))).Prompt != Prompt.Block)
+            {
+                throw board.Garbled();
+            }
+        }
+
+        return board.Require(board.Send("end")).Message;
+    }
+
+    private string SetClock(bool mayStep)
+    {
+        Reply reply = SendTime();
+        if (reply.Prompt == Prompt.Confirmation && !mayStep)
+        {
+            string question = $"{reply.Message} Set the clock?";
+            if (PasswordSource.Terminal()?.Confirm(Markup.Escape(question), defaultValue: false) != true)
+            {
+                throw board.Error($"the clock was left as it is. {reply.Message} If this computer's clock is right, repeat with --yes.");
+            }
+
+            // That time has passed while the question waited.
+            board.Send("no");
+            reply = SendTime();
+        }
+
+        return (reply.Prompt == Prompt.Confirmation ? board.Require(board.Send("yes")) : reply).Message;
+    }
+
+    /// <summary>Types a second that is about to come, and presses Enter when it has.</summary>
+    private Reply SendTime()
+    {
+        DateTimeOffset time = DateTimeOffset.FromUnixTimeSeconds(DateTimeOffset.UtcNow.AddSeconds(1.2).ToUnixTimeSeconds());
+        board.Type(time.ToString("'time 'yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture));
+        Thread.Sleep((int)Math.Clamp((time - DateTimeOffset.UtcNow).TotalMilliseconds, 0, 2000));
+        return board.Require(board.Enter());
+    }
+
+    private IEnumerable<string> Mismatches(Tariff? tariff)
+    {
+        if (tariff is not null)
+        {
+            JsonElement shown = board.Query("tariff");
+            JsonElement newest = shown.GetProperty("pending") is { ValueKind: JsonValueKind.Object } pending ? pending : shown;
+            if (newest.GetProperty("text").GetString() != tariff.Text.Replace('\t', ' '))
+            {
+                yield return "the tariff";
+            }
+        }
+
+        DateTimeOffset earliest = DateTimeOffset.UtcNow - ClockTolerance;
+        JsonElement time = board.Query("registers").GetProperty("time");
+        if (time.ValueKind == JsonValueKind.Null
+            || time.GetDateTimeOffset() < earliest
+            || time.GetDateTimeOffset() > DateTimeOffset.UtcNow + ClockTolerance)
+        {
+            yield return "the clock";
+        }
+    }
+}
