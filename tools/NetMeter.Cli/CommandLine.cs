@@ -11,6 +11,8 @@ internal static class CommandLine
     public static RootCommand Create() => new("NetMeter: a Time of Use net meter with a Solar Bank. Start with `netmeter demo`.")
     {
         // Trying it and checking bills
+        Replay.ReplayCommand.Create(),
+        Replay.SettleCommand.Create(),
         Tariffs.TariffCommand.Create(),
 
         // Running and testing the firmware

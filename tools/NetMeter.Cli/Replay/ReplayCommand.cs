@@ -1,0 +1,115 @@
+using System.CommandLine;
+using NetMeter.Cli.Files;
+using NetMeter.Cli.Output;
+using NetMeter.Cli.Tariffs;
+using NetMeter.Core.Configuration;
+using NetMeter.Core.Time;
+using NetMeter.Desktop;
+using NetMeter.Intervals;
+using NetMeter.Report;
+using NetMeter.Simulation.Replay;
+using Spectre.Console;
+
+namespace NetMeter.Cli.Replay;
+
+/// <summary><c>netmeter replay</c>: a file of intervals or readings through the firmware.</summary>
+internal sealed class ReplayCommand
+{
+    private readonly Argument<string> _file = new("FILE") { Description = "Intervals or register readings: CSV or Green Button XML." };
+    private readonly Option<string> _tariff = TariffSource.CreateOption();
+    private readonly Option<bool> _json = new("--json") { Description = "Print the statements as one JSON object." };
+    private readonly Option<bool> _check = new("--check") { Description = "Only read the file, and say how it was understood." };
+    private readonly Option<string> _broker = new("--broker")
+    {
+        HelpName = "mqtt://HOST:PORT",
+        Description = "Publish every read, event and statement there, and end once all are acknowledged.",
+    };
+
+    private readonly SiteFlags _site;
+    private readonly FileFlags _fileFlags;
+    private IAnsiConsole? _progressConsole;
+
+    private ReplayCommand(Command command)
+    {
+        command.Add(_file);
+        command.Add(_tariff);
+        _site = new SiteFlags(command).WithElection().WithMetering().WithFiles();
+        Array.ForEach<Option>([_json, _check, _broker], command.Add);
+        _site.With("--id", "id", "ID", "The meter's name in MQTT topics. Default: replay.");
+        _site.With("--key", "key", "HEX", "Sign what is published. Other users can see a flag, so prefer a --settings file.");
+        _fileFlags = FileFlags.AddForIntervals(command);
+    }
+
+    public static Command Create()
+    {
+        Command command = CommandLine.Describe(
+            "replay",
+            "Run your own interval data or meter readings through the firmware, and print its statements.",
+            "netmeter replay usage.csv --election rollover --read-day 13");
+        command.SetAction(new ReplayCommand(command).Run);
+        return command;
+    }
+
+    private void Run(ParseResult parsed)
+    {
+        var tariff = TariffSource.Load(parsed.GetValue(_tariff));
+        LocalZone zone = tariff.Tariff.Zone;
+        IReadOnlyList<AccountLine> account = _site.ReadAccount(parsed, zone);
+        string path = parsed.GetRequiredValue(_file);
+        EnergyFile file = _fileFlags.ReadEnergy(parsed, path, tariff.Zone);
+        if (parsed.GetValue(_check))
+        {
+            Console.WriteLine($"{path} can be replayed: {Figures.Count(file.RowCount, "row")}.");
+            return;
+        }
+
+        Settings settings = _site.ReadSettings(parsed, file.HasProduction);
+        var setup = new ReplaySetup(settings, tariff.Tariff, new SystemCrypto()) { Account = account };
+        ReplayResult result = parsed.GetValue(_broker) is { } url ? PlayTo(url, file, setup) : Play(file, setup);
+        EventNotes.Print(result, zone);
+        AccountFile.WarnOfUnused(account, Replayer.UnixMs(file.EndUtc));
+
+        IReadOnlyList<Gap> gaps = (file as IntervalFile)?.Gaps ?? [];
+        if (parsed.GetValue(_json))
+        {
+            JsonOutput.Print(json =>
+            {
+                json.WriteStatements(result.Statements);
+                json.WriteGaps(gaps);
+                json.WriteEvents(result.Events);
+            });
+        }
+        else
+        {
+            new StatementView(Terminal.Output()).ShowAll(result.Statements, zone, gaps);
+        }
+    }
+
+    private ReplayResult PlayTo(string url, EnergyFile file, ReplaySetup setup)
+    {
+        Settings settings = string.IsNullOrWhiteSpace(url)
+            ? throw new InputException("--broker: write mqtt://HOST[:PORT]")
+            : Live.SettingsFile.FromFlag("--broker", "mqtt.url", url).ApplyTo(setup.Settings);
+        using var link = new WaitingLink(Warn);
+        ReplayResult result = Play(file, setup with { Settings = settings, Broker = link });
+        Console.Error.WriteLine(
+            $"The broker acknowledged {Figures.Count(result.ReadCount, "read")}, "
+            + $"{Figures.Count(result.Statements.Count(statement => statement.Closed), "statement")} and "
+            + $"{Figures.Count(result.Events.Count, "event")} under netmeter/{settings.Id}/");
+        return result;
+    }
+
+    private ReplayResult Play(EnergyFile file, ReplaySetup setup)
+    {
+        if (!Terminal.ErrorIsStyled)
+        {
+            return Replayer.Run(file, setup);
+        }
+
+        _progressConsole = Terminal.Error();
+        return Terminal.WithProgress(
+            _progressConsole, "Running the firmware", bar => Replayer.Run(file, setup with { OnProgress = Terminal.Follow(bar) }));
+    }
+
+    private void Warn(string text) => (_progressConsole ?? Terminal.Error()).WriteLine($"warning: {text}");
+}
