@@ -24,6 +24,10 @@ internal static class CommandLine
         Field.ReadCommand.Create(),
 
         // The head-end
+        HeadEnd.CollectCommand.Create(),
+        HeadEnd.SendCommand.Create(),
+        HeadEnd.ExportCommand.Create(),
+        HeadEnd.KeyCommand.Create(),
     };
 
     public static async Task<int> RunAsync(string[] args)

@@ -1,0 +1,168 @@
+using System.Collections.Concurrent;
+using NetMeter.Collector.Protocol;
+using NetMeter.Collector.Storage;
+using NetMeter.Intervals;
+
+namespace NetMeter.Collector.Collecting;
+
+/// <summary>The head-end: stores what the meters publish, acknowledges it only then, and asks again for what is missing.</summary>
+public sealed class CollectorService : IDisposable
+{
+    private const int MaxBatch = Subscriber.Window / 2;
+    private const int PassEveryMs = 250;
+    private const int FirstBackOffMs = 250;
+    private const int MaxBackOffMs = 15_000;
+
+    private readonly CollectorOptions _options;
+    private readonly BlockingCollection<Arrival> _queue = new(Subscriber.Window);
+    private readonly Subscriber _subscriber;
+    private readonly GapFinder _gaps;
+    private readonly Journal _journal;
+    private Database? _database;
+
+    /// <summary>Opens the database, and makes its tables if it has none.</summary>
+    /// <exception cref="InputException">That failed, or the options are wrong.</exception>
+    public CollectorService(CollectorOptions options)
+    {
+        if (options.Group is not null && !Topics.IsDevice(options.Group))
+        {
+            throw new InputException("a group's name is up to 32 letters, digits, - or _");
+        }
+
+        _options = options;
+        _gaps = new GapFinder(GapWaitMs);
+        _journal = new Journal(options.Log);
+        _database = Database.Open(options.Database, create: true);
+        _subscriber = new Subscriber(options, Schema.IdOf(_database), _queue);
+    }
+
+    public Tally Tally => _journal.Tally;
+
+    /// <summary>It is subscribed at the broker.</summary>
+    public bool IsListening => _subscriber.Connection is not null;
+
+    private static long NowMs => DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
+
+    private long GapWaitMs => (long)_options.GapWait.TotalMilliseconds;
+
+    /// <summary>Collects until it is stopped, through any outage of the broker or the database.</summary>
+    /// <exception cref="InputException">The broker refused the login or the certificate at the first contact.</exception>
+    public async Task RunAsync(CancellationToken stop)
+    {
+        using var ending = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        Task listening = _subscriber.RunAsync(ending.Token);
+        Task storing = Task.Factory.StartNew(() => Work(ending.Token), ending.Token, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        await Task.WhenAny(listening, storing);
+        await ending.CancelAsync();
+        try
+        {
+            await Task.WhenAll(listening, storing);
+        }
+        catch (OperationCanceledException) when (stop.IsCancellationRequested)
+        {
+            // What is still queued was never acknowledged, so it comes again.
+        }
+    }
+
+    public void Dispose()
+    {
+        _database?.Dispose();
+        _queue.Dispose();
+    }
+
+    private void Work(CancellationToken stop)
+    {
+        long nextPassMs = 0;
+        while (true)
+        {
+            List<Arrival> batch = TakeBatch(stop);
+            if (batch.Count > 0)
+            {
+                Commit(batch, stop);
+            }
+
+            if (Environment.TickCount64 >= nextPassMs)
+            {
+                _options.Keys.Refresh(_options.Log);
+                AskForGaps(stop);
+                _journal.Tick();
+                nextPassMs = Environment.TickCount64 + PassEveryMs;
+            }
+        }
+    }
+
+    /// <summary>All that came during the last commit goes into the next, so commits grow with the load.</summary>
+    private List<Arrival> TakeBatch(CancellationToken stop)
+    {
+        List<Arrival> batch = [];
+        while (batch.Count < MaxBatch && _queue.TryTake(out Arrival? arrival, batch.Count == 0 ? PassEveryMs : 0, stop))
+        {
+            batch.Add(arrival);
+        }
+
+        return batch;
+    }
+
+    private void Commit(List<Arrival> batch, CancellationToken stop)
+    {
+        List<Message> messages = batch.ConvertAll(arrival => arrival.Message);
+        _journal.Committed(batch, WithDatabase(database => MessageStore.Store(database, messages, NowMs + GapWaitMs), stop));
+        foreach (IGrouping<BrokerConnection, Arrival> arrivals in batch.GroupBy(arrival => arrival.Connection))
+        {
+            arrivals.Key.AcknowledgeAsync(arrivals.Select(arrival => arrival.Received)).Wait(stop);
+        }
+    }
+
+    private void AskForGaps(CancellationToken stop)
+    {
+        if (_subscriber.Connection is not BrokerConnection connection)
+        {
+            return;
+        }
+
+        foreach (Resend resend in WithDatabase(database => _gaps.Pass(database, NowMs), stop))
+        {
+            if (_options.Keys.Find(resend.Device) is not byte[] key)
+            {
+                _journal.CannotAsk(resend);
+                continue;
+            }
+
+            byte[] payload = CommandPayload.Build(key, resend.Device, resend.Epoch, CommandPayload.IdAt(NowMs, resend.Stream), resend.Command);
+            _ = connection.PublishAsync(Topics.Of(resend.Device, Topics.Commands), payload);
+            _journal.Asked(resend);
+        }
+    }
+
+    /// <summary>Repeats a transaction, on a new connection each time, until it succeeds.</summary>
+    private T WithDatabase<T>(Func<Database, T> transaction, CancellationToken stop)
+    {
+        string? reported = null;
+        for (int backOffMs = FirstBackOffMs; ; backOffMs = Math.Min(2 * backOffMs, MaxBackOffMs))
+        {
+            try
+            {
+                T result = transaction(_database ??= Database.Open(_options.Database, create: true));
+                if (reported is not null)
+                {
+                    _options.Log("the database works again");
+                }
+
+                return result;
+            }
+            catch (Exception e) when (Database.IsFailure(e))
+            {
+                if (e.Message != reported)
+                {
+                    _options.Log($"the database failed, and nothing is acknowledged until it works: {e.Message}");
+                }
+
+                reported = e.Message;
+                _database?.Dispose();
+                _database = null;
+            }
+
+            Task.Delay(backOffMs, stop).Wait(stop);
+        }
+    }
+}

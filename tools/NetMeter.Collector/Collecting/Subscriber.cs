@@ -1,0 +1,134 @@
+using System.Collections.Concurrent;
+using System.Security.Cryptography;
+using MQTTnet;
+using MQTTnet.Formatter;
+using NetMeter.Collector.Protocol;
+using NetMeter.Intervals;
+
+namespace NetMeter.Collector.Collecting;
+
+/// <summary>A checked message that the broker has not been told of yet.</summary>
+internal sealed record Arrival(Message Message, MqttApplicationMessageReceivedEventArgs Received, BrokerConnection Connection);
+
+/// <summary>Keeps the subscription up, checks what arrives, and queues it in order.</summary>
+internal sealed class Subscriber(CollectorOptions options, string databaseId, BlockingCollection<Arrival> queue)
+{
+    /// <summary>How many messages the broker may send ahead of the acknowledgements. Only MQTT 5 can ask for it.</summary>
+    public const ushort Window = 16_384;
+
+    private const uint SessionSeconds = 7 * 24 * 3600;
+    private const int FirstBackOffMs = 250;
+    private const int MaxBackOffMs = 15_000;
+    private readonly MessageReader _reader = new(options.Keys, options.AllowUnsigned);
+    private volatile BrokerConnection? _connection;
+    private bool _everConnected;
+
+    /// <summary>Null unless it is subscribed.</summary>
+    public BrokerConnection? Connection => _connection;
+
+    private string Address => $"{options.Broker.Host}:{options.Broker.Port}";
+
+    /// <summary>Runs until it is stopped.</summary>
+    /// <exception cref="InputException">The broker refused it before it had ever connected, so the settings are wrong.</exception>
+    public async Task RunAsync(CancellationToken stop)
+    {
+        string? reported = null;
+        for (int backOffMs = FirstBackOffMs; ; backOffMs = Math.Min(2 * backOffMs, MaxBackOffMs))
+        {
+            try
+            {
+                long startedMs = Environment.TickCount64;
+                await ListenAsync(stop);
+                reported = null;
+                backOffMs = Environment.TickCount64 - startedMs > MaxBackOffMs ? FirstBackOffMs : backOffMs;
+            }
+            catch (InputException e) when (!_everConnected)
+            {
+                throw new InputException($"{Address}: {e.Message}", e);
+            }
+            catch (Exception e) when (e is IOException or InputException)
+            {
+                if (e.Message != reported)
+                {
+                    options.Log($"cannot reach the broker at {Address}, and will keep trying: {e.Message}");
+                }
+
+                reported = e.Message;
+            }
+
+            await Task.Delay(Random.Shared.Next(backOffMs / 2, backOffMs), stop);
+        }
+    }
+
+    private async Task ListenAsync(CancellationToken stop)
+    {
+        using BrokerConnection connection = await ConnectAsync(MqttProtocolVersion.V500, stop);
+        _everConnected = true;
+        _connection = connection;
+        options.Log($"collecting from {Address}");
+        try
+        {
+            await connection.Ended.WaitAsync(stop);
+            options.Log("lost the broker");
+        }
+        finally
+        {
+            _connection = null;
+        }
+    }
+
+    private async Task<BrokerConnection> ConnectAsync(MqttProtocolVersion version, CancellationToken stop)
+    {
+        string share = options.Group is null ? "" : $"$share/{options.Group}/";
+        var connection = new BrokerConnection((from, received) => Receive(from, received, stop));
+        try
+        {
+            await connection.OpenAsync(SessionOptions(version), Topics.Collected.Select(topic => share + Topics.Of("+", topic)), stop);
+            return connection;
+        }
+        catch (Exception e)
+        {
+            connection.Dispose();
+
+            // Older brokers turn MQTT 5 down in many ways, but all of them accept the socket first.
+            bool mayBeOlder = e is IOException && !connection.WasAccepted && e.GetBaseException() is not System.Net.Sockets.SocketException
+            {
+                SocketErrorCode: not System.Net.Sockets.SocketError.ConnectionReset,
+            };
+            if (version == MqttProtocolVersion.V500 && mayBeOlder)
+            {
+                return await ConnectAsync(MqttProtocolVersion.V311, stop);
+            }
+
+            throw;
+        }
+    }
+
+    /// <summary>
+    /// A lone collector's session outlives it, so the broker holds its messages meanwhile. One of a group leaves with its connection,
+    /// or the broker would go on dealing it a share that nobody reads.
+    /// </summary>
+    private MqttClientOptions SessionOptions(MqttProtocolVersion version)
+    {
+        bool alone = options.Group is null;
+        string chosenId = "netmeter-" + (alone ? databaseId : RandomNumberGenerator.GetHexString(12, lowercase: true));
+        MqttClientOptions session = BrokerConnection.Options(options.Broker, options.Broker.ClientId.Length > 0 ? options.Broker.ClientId : chosenId);
+        session.ProtocolVersion = version;
+        session.CleanSession = !alone;
+        if (version == MqttProtocolVersion.V500)
+        {
+            session.SessionExpiryInterval = alone ? SessionSeconds : 0;
+            session.ReceiveMaximum = Window;
+        }
+
+        return session;
+    }
+
+    private Task Receive(BrokerConnection connection, MqttApplicationMessageReceivedEventArgs received, CancellationToken stop)
+    {
+        received.AutoAcknowledge = false;
+        Message message = _reader.Read(received.ApplicationMessage.Topic, BrokerConnection.PayloadOf(received.ApplicationMessage));
+        queue.Add(new Arrival(message, received, connection), stop);
+        return Task.CompletedTask;
+    }
+}

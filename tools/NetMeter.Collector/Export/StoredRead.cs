@@ -1,0 +1,26 @@
+using System.Data.Common;
+using System.Text.Json;
+using NetMeter.Collector.Storage;
+
+namespace NetMeter.Collector.Export;
+
+/// <summary>A read from the database. <paramref name="Wh"/> is cumulative: delivered, received, production.</summary>
+internal sealed record StoredRead(long Epoch, long Seq, long EndUnixSeconds, long[] Wh, string[] Flags)
+{
+    public const int Flows = 3;
+    public const int Production = 2;
+
+    public static List<StoredRead> AllOf(Database database, string device) => database.Query(
+        "SELECT epoch, seq, end_unix, delivered_wh, received_wh, production_wh, payload FROM reads WHERE device = $1 ORDER BY epoch, seq",
+        From,
+        device);
+
+    public bool IsSilent(int flow) => Flags.Contains(flow == Production ? "production-silent" : "net-silent");
+
+    private static StoredRead From(DbDataReader row)
+    {
+        using JsonDocument payload = JsonDocument.Parse(row.GetString(6));
+        string[] flags = [.. payload.RootElement.GetProperty("flags").EnumerateArray().Select(flag => flag.GetString()!)];
+        return new StoredRead(row.GetInt64(0), row.GetInt64(1), row.GetInt64(2), [row.GetInt64(3), row.GetInt64(4), row.GetInt64(5)], flags);
+    }
+}

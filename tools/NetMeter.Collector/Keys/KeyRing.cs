@@ -1,0 +1,77 @@
+using System.Security.Cryptography;
+using System.Text;
+using NetMeter.Collector.Protocol;
+using NetMeter.Intervals;
+
+namespace NetMeter.Collector.Keys;
+
+/// <summary>The meters' keys: those that a file lists, and for any other meter one derived from a master key.</summary>
+public sealed class KeyRing
+{
+    private const string DerivationLabel = "netmeter-key-v1\n";
+    private readonly string? _path;
+    private readonly byte[]? _masterKey;
+    private volatile Dictionary<string, byte[]> _listed = [];
+    private (DateTime WrittenUtc, long Bytes) _stamp;
+
+    /// <exception cref="InputException">The file is missing or has a mistake.</exception>
+    public KeyRing(string? keysFile, byte[]? masterKey)
+    {
+        _path = keysFile;
+        _masterKey = masterKey;
+        if (keysFile is not null)
+        {
+            _stamp = StampOf(keysFile);
+            _listed = KeysFile.Read(keysFile);
+        }
+    }
+
+    /// <summary>A ring with one meter's key.</summary>
+    public KeyRing(KeyValuePair<string, byte[]> only) => _listed = new([only]);
+
+    /// <summary>Reads a key as the meter's <c>key</c> setting does. The error names <paramref name="source"/>, and never the text.</summary>
+    public static byte[] ParseKey(string hex, string source) =>
+        KeysFile.ParseKey(hex.Trim()) ?? throw new InputException($"{source}: {KeysFile.KeyRule}");
+
+    /// <exception cref="InputException">That is not a meter's id, or there is no key for it.</exception>
+    public byte[] KeyOf(string device) =>
+        Find(Topics.CheckDevice(device)) ?? throw new InputException($"{_path}: it has no key for {device}; letter case matters");
+
+    internal byte[]? Find(string device) =>
+        _listed.GetValueOrDefault(device)
+        ?? (_masterKey is null ? null : HMACSHA256.HashData(_masterKey, Encoding.UTF8.GetBytes(DerivationLabel + device)));
+
+    /// <summary>Reads the file again if it has changed. One that is wrong leaves the keys as they were.</summary>
+    internal void Refresh(Action<string> log)
+    {
+        if (_path is null || StampOf(_path) == _stamp)
+        {
+            return;
+        }
+
+        _stamp = StampOf(_path);
+        try
+        {
+            _listed = KeysFile.Read(_path);
+            log($"read {_listed.Count} keys from {_path}");
+        }
+        catch (Exception e) when (e is InputException or IOException or UnauthorizedAccessException)
+        {
+            log($"keeping the keys as they were: {e.Message}");
+        }
+    }
+
+    /// <summary>Follows links, since secret stores replace a file by moving a link.</summary>
+    private static (DateTime WrittenUtc, long Bytes) StampOf(string path)
+    {
+        try
+        {
+            var file = new FileInfo(File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName ?? path);
+            return (file.LastWriteTimeUtc, file.Length);
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            return default;
+        }
+    }
+}

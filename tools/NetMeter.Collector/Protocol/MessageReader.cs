@@ -1,0 +1,137 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Unicode;
+using NetMeter.Collector.Keys;
+
+namespace NetMeter.Collector.Protocol;
+
+/// <summary>Checks a message, signature first. It takes any bytes, and what it lets through the database will take.</summary>
+internal sealed class MessageReader(KeyRing keys, bool allowUnsigned)
+{
+    public const int MaxPayloadBytes = 32 * 1024;
+    private const int Version = 1;
+    private const long MaxWh = 1L << 53;
+    private const long QuarterHourSeconds = 900;
+
+    public Message Read(string topic, ReadOnlyMemory<byte> payload)
+    {
+        if (payload.Length > MaxPayloadBytes)
+        {
+            return new Rejected(Rejection.Oversized);
+        }
+
+        if (topic.Split('/') is not [Topics.Root, string device, string subtopic] || !Topics.IsDevice(device))
+        {
+            return new Rejected(Rejection.Malformed);
+        }
+
+        if (Authenticate(device, topic, payload.Span) is Rejection cause)
+        {
+            return new Rejected(cause);
+        }
+
+        try
+        {
+            Require(Utf8.IsValid(payload.Span));
+            using JsonDocument json = JsonDocument.Parse(payload);
+            return Parse(device, subtopic, json.RootElement, Encoding.UTF8.GetString(payload.Span));
+        }
+        catch (Exception e) when (e is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
+        {
+            return new Rejected(Rejection.Malformed);
+        }
+    }
+
+    private static Message Parse(string device, string subtopic, JsonElement json, string payload)
+    {
+        if (Whole(json, "v"u8, Version, int.MaxValue) > Version)
+        {
+            return new Rejected(Rejection.NewerFormat);
+        }
+
+        if (!json.GetProperty("device"u8).ValueEquals(device))
+        {
+            return new Rejected(Rejection.WrongDevice);
+        }
+
+        long epoch = Whole(json, "epoch"u8, 1, int.MaxValue);
+        switch (subtopic)
+        {
+            case Topics.Reads:
+                return new Numbered(device, epoch, Topics.Reads, Seq(json), payload) { Totals = ReadTotals(json) };
+            case Topics.Statements:
+                Require(json.GetProperty("periods"u8).ValueKind == JsonValueKind.Object);
+                return new Numbered(device, epoch, subtopic, Seq(json), payload) { HasRec = json.TryGetProperty("rec"u8, out _) };
+            case Topics.Rec:
+                Whole(json, "productionWh"u8, 0, MaxWh);
+                return new Numbered(device, epoch, subtopic, Seq(json), payload);
+            case Topics.Events:
+                Text(json, "code"u8);
+                return new Numbered(device, epoch, subtopic, Seq(json), payload);
+            case Topics.Lost:
+                string stream = Text(json, "stream"u8);
+                Require(Topics.Streams.Contains(stream));
+                long fromSeq = Whole(json, "fromSeq"u8, 1, int.MaxValue);
+                return new LostRange(device, epoch, stream, fromSeq, Whole(json, "toSeq"u8, fromSeq, int.MaxValue));
+            case Topics.State:
+                JsonElement sent = json.GetProperty("sent"u8);
+                return new MeterState(device, epoch, [.. Topics.Streams.Select(name => Whole(sent, Encoding.UTF8.GetBytes(name), 0, int.MaxValue))]);
+            case Topics.Acks:
+                long? id = json.GetProperty("id"u8).ValueKind == JsonValueKind.Null ? null : Whole(json, "id"u8, 1, CommandPayload.MaxId);
+                return new Ack(device, id, Text(json, "result"u8) == "ok", Text(json, "message"u8), payload);
+            default:
+                return new Rejected(Rejection.Malformed);
+        }
+    }
+
+    private static Totals ReadTotals(JsonElement json)
+    {
+        DateTime end = json.GetProperty("end"u8).GetDateTime();
+        Require(end.Kind == DateTimeKind.Utc && end.Year is >= 2000 and <= 2200 && end.Ticks % (QuarterHourSeconds * TimeSpan.TicksPerSecond) == 0);
+        foreach (JsonElement flag in json.GetProperty("flags"u8).EnumerateArray())
+        {
+            Require(flag.GetString() is not null);
+        }
+
+        return new Totals(
+            new DateTimeOffset(end).ToUnixTimeSeconds(),
+            Whole(json, "deliveredWh"u8, 0, MaxWh),
+            Whole(json, "receivedWh"u8, 0, MaxWh),
+            Whole(json, "productionWh"u8, 0, MaxWh));
+    }
+
+    private static long Seq(JsonElement json) => Whole(json, "seq"u8, 1, int.MaxValue);
+
+    private static string Text(JsonElement json, ReadOnlySpan<byte> name) => json.GetProperty(name).GetString() ?? throw new FormatException();
+
+    private static long Whole(JsonElement json, ReadOnlySpan<byte> name, long min, long max)
+    {
+        long value = json.GetProperty(name).GetInt64();
+        Require(value >= min && value <= max);
+        return value;
+    }
+
+    private static void Require(bool condition)
+    {
+        if (!condition)
+        {
+            throw new FormatException();
+        }
+    }
+
+    /// <summary>A meter that has a key must always sign, or anyone could speak for it by leaving the signature out.</summary>
+    private Rejection? Authenticate(string device, string topic, ReadOnlySpan<byte> payload)
+    {
+        if (keys.Find(device) is not byte[] key)
+        {
+            return allowUnsigned ? null : Rejection.UnknownMeter;
+        }
+
+        if (Signature.IsValid(key, topic, payload))
+        {
+            return null;
+        }
+
+        return Signature.IsPresent(payload) ? Rejection.Forged : Rejection.Unsigned;
+    }
+}
