@@ -11,7 +11,9 @@ internal static class CommandLine
     public static RootCommand Create() => new("NetMeter: a Time of Use net meter with a Solar Bank. Start with `netmeter demo`.")
     {
         // Trying it and checking bills
+        Demo.DemoCommand.Create(),
         Replay.ReplayCommand.Create(),
+        Replay.CompareCommand.Create(),
         Replay.SettleCommand.Create(),
         Tariffs.TariffCommand.Create(),
 

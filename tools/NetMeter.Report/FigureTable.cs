@@ -9,6 +9,9 @@ public sealed record FigureTable(string[] Headings, IReadOnlyList<string[]> Rows
     /// <summary>The row to stress, or -1.</summary>
     public int Stressed { get; init; } = -1;
 
+    /// <summary>What the figures come to, shown before the notes.</summary>
+    public IReadOnlyList<string> Verdicts { get; init; } = [];
+
     /// <summary>A row for each cycle, and their total.</summary>
     public static FigureTable Overview(IReadOnlyList<Statement> statements)
     {

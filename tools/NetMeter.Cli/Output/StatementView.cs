@@ -50,7 +50,7 @@ internal sealed class StatementView(IAnsiConsole console)
             Line(Columns(row.Name, row.Previous, row.Current, row.Amount), row.IsTotal ? Strong : Style.Plain);
         }
 
-        ShowNotes(sheet.Notes);
+        ShowNotes(sheet.Notes, Faint);
     }
 
     public void Show(FigureTable table)
@@ -66,7 +66,8 @@ internal sealed class StatementView(IAnsiConsole console)
             Line(Join(table.Rows[at]), at == table.Stressed ? Strong : Style.Plain);
         }
 
-        ShowNotes(table.Notes);
+        ShowNotes(table.Verdicts, Strong);
+        ShowNotes(table.Notes, Faint);
     }
 
     public void Heading(string title)
@@ -85,12 +86,12 @@ internal sealed class StatementView(IAnsiConsole console)
         return $"{name} {figures.PadLeft(Math.Max(0, Width - name.Length - 1))}";
     }
 
-    private void ShowNotes(IReadOnlyList<string> notes)
+    private void ShowNotes(IReadOnlyList<string> notes, Style style)
     {
         if (notes.Count > 0)
         {
             console.WriteLine();
-            Line(string.Join('\n', notes), Faint);
+            Line(string.Join('\n', notes), style);
         }
     }
 }

@@ -18,6 +18,7 @@ internal sealed class ReplayCommand
     private readonly Argument<string> _file = new("FILE") { Description = "Intervals or register readings: CSV or Green Button XML." };
     private readonly Option<string> _tariff = TariffSource.CreateOption();
     private readonly Option<bool> _json = new("--json") { Description = "Print the statements as one JSON object." };
+    private readonly Option<string> _report = ReportFile.CreateOption();
     private readonly Option<bool> _check = new("--check") { Description = "Only read the file, and say how it was understood." };
     private readonly Option<string> _broker = new("--broker")
     {
@@ -33,8 +34,8 @@ internal sealed class ReplayCommand
     {
         command.Add(_file);
         command.Add(_tariff);
-        _site = new SiteFlags(command).WithElection().WithMetering().WithFiles();
-        Array.ForEach<Option>([_json, _check, _broker], command.Add);
+        _site = new SiteFlags(command).WithElection().WithMetering().WithSettings().WithAccount();
+        Array.ForEach<Option>([_json, _report, _check, _broker], command.Add);
         _site.With("--id", "id", "ID", "The meter's name in MQTT topics. Default: replay.");
         _site.With("--key", "key", "HEX", "Sign what is published. Other users can see a flag, so prefer a --settings file.");
         _fileFlags = FileFlags.AddForIntervals(command);
@@ -52,6 +53,7 @@ internal sealed class ReplayCommand
 
     private void Run(ParseResult parsed)
     {
+        var report = ReportFile.From(parsed.GetValue(_report));
         var tariff = TariffSource.Load(parsed.GetValue(_tariff));
         LocalZone zone = tariff.Tariff.Zone;
         IReadOnlyList<AccountLine> account = _site.ReadAccount(parsed, zone);
@@ -64,7 +66,12 @@ internal sealed class ReplayCommand
         }
 
         Settings settings = _site.ReadSettings(parsed, file.HasProduction);
-        var setup = new ReplaySetup(settings, tariff.Tariff, new SystemCrypto()) { Account = account };
+        var map = new NetFlowMap();
+        var setup = new ReplaySetup(settings, tariff.Tariff, new SystemCrypto())
+        {
+            Account = account,
+            OnRead = report is null ? null : map.Add,
+        };
         ReplayResult result = parsed.GetValue(_broker) is { } url ? PlayTo(url, file, setup) : Play(file, setup);
         EventNotes.Print(result, zone);
         AccountFile.WarnOfUnused(account, Replayer.UnixMs(file.EndUtc));
@@ -83,6 +90,8 @@ internal sealed class ReplayCommand
         {
             new StatementView(Terminal.Output()).ShowAll(result.Statements, zone, gaps);
         }
+
+        report?.Write(new HtmlReport(ReportFile.TitleOf(path), result.Statements, zone, map) { Gaps = gaps, Warnings = file.Warnings });
     }
 
     private ReplayResult PlayTo(string url, EnergyFile file, ReplaySetup setup)

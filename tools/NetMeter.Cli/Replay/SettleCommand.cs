@@ -30,7 +30,7 @@ internal sealed class SettleCommand
     {
         command.Add(_file);
         command.Add(_tariff);
-        _site = new SiteFlags(command).WithElection().WithFiles();
+        _site = new SiteFlags(command).WithElection().WithSettings().WithAccount();
         command.Add(_bank);
         command.Add(_json);
         _fileFlags = FileFlags.AddForCycles(command);

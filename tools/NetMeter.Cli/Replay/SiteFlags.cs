@@ -35,9 +35,16 @@ internal sealed class SiteFlags
         _command = command;
     }
 
-    public SiteFlags WithFiles()
+    public SiteFlags WithSettings()
     {
-        Array.ForEach<Option>([_settings, _account, _standardMeter], _command.Add);
+        _command.Add(_settings);
+        _command.Add(_standardMeter);
+        return this;
+    }
+
+    public SiteFlags WithAccount()
+    {
+        _command.Add(_account);
         return this;
     }
 

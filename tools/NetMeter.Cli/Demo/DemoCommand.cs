@@ -1,0 +1,70 @@
+using System.CommandLine;
+using NetMeter.Cli.Output;
+using NetMeter.Cli.Replay;
+using NetMeter.Cli.Tariffs;
+using NetMeter.Core.Tariffs;
+using NetMeter.Desktop;
+using NetMeter.Report;
+using NetMeter.Simulation.Replay;
+using Spectre.Console;
+
+namespace NetMeter.Cli.Demo;
+
+/// <summary><c>netmeter demo</c>: the whole product at work, with nothing to set up.</summary>
+internal sealed class DemoCommand
+{
+    /// <summary>July's, which has a bank to draw on and the power cut's estimate.</summary>
+    private const int StatementShown = 6;
+
+    private readonly Option<string> _tariff = TariffSource.CreateOption();
+    private readonly Option<string> _report = ReportFile.CreateOption();
+    private readonly SiteFlags _site;
+
+    private DemoCommand(Command command)
+    {
+        command.Add(_tariff);
+        _site = new SiteFlags(command).WithElection();
+        command.Add(_report);
+    }
+
+    public static Command Create()
+    {
+        Command command = CommandLine.Describe(
+            "demo",
+            "Run a year of a synthetic solar home through the firmware and over MQTT, with an outage and a power cut.",
+            "netmeter demo --report demo.html");
+        command.SetAction(new DemoCommand(command).Run);
+        return command;
+    }
+
+    private static ReplayResult RunWithBar(DemoYear year, DemoView view, IAnsiConsole console) => Terminal.WithProgress(console, "reads", bar =>
+    {
+        year.OnProgress = (share, newest) =>
+        {
+            bar.Value = share;
+            bar.Description = newest is null ? "reads" : view.Describe(newest);
+        };
+        return year.RunToEnd();
+    });
+
+    private int Run(ParseResult parsed)
+    {
+        var report = ReportFile.From(parsed.GetValue(_report));
+        Tariff tariff = TariffSource.Load(parsed.GetValue(_tariff)).Tariff;
+        var map = new NetFlowMap();
+        var setup = new ReplaySetup(_site.ReadSettings(parsed, hasProduction: true), tariff, new SystemCrypto()) { OnRead = map.Add };
+        IAnsiConsole console = Terminal.Output();
+        var view = new DemoView(console, tariff);
+        using var year = new DemoYear(setup, view);
+
+        view.ShowIntroduction(setup.Settings.Election, year.BrokerUrl);
+        year.Begin();
+        ReplayResult result = Terminal.OutputIsStyled ? RunWithBar(year, view, console) : year.RunToEnd();
+        view.ShowStatement(result.Statements[StatementShown]);
+        IReadOnlyList<Tally> tallies = year.Count();
+        bool agree = tallies.All(tally => tally.Arrived == tally.Expected);
+        view.ShowTallies(tallies, agree);
+        report?.Write(new HtmlReport("A synthetic Denver solar home", result.Statements, tariff.Zone, map));
+        return agree ? 0 : 1;
+    }
+}

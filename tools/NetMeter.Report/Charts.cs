@@ -1,0 +1,229 @@
+using System.Globalization;
+using System.Xml.Linq;
+using NetMeter.Core.Billing;
+using OxyPlot;
+using OxyPlot.Annotations;
+using OxyPlot.Axes;
+using OxyPlot.Series;
+
+namespace NetMeter.Report;
+
+/// <summary>The page's charts, as inline SVG. OxyPlot needs no native library or installed font for that. No user text goes in.</summary>
+internal static class Charts
+{
+    /// <summary>For periods, dearest first. From Okabe and Ito's palette, which colour-blind readers can tell apart.</summary>
+    private static readonly string[] PeriodColours = ["#d55e00", "#e69f00", "#56b4e9", "#009e73", "#cc79a7", "#0072b2", "#f0e442"];
+
+    public const string DollarColour = "#009e73";
+    public const string PayoutColour = "#c9ced6";
+    private const int HalfWidth = 540;
+    private const int FullWidth = 1130;
+    private const int MaxLabels = 13;
+    private const double HalfBar = 0.36;
+
+    public static string ColourOf(int rank, int count) => PeriodColours[rank == count - 1 && count < 3 ? 2 : rank % PeriodColours.Length];
+
+    /// <summary>Delivered above the line and received below it, stacked by period.</summary>
+    public static string Energy(IReadOnlyList<Statement> statements, string[] periods)
+    {
+        PlotModel plot = ByCycle(statements, "#,0;#,0");
+        for (int at = 0; at < statements.Count; at++)
+        {
+            Stack(plot, at, statements[at], periods, period => period.Wh[Flow.Delivered] / 1000.0);
+            Stack(plot, at, statements[at], periods, period => period.Wh[Flow.Received] / -1000.0);
+        }
+
+        return ToSvg(plot, "energy", "Energy by period and month", HalfWidth, 270);
+    }
+
+    public static string KwhBank(IReadOnlyList<Statement> statements, string[] periods)
+    {
+        PlotModel plot = ByCycle(statements, "#,0");
+        for (int at = 0; at < statements.Count; at++)
+        {
+            double topKwh = Stack(plot, at, statements[at], periods, period => period.BankWh / 1000.0);
+            AddBar(plot, at, topKwh, statements[at].PayoutWh / 1000.0, PayoutColour);
+        }
+
+        return ToSvg(FromZero(plot), "kwh", "The Solar Bank in kWh", HalfWidth, 270);
+    }
+
+    public static string DollarBank(IReadOnlyList<Statement> statements)
+    {
+        PlotModel plot = ByCycle(statements, "$#,0.##");
+        for (int at = 0; at < statements.Count; at++)
+        {
+            AddBar(plot, at, 0, statements[at].BankCents / 100.0, DollarColour);
+        }
+
+        return ToSvg(FromZero(plot), "dollars", "The Solar Bank in dollars", HalfWidth, 270);
+    }
+
+    public static string Map(NetFlowMap map)
+    {
+        double[,] kw = map.MeanKw();
+
+        // The scale ends short of the rarest peaks, which would wash every other hour out.
+        double[] sizes = [.. kw.Cast<double>().Where(double.IsFinite).Select(Math.Abs).Order()];
+        double limitKw = Math.Max(0.1, sizes.Length == 0 ? 0 : sizes[sizes.Length * 98 / 100]);
+        PlotModel plot = NewPlot();
+        plot.Axes.Add(new LinearColorAxis
+        {
+            Position = AxisPosition.Right,
+            Minimum = -limitKw,
+            Maximum = limitKw,
+            Palette = OxyPalette.Interpolate(101, [.. ((string[])["#08667a", "#6fc0c8", "#ffffff", "#f4a261", "#b5310d"]).Select(OxyColor.Parse)]),
+            InvalidNumberColor = OxyColor.Parse(PayoutColour),
+            TickStyle = TickStyle.None,
+            StringFormat = "0.# kW",
+            IntervalLength = 36,
+        });
+        plot.Axes.Add(new DayAxis(map.FirstDay, map.DayCount));
+        plot.Axes.Add(new LinearAxis
+        {
+            Position = AxisPosition.Left,
+            Minimum = 0,
+            Maximum = 24,
+            MajorStep = 6,
+            StartPosition = 1,
+            EndPosition = 0,
+            TickStyle = TickStyle.None,
+            StringFormat = "00':00'",
+        });
+        plot.Series.Add(new HeatMapSeries
+        {
+            Data = kw,
+            X1 = map.DayCount,
+            Y1 = 24,
+            CoordinateDefinition = HeatMapCoordinateDefinition.Edge,
+            Interpolate = false,
+        });
+        foreach ((int fromDay, int toDay, double fromHour, double toHour) in map.PeakBoxes())
+        {
+            plot.Annotations.Add(new RectangleAnnotation
+            {
+                MinimumX = fromDay,
+                MaximumX = toDay,
+                MinimumY = fromHour,
+                MaximumY = toHour,
+                Fill = OxyColors.Undefined,
+                Stroke = OxyColor.Parse("#1d2733"),
+                StrokeThickness = 0.8,
+            });
+        }
+
+        return ToSvg(plot, "map", "Net flow by day and hour", FullWidth, 290);
+    }
+
+    private static PlotModel NewPlot() => new()
+    {
+        Culture = CultureInfo.InvariantCulture,
+        DefaultFont = "Helvetica, Arial, sans-serif",
+        TextColor = OxyColor.Parse("#566170"),
+        PlotAreaBorderThickness = new OxyThickness(0),
+    };
+
+    private static PlotModel ByCycle(IReadOnlyList<Statement> statements, string valueFormat)
+    {
+        int step = (statements.Count + MaxLabels - 1) / MaxLabels;
+        string Label(double at) => at < 0 || at >= statements.Count ? ""
+            : statements.Count <= MaxLabels ? Figures.Month(statements[(int)at])[..3]
+            : Figures.Month(statements[(int)at]);
+
+        PlotModel plot = NewPlot();
+        plot.Axes.Add(new LinearAxis
+        {
+            Position = AxisPosition.Bottom,
+            Minimum = -0.6,
+            Maximum = Math.Max(statements.Count, 4) - 0.4,
+            MajorStep = step == 1 ? 1 : 2 * step,
+            TickStyle = TickStyle.None,
+            LabelFormatter = Label,
+        });
+        plot.Axes.Add(new LinearAxis
+        {
+            Position = AxisPosition.Left,
+            TickStyle = TickStyle.None,
+            MajorGridlineStyle = LineStyle.Solid,
+            MajorGridlineColor = OxyColor.Parse("#e9ecf0"),
+            ExtraGridlines = [0],
+            ExtraGridlineColor = OxyColor.Parse("#566170"),
+            MinimumRange = 5,
+            IntervalLength = 40,
+            StringFormat = valueFormat,
+        });
+        return plot;
+    }
+
+    private static PlotModel FromZero(PlotModel plot)
+    {
+        plot.Axes[1].AbsoluteMinimum = 0;
+        plot.Axes[1].Minimum = 0;
+        return plot;
+    }
+
+    /// <summary>Returns where the stack ends.</summary>
+    private static double Stack(PlotModel plot, int at, Statement statement, string[] periods, Func<PeriodLine, double> size)
+    {
+        double end = 0;
+        foreach (PeriodLine period in statement.Periods)
+        {
+            AddBar(plot, at, end, size(period), ColourOf(Array.IndexOf(periods, period.Name), periods.Length));
+            end += size(period);
+        }
+
+        return end;
+    }
+
+    private static void AddBar(PlotModel plot, int at, double from, double size, string colour)
+    {
+        if (plot.Series.Count == 0)
+        {
+            plot.Series.Add(new RectangleBarSeries { StrokeThickness = 0 });
+        }
+
+        if (size != 0)
+        {
+            ((RectangleBarSeries)plot.Series[0]).Items.Add(
+                new RectangleBarItem(at - HalfBar, from, at + HalfBar, from + size) { Color = OxyColor.Parse(colour) });
+        }
+    }
+
+    private static string ToSvg(PlotModel plot, string name, string label, int width, int height)
+    {
+        // Each chart numbers its clip paths from 1, and ids are shared by the whole page.
+        string text = SvgExporter.ExportToString(plot, width, height, isDocument: false).TrimStart('\uFEFF');
+        var svg = XElement.Parse(text.Replace("\"clipPath", $"\"{name}", StringComparison.Ordinal)
+            .Replace("#clipPath", $"#{name}", StringComparison.Ordinal));
+        svg.SetAttributeValue("width", null);
+        svg.SetAttributeValue("height", null);
+        svg.SetAttributeValue("viewBox", $"0 0 {width} {height}");
+        svg.SetAttributeValue("role", "img");
+        svg.SetAttributeValue("aria-label", label);
+        return svg.ToString(SaveOptions.DisableFormatting);
+    }
+
+    /// <summary>Days from the first, marked at each month's start, or at single days if there are few.</summary>
+    private sealed class DayAxis : LinearAxis
+    {
+        private const int FewDays = 70;
+        private readonly double[] _marks;
+
+        public DayAxis(int firstDay, int count)
+        {
+            bool IsMarked(int day) => count <= FewDays ? day % ((count / 10) + 1) == 0 : Figures.Date(firstDay + day).Day == 1;
+            _marks = [.. Enumerable.Range(0, count).Where(IsMarked).Select(day => day + 0.5)];
+            Position = AxisPosition.Bottom;
+            Minimum = 0;
+            Maximum = count;
+            TicklineColor = OxyColor.Parse(PayoutColour);
+            LabelFormatter = day => Figures.Date(firstDay + (int)day).ToString("MMM d", CultureInfo.InvariantCulture);
+        }
+
+        public override void GetTickValues(out IList<double> majorLabelValues, out IList<double> majorTickValues, out IList<double> minorTickValues)
+        {
+            majorLabelValues = majorTickValues = _marks;
+            minorTickValues = [];
+        }
+    }
+}
