@@ -10,8 +10,8 @@ internal sealed class LiveLog : IDisposable
     private const int MaxRemembered = 100;
 
     private readonly BackgroundWriter _writer = new(Console.OpenStandardError().Write);
-    private readonly Lock _gate = new();
     private readonly HashSet<string> _said = [];
+    private StandardConsole? _sharedScreen;
 
     /// <summary>For a cause that comes again with every retry.</summary>
     public void WriteUnlessRepeated(string text)
@@ -26,15 +26,18 @@ internal sealed class LiveLog : IDisposable
     {
         string time = DateTimeOffset.Now.ToString("yyyy-MM-dd'T'HH:mm:sszzz", CultureInfo.InvariantCulture);
         string printable = string.Concat(text.Select(c => char.IsControl(c) ? '?' : c));
-        byte[] line = Encoding.UTF8.GetBytes($"{time} {printable}{Environment.NewLine}");
-        lock (_gate)
+        if (_sharedScreen is null)
         {
-            if (line.Length <= _writer.FreeBytes)
-            {
-                _writer.Offer(line);
-            }
+            _writer.OfferWhole(Encoding.UTF8.GetBytes($"{time} {printable}{Environment.NewLine}"));
+        }
+        else
+        {
+            _sharedScreen.Interject($"{time} {printable}");
         }
     }
+
+    /// <summary>If the console is on the same screen, keeps the log out of its lines.</summary>
+    public void MakeRoomFor(StandardConsole? console) => _sharedScreen = Console.IsOutputRedirected || Console.IsErrorRedirected ? null : console;
 
     public void Dispose() => _writer.Dispose();
 }

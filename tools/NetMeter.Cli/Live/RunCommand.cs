@@ -66,6 +66,7 @@ internal sealed class RunCommand
         using SerialConsole? serialConsole = consoleLine is null ? null : new SerialConsole(consoleLine);
         using StandardConsole? standardConsole = consoleLine is null ? new StandardConsole() : null;
         using var broker = new MqttLink();
+        log.MakeRoomFor(standardConsole);
         files.Failed = log.WriteUnlessRepeated;
         var ports = new DevicePorts(new SystemMonotonicClock(), files, new SystemCrypto())
         {

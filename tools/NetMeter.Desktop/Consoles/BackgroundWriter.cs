@@ -18,7 +18,17 @@ public sealed class BackgroundWriter : IDisposable
         _writer.Start();
     }
 
-    public int FreeBytes => CapacityBytes - _bytes.Reader.Count;
+    /// <summary>Takes all of the bytes, or drops them all. Any thread may call it.</summary>
+    public void OfferWhole(ReadOnlySpan<byte> bytes)
+    {
+        lock (_bytes)
+        {
+            if (bytes.Length <= CapacityBytes - _bytes.Reader.Count)
+            {
+                Offer(bytes);
+            }
+        }
+    }
 
     /// <summary>Takes as many bytes as fit, and returns how many that was.</summary>
     public int Offer(ReadOnlySpan<byte> bytes)

@@ -8,9 +8,11 @@ namespace NetMeter.Desktop.Consoles;
 public sealed class StandardConsole : IConsolePort, IDisposable
 {
     private const int KeyPollMs = 20;
+    private const int MaxOpenLineBytes = 1024;
 
     private readonly BlockingCollection<byte> _input = new(boundedCapacity: 4096);
     private readonly BackgroundWriter _output = new(Console.OpenStandardOutput().Write);
+    private readonly List<byte> _openLine = [];
     private volatile bool _isDisposed;
 
     public StandardConsole() => new Thread(ReadInput) { IsBackground = true }.Start();
@@ -22,7 +24,30 @@ public sealed class StandardConsole : IConsolePort, IDisposable
 
     public int ReadByte() => _input.TryTake(out byte value) ? value : -1;
 
-    public int Write(byte[] buffer, int offset, int count) => _output.Offer(buffer.AsSpan(offset, count));
+    public int Write(byte[] buffer, int offset, int count)
+    {
+        lock (_openLine)
+        {
+            ReadOnlySpan<byte> taken = buffer.AsSpan(offset, _output.Offer(buffer.AsSpan(offset, count)));
+            int lineStart = taken.LastIndexOf((byte)'\n') + 1;
+            if (lineStart > 0 || _openLine.Count > MaxOpenLineBytes)
+            {
+                _openLine.Clear();
+            }
+
+            _openLine.AddRange(taken[lineStart..]);
+            return taken.Length;
+        }
+    }
+
+    /// <summary>For a terminal that also shows a log: prints a line above the prompt and whatever has been typed at it.</summary>
+    public void Interject(string text)
+    {
+        lock (_openLine)
+        {
+            _output.OfferWhole([.. Encoding.UTF8.GetBytes($"\r{text.PadRight(_openLine.Count)}\r\n"), .. _openLine]);
+        }
+    }
 
     public void Dispose()
     {
