@@ -1,3 +1,4 @@
+using System.Text;
 using NetMeter.Core;
 using NetMeter.Core.Billing;
 using NetMeter.Core.Events;
@@ -87,7 +88,8 @@ public sealed class FirmwareOnPymodbusTests
         // The event of a swap is where the firmware names the serial number.
         Assert.IsTrue(device.Execute($"swap {role}").Ok);
         DeviceEvent? swap = device.Event(device.LastEventSeq);
-        return new Outcome((read.TotalWh(Flow.Delivered), read.TotalWh(Flow.Received), read.TotalWh(Flow.Production)), broker.LastState, swap?.Detail);
+        (long, long, long) wh = (read.TotalWh(Flow.Delivered), read.TotalWh(Flow.Received), read.TotalWh(Flow.Production));
+        return new Outcome(wh, broker.LastState, swap?.Detail);
     }
 
     private sealed record Outcome((long Delivered, long Received, long Production) Wh, string State, string? Swap);
@@ -115,7 +117,7 @@ public sealed class FirmwareOnPymodbusTests
         public void Disconnect() => _state = LinkState.Down;
 
         public void Publish(string topic, byte[] payload, int count, bool retain) =>
-            LastState = topic.EndsWith("/state", StringComparison.Ordinal) ? System.Text.Encoding.UTF8.GetString(payload, 0, count) : LastState;
+            LastState = topic.EndsWith("/state", StringComparison.Ordinal) ? Encoding.UTF8.GetString(payload, 0, count) : LastState;
 
         public byte[]? Receive() => null;
     }

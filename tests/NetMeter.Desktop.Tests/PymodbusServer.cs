@@ -45,7 +45,8 @@ internal sealed class PymodbusServer : IDisposable
 
     private void AwaitLastLine(string line)
     {
-        ChildProcess.WaitUntil(() => _server.HasExited || _server.Output.EndsWith(line + "\n", StringComparison.Ordinal), () => _server.Error);
+        ChildProcess.WaitUntil(
+            () => _server.HasExited || _server.Output.EndsWith(line + "\n", StringComparison.Ordinal), () => _server.Error);
         Assert.IsFalse(_server.HasExited, _server.Error);
     }
 }

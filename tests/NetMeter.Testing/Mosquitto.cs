@@ -22,7 +22,8 @@ public sealed class Mosquitto : IDisposable
 
         // Started by root, mosquitto would become another user, who cannot read the test's files.
         string[] lines = [$"user {Environment.UserName}", "set_tcp_nodelay true", $"listener {Port} 127.0.0.1"];
-        _configuration = _folder.Write("mosquitto.conf", string.Join('\n', [.. lines, .. settings.DefaultIfEmpty("allow_anonymous true"), ""]));
+        _configuration = _folder.Write(
+            "mosquitto.conf", string.Join('\n', [.. lines, .. settings.DefaultIfEmpty("allow_anonymous true"), ""]));
         Start();
     }
 
@@ -33,7 +34,8 @@ public sealed class Mosquitto : IDisposable
     public void Start()
     {
         ChildProcess process = _process = new ChildProcess(_program, "-c", _configuration);
-        ChildProcess.WaitUntil(() => process.HasExited || process.Error.Contains(" running", StringComparison.Ordinal), () => process.Error);
+        ChildProcess.WaitUntil(
+            () => process.HasExited || process.Error.Contains(" running", StringComparison.Ordinal), () => process.Error);
         if (process.HasExited)
         {
             throw new InvalidOperationException($"mosquitto did not start: {process.Error}");

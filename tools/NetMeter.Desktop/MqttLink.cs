@@ -132,7 +132,8 @@ public sealed class MqttLink : IBrokerLink, IDisposable
         MqttClientConnectResult connected = await client.ConnectAsync(MqttOptions.From(options), cancel);
         if (connected.ResultCode != MqttClientConnectResultCode.Success)
         {
-            bool isLogin = connected.ResultCode is MqttClientConnectResultCode.NotAuthorized or MqttClientConnectResultCode.BadUserNameOrPassword;
+            bool isLogin = connected.ResultCode
+                is MqttClientConnectResultCode.NotAuthorized or MqttClientConnectResultCode.BadUserNameOrPassword;
             throw new IOException(isLogin ? "the broker refused the user or password" : $"the broker refused: {connected.ResultCode}");
         }
 

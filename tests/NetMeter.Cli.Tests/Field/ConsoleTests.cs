@@ -91,7 +91,8 @@ public sealed class ConsoleTests
         Assert.DoesNotContain("horse", keyboard.Ask(FirstLogin));
 
         Assert.Contains("error: line 2: read-day", keyboard.Ask("set\r\nid = cellar\r\nread-day = 40\r\nend\r\n"));
-        Assert.Contains("ok: changed read-day wifi.password", keyboard.Ask("set\r\n# Ours\r\nREAD-DAY = 14\r\nwifi.password = swordfish\r\nend\r\n"));
+        Assert.Contains(
+            "ok: changed read-day wifi.password", keyboard.Ask("set\r\n# Ours\r\nREAD-DAY = 14\r\nwifi.password = swordfish\r\nend\r\n"));
         string tariff = File.ReadAllText(Repo.PathOf("firmware/tariffs/xcel-co-2026.tariff"));
         Assert.Contains("ok: tariff xcel-co-2026", keyboard.Ask($"tariff load\n{tariff}end\n"));
         keyboard.Press("reboot\r");

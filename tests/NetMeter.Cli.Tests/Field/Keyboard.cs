@@ -34,7 +34,8 @@ internal sealed partial class Keyboard : IDisposable
         string screen = "";
         byte[] chunk = new byte[4096];
         ChildProcess.WaitUntil(
-            () => isComplete(screen += Encoding.Latin1.GetString(chunk, 0, _line.Read(chunk, 0, chunk.Length, 20))), () => $"more after: {screen}");
+            () => isComplete(screen += Encoding.Latin1.GetString(chunk, 0, _line.Read(chunk, 0, chunk.Length, 20))),
+            () => $"more after: {screen}");
         return screen;
     }
 

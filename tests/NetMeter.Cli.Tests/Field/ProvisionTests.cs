@@ -18,7 +18,8 @@ public sealed class ProvisionTests
         string password = board.Folder.Write("password", "correct horse\r\n");
 
         ProcessResult first = board.Tool("provision", site, "--password-file", password, "--tariff", "xcel-co-2026");
-        ProcessResult second = board.Tool("provision", board.Folder.Write("more.txt", "id = roof\npv.kw-dc = 12"), "--password-file", password);
+        ProcessResult second = board.Tool(
+            "provision", board.Folder.Write("more.txt", "id = roof\npv.kw-dc = 12"), "--password-file", password);
 
         Assert.AreEqual((0, 0), (first.ExitCode, second.ExitCode), first.Output + first.Error + second.Error);
         Assert.Contains("Settings   changed id read-day net.meter wifi.ssid wifi.password", first.Output);
@@ -44,7 +45,8 @@ public sealed class ProvisionTests
             Assert.Contains(message, result.Error);
         }
 
-        AssertRefused("bad.txt, line 3: unknown setting", board.Folder.Write("bad.txt", "id = roof\n\nreadday = 3"), "--password-file", right);
+        AssertRefused(
+            "bad.txt, line 3: unknown setting", board.Folder.Write("bad.txt", "id = roof\n\nreadday = 3"), "--password-file", right);
         AssertRefused("give --password-file", good);
         using (var keyboard = new Keyboard(board.Port))
         {

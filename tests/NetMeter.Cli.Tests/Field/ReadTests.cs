@@ -70,7 +70,9 @@ public sealed class ReadTests
         string json = Read("--json");
         Assert.HasCount(10, BoardTables.Registers(JsonElement.Parse(json)).Rows);
 
-        Assert.ThrowsExactly<FormatException>(() => BoardTables.Registers(JsonElement.Parse(json.Replace("Wh\": 1600,\n    \"p", "Wh\": 1700,\n    \"p"))));
+        JsonElement damaged = JsonElement.Parse(json.Replace("\"receivedWh\": 1600,\n    \"p", "\"receivedWh\": 1700,\n    \"p"));
+
+        Assert.ThrowsExactly<FormatException>(() => BoardTables.Registers(damaged));
     }
 
     [TestMethod]

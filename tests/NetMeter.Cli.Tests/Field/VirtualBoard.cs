@@ -28,7 +28,8 @@ internal sealed class VirtualBoard : IDisposable
     }
 
     /// <summary>Runs a command of the tool against this board.</summary>
-    public ProcessResult Tool(string command, params string[] arguments) => ChildProcess.RunNetMeter([command, "--port", Port, .. arguments]);
+    public ProcessResult Tool(string command, params string[] arguments) =>
+        ChildProcess.RunNetMeter([command, "--port", Port, .. arguments]);
 
     public void Dispose()
     {

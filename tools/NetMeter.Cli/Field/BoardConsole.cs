@@ -28,7 +28,7 @@ internal sealed record Reply(string Text, Prompt Prompt)
         .SkipWhile(word => word is "ok:" or "error:")));
 }
 
-/// <summary>Types at a board's console, one line at a time: the line has no flow control, and a board has little room to hold input.</summary>
+/// <summary>Types at a board's console, a line at a time: there is no flow control, and a board holds little input.</summary>
 internal sealed class BoardConsole(SerialLine line, int timeoutMs) : IDisposable
 {
     private const string Interrupt = "\u0003";
@@ -42,7 +42,7 @@ internal sealed class BoardConsole(SerialLine line, int timeoutMs) : IDisposable
     private readonly StringBuilder _received = new();
     private readonly byte[] _chunk = new byte[4096];
 
-    /// <summary>Reaches a fresh prompt, whatever the console was doing. Opening the port restarts some boards, so it knocks again.</summary>
+    /// <summary>Reaches a fresh prompt from any state. Opening the port restarts some boards, so it knocks again.</summary>
     public void Attach()
     {
         long giveUpMs = Environment.TickCount64 + timeoutMs;
@@ -145,5 +145,6 @@ internal sealed class BoardConsole(SerialLine line, int timeoutMs) : IDisposable
         return _received.Length <= MaxReplyChars ? count > 0 : throw Garbled();
     }
 
-    private bool EndsWith(string text) => _received.Length >= text.Length && _received.ToString(_received.Length - text.Length, text.Length) == text;
+    private bool EndsWith(string text) =>
+        _received.Length >= text.Length && _received.ToString(_received.Length - text.Length, text.Length) == text;
 }

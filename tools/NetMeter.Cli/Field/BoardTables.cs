@@ -16,10 +16,13 @@ internal static class BoardTables
         foreach (string scope in (string[])["lifetime", "cycle"])
         {
             JsonElement set = Checked(reply.GetProperty(scope));
-            IEnumerable<(string, JsonElement)> periods = Periods(set).Select(period => (period.Name, period.Value));
-            foreach ((string name, JsonElement row) in periods.Append(("unclassified", set.GetProperty("unclassified"))).Append(("total", set)))
+            IEnumerable<(string, JsonElement)> periods = Periods(set).Select(period => (period.Name, period.Value))
+                .Append(("unclassified", set.GetProperty("unclassified")))
+                .Append(("total", set));
+            foreach ((string name, JsonElement row) in periods)
             {
-                rows.Add([scope, name, Kwh(row, Delivered), Kwh(row, Received), Kwh(row, Delivered) - Kwh(row, Received), Kwh(row, Production)]);
+                decimal netKwh = Kwh(row, Delivered) - Kwh(row, Received);
+                rows.Add([scope, name, Kwh(row, Delivered), Kwh(row, Received), netKwh, Kwh(row, Production)]);
             }
         }
 
@@ -38,9 +41,10 @@ internal static class BoardTables
         string[] measures = ["delivered", "received", "billed", "bank"];
         Column[] columns =
         [
-            new("cycle", "Cycle"), new("from", "From"), new("to", "To"), new("closed", "Closed"), new("tariff"), new("election"),
+            new("cycle", "Cycle"), new("from", "From"), new("to", "To"), new("closed"), new("tariff"), new("election"),
             new("delivered_kwh", "Delivered"), new("received_kwh", "Received"), new("production_kwh"), new("bank_kwh", "Bank"),
-            new("payout_kwh"), new("amount_due_usd", "Due $"), new("energy_charge_usd"), new("credit_earned_usd"), new("bank_usd"),
+            new("payout_kwh"), new("amount_due_usd", "Due $"), new("energy_charge_usd"), new("credit_earned_usd"),
+            new("bank_usd", "Bank $"),
             .. periods.SelectMany(period => measures.Select(measure => new Column($"{period}_{measure}_kwh"))),
         ];
         object?[] Row(JsonElement s) =>
@@ -52,7 +56,9 @@ internal static class BoardTables
             .. periods.SelectMany(period => measures.Select(measure =>
                 s.GetProperty("periods").TryGetProperty(period, out JsonElement line) ? (object)Kwh(line, $"{measure}Wh") : null)),
         ];
-        return new Table("Statements, with energy in kWh", columns, [.. statements.Select(Row)]);
+        bool endsOpen = statements is [.., var last] && !last.GetProperty("closed").GetBoolean();
+        string title = $"Statements, with energy in kWh{(endsOpen ? "; the last cycle is still open" : "")}";
+        return new Table(title, columns, [.. statements.Select(Row)]);
     }
 
     /// <summary>Its CSV has the columns of a readings file, so <c>replay</c> takes it.</summary>

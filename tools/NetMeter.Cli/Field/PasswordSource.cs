@@ -18,10 +18,13 @@ internal static class PasswordSource
 
     public static string Ask(bool isNew)
     {
-        IAnsiConsole terminal = Terminal() ?? throw new InputException($"The board needs a password: set {Variable}, or give --password-file.");
+        IAnsiConsole terminal = Terminal()
+            ?? throw new InputException($"The board needs a password: set {Variable}, or give --password-file.");
         string Read(string question) => terminal.Prompt(new TextPrompt<string>(question).Secret(mask: null));
         string password = Checked(Read(isNew ? "This board has no password yet. Choose one:" : "Password:"), "the password");
-        return !isNew || Read("Repeat it:") == password ? password : throw new InputException("The two passwords differ, so nothing has changed.");
+        return !isNew || Read("Repeat it:") == password
+            ? password
+            : throw new InputException("The two passwords differ, so nothing has changed.");
     }
 
     /// <summary>Where questions are asked; null if nobody can answer.</summary>

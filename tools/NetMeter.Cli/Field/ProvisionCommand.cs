@@ -17,9 +17,9 @@ internal sealed class ProvisionCommand
         Description = $"Holds the board's password, or its first one. Default: ${PasswordSource.Variable}, or else a prompt.",
     };
 
-    private readonly Option<bool> _yes = new("--yes") { Description = "Set the clock even if that is a large step, which can close a cycle." };
+    private readonly Option<bool> _yes = new("--yes") { Description = "Set the clock even by a large step, which can close a cycle." };
     private readonly Command _command = CommandLine.Describe(
-        "provision", "Apply a settings file to a board, set its clock, and read both back.", "netmeter provision --port /dev/ttyUSB0 site.txt");
+        "provision", "Apply settings to a board, set its clock, and read both back.", "netmeter provision --port /dev/ttyUSB0 site.txt");
 
     private readonly ConsoleFlags _console;
 

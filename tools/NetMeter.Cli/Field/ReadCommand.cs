@@ -21,11 +21,16 @@ internal sealed class ReadCommand
     private readonly Option<string> _format = new("--format") { HelpName = "table|csv|json", Description = "Default: table." };
     private readonly Option<bool> _csv = new("--csv") { Description = "Short for --format csv." };
     private readonly Option<bool> _json = new("--json") { Description = "Short for --format json." };
-    private readonly Option<int?> _last = new("--last") { HelpName = "N", Description = "The last N reads (default 96) or closed cycles (default all)." };
-    private readonly Option<string> _from = new("--from") { HelpName = "TIME", Description = "Reads after this, in the board's local time." };
-    private readonly Option<string> _to = new("--to") { HelpName = "TIME", Description = "Reads up to this, such as 2026-01-31 or 2026-01-31T14:30." };
+    private readonly Option<int?> _last = new("--last")
+    {
+        HelpName = "N",
+        Description = "The last N reads (default 96) or closed cycles (default all).",
+    };
+
+    private readonly Option<string> _from = new("--from") { HelpName = "TIME", Description = "Reads after this, in the tariff's zone." };
+    private readonly Option<string> _to = new("--to") { HelpName = "TIME", Description = "Reads up to this, such as 2026-01-31T14:30." };
     private readonly Command _command = CommandLine.Describe(
-        "read", "Fetch a board's registers, statements or load profile.", "netmeter read --port /dev/ttyUSB0 profile --from 2026-01-01 --csv");
+        "read", "Fetch a board's registers, statements or load profile.", "netmeter read --port COM3 profile --from 2026-01-01 --csv");
 
     private readonly ConsoleFlags _console;
 
@@ -63,9 +68,10 @@ internal sealed class ReadCommand
         return JsonSerializer.SerializeToElement(new { statements });
     }
 
-    private static string Time(string flag, string text) => text.Length > 0 && text.All(c => char.IsAsciiDigit(c) || "-+:.TZtz ".Contains(c))
-        ? text.Trim().Replace(' ', 'T')
-        : throw new InputException($"{flag} {text}: give a time such as 2026-01-31 or 2026-01-31T14:30.");
+    private static string Time(string flag, string text) =>
+        text.Contains('-') && text.All(c => char.IsAsciiDigit(c) || "-+:.TZtz ".Contains(c))
+            ? text.Trim().Replace(' ', 'T')
+            : throw new InputException($"{flag} {text}: give a time such as 2026-01-31 or 2026-01-31T14:30.");
 
     private int Run(ParseResult parsed)
     {
@@ -93,7 +99,8 @@ internal sealed class ReadCommand
 
     private string Format(ParseResult parsed)
     {
-        string?[] given = [parsed.GetValue(_format)?.ToLowerInvariant(), parsed.GetValue(_csv) ? "csv" : null, parsed.GetValue(_json) ? "json" : null];
+        string?[] given =
+            [parsed.GetValue(_format)?.ToLowerInvariant(), parsed.GetValue(_csv) ? "csv" : null, parsed.GetValue(_json) ? "json" : null];
         return given.OfType<string>().Distinct().DefaultIfEmpty("table").ToArray() is [("table" or "csv" or "json") and var format]
             ? format
             : throw new InputException("--format: choose one of table, csv, json.");
@@ -106,7 +113,9 @@ internal sealed class ReadCommand
         string? from = parsed.GetValue(_from);
         string? to = parsed.GetValue(_to);
         bool hasRange = from is not null || to is not null;
-        string range = hasRange ? $"{Time("--from", from ?? "2020-01-01")} {(to is null ? "" : Time("--to", to))}".Trim() : $"{last ?? ReadsPerDay}";
+        string range = hasRange
+            ? $"{Time("--from", from ?? "2001-01-01")} {(to is null ? "" : Time("--to", to))}".Trim()
+            : $"{last ?? ReadsPerDay}";
         return what switch
         {
             _ when last is < 1 or > MaxCount => throw new InputException($"--last {last}: give a number from 1 to {MaxCount}."),
@@ -114,7 +123,7 @@ internal sealed class ReadCommand
             "statements" or "statement" when !hasRange => (board => FetchStatements(board, last ?? MaxCount), BoardTables.Statements),
             "profile" when last is null || !hasRange => (board => board.Query($"profile {range}"), BoardTables.Profile),
             "registers" or "statements" or "statement" or "profile" =>
-                throw new InputException("profile takes either --last or --from and --to, statements takes --last, and registers takes neither."),
+                throw new InputException("profile takes --last or a range, statements takes --last, and registers takes neither."),
             _ => throw new InputException($"{what}: choose from registers, statements, profile."),
         };
     }

@@ -5,7 +5,7 @@ using NetMeter.Core.Configuration;
 
 namespace NetMeter.Cli.Field;
 
-/// <summary>What a settings file changes on one board. It is worked out here, by the firmware's own parser, before anything is sent.</summary>
+/// <summary>What a settings file changes on one board. The firmware's own parser works it out before anything is sent.</summary>
 internal sealed class SettingsChange
 {
     private const string Hidden = "(hidden)";
@@ -22,8 +22,8 @@ internal sealed class SettingsChange
             Hidden when Settings.IsSecret(key) => RandomNumberGenerator.GetHexString(32),
             var value => value,
         });
-        Settings current = new SettingsFile("the board's settings", string.Join('\n', before.Select(SettingsFile.Line))).ApplyTo(Settings.Parse(""));
-        _after = SettingsFile.ValuesOf(file.ApplyTo(current));
+        var current = new SettingsFile("the board's settings", string.Join('\n', before.Select(SettingsFile.Line)), HasLines: false);
+        _after = SettingsFile.ValuesOf(file.ApplyTo(current.ApplyTo(Settings.Parse(""))));
         Lines = [.. _after.Except(before).Select(SettingsFile.Line)];
     }
 

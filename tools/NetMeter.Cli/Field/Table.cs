@@ -28,7 +28,8 @@ internal sealed record Table(string Title, IReadOnlyList<Column> Columns, IReadO
         writer.WriteLine(Printable(Title));
         foreach (object?[] line in lines)
         {
-            IEnumerable<string> cells = shown.Select(i => isNumber[i] ? Show(line[i]).PadLeft(widths[i]) : Show(line[i]).PadRight(widths[i]));
+            IEnumerable<string> cells =
+                shown.Select(i => isNumber[i] ? Show(line[i]).PadLeft(widths[i]) : Show(line[i]).PadRight(widths[i]));
             writer.WriteLine(string.Join("  ", cells).TrimEnd());
         }
     }

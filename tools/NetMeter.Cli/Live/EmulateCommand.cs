@@ -17,7 +17,7 @@ internal sealed class EmulateCommand
     private readonly Option<string[]> _meter = new("--meter")
     {
         HelpName = "PROFILE[:UNIT][:net|production]",
-        Description = $"Repeat it for more units; those after the first measure production. Profiles: {string.Join(", ", EmulatedMeter.Profiles)}.",
+        Description = $"Repeat it for production meters. Profiles: {string.Join(", ", EmulatedMeter.Profiles)}.",
         DefaultValueFactory = _ => ["sdm630"],
     };
 
@@ -26,10 +26,10 @@ internal sealed class EmulateCommand
     private readonly Option<string> _unit = new("--unit") { HelpName = "N", Description = "The first meter's Modbus address. Default: 1." };
     private readonly Option<BusParity> _parity = new("--parity") { HelpName = "none|even|odd", Description = "Default: none." };
     private readonly Option<int> _stopBits = new("--stop-bits") { HelpName = "1|2", DefaultValueFactory = _ => 1 };
-    private readonly Option<int> _seed = new("--seed") { HelpName = "N", Description = "Which synthetic home.", DefaultValueFactory = _ => 1 };
-    private readonly Option<string> _file = new("--file") { HelpName = "FILE", Description = "An interval file to repeat, in place of that home." };
+    private readonly Option<int> _seed = new("--seed") { HelpName = "N", Description = "Which home.", DefaultValueFactory = _ => 1 };
+    private readonly Option<string> _file = new("--file") { HelpName = "FILE", Description = "An interval file to repeat instead." };
     private readonly Command _command = CommandLine.Describe(
-        "emulate", "Be one or more Modbus RTU meters on a serial device.", "netmeter emulate --meter sdm630 --meter sunspec-103 --port /dev/ttyUSB0");
+        "emulate", "Be one or more Modbus RTU meters on a serial device.", "netmeter emulate --meter sdm630 --port /dev/ttyUSB0");
 
     private readonly FileFlags _fileFlags;
 
@@ -104,7 +104,7 @@ internal sealed class EmulateCommand
         return int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int unit) && unit is >= 1 and <= PlacedMeter.MaxUnit
             ? unit
             : throw new InputException(
-                $"--unit {text}: give a Modbus address from 1 to {PlacedMeter.MaxUnit}. A file's unit goes in its header, as in delivered_kwh.");
+                $"--unit {text}: give a Modbus address from 1 to {PlacedMeter.MaxUnit}. Name a file's unit in its header.");
     }
 
     private RecordedHome ReadHome(ParseResult parsed, string path, List<PlacedMeter> meters)

@@ -70,7 +70,7 @@ internal sealed class Gateway(DevicePorts ports, IConsolePort console, EmulatedS
     {
         // As one change, so that --broker and a file's mqtt.url do not undo each other at every start.
         Dictionary<string, string> before = SettingsFile.ValuesOf(device.Settings);
-        Dictionary<string, string> after = SettingsFile.ValuesOf(Changes.Aggregate(device.Settings, (settings, file) => file.ApplyTo(settings)));
+        Dictionary<string, string> after = SettingsFile.ValuesOf(SettingsFile.ApplyAll(Changes, device.Settings));
         if (after.Except(before).Select(SettingsFile.Line).ToArray() is [_, ..] lines)
         {
             Execute(device, $"set\n{string.Join('\n', lines)}", Changes[0].Name);

@@ -37,7 +37,8 @@ internal sealed class LiveLog : IDisposable
     }
 
     /// <summary>If the console is on the same screen, keeps the log out of its lines.</summary>
-    public void MakeRoomFor(StandardConsole? console) => _sharedScreen = Console.IsOutputRedirected || Console.IsErrorRedirected ? null : console;
+    public void MakeRoomFor(StandardConsole? console) =>
+        _sharedScreen = Console.IsOutputRedirected || Console.IsErrorRedirected ? null : console;
 
     public void Dispose() => _writer.Dispose();
 }

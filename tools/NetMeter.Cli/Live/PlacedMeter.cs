@@ -9,7 +9,7 @@ internal sealed record PlacedMeter(EmulatedMeter Meter, int Unit, bool IsProduct
 {
     public const int MaxUnit = 247;
 
-    /// <summary>Reads values of the form PROFILE[:UNIT][:net|production]. Units count up; the first meter that can be is the net meter.</summary>
+    /// <summary>Reads PROFILE[:UNIT][:net|production]. Units count up; the first meter that can be is the net meter.</summary>
     public static List<PlacedMeter> Parse(IEnumerable<string> values, int firstUnit)
     {
         List<PlacedMeter> meters = [];
@@ -70,6 +70,6 @@ internal sealed record PlacedMeter(EmulatedMeter Meter, int Unit, bool IsProduct
 
     public override string ToString() => IsProduction
         ? $"unit {Unit}, {Meter.Profile}, production: {Meter.DeliveredWh / 1000m:0.000} kWh, {Meter.PowerW} W"
-        : $"unit {Unit}, {Meter.Profile}, net: {Meter.DeliveredWh / 1000m:0.000} kWh delivered, {Meter.ReceivedWh / 1000m:0.000} kWh received, "
-            + $"{Meter.PowerW} W";
+        : $"unit {Unit}, {Meter.Profile}, net: {Meter.DeliveredWh / 1000m:0.000} kWh delivered, "
+            + $"{Meter.ReceivedWh / 1000m:0.000} kWh received, {Meter.PowerW} W";
 }

@@ -15,7 +15,7 @@ internal sealed class RunCommand
     private readonly Option<string> _data = Flag("--data", "DIR", "The folder that stands for the board's flash. It is made if need be.");
     private readonly Option<bool> _emulate = new("--emulate") { Description = "Read a net and a production meter of a synthetic home." };
     private readonly Option<string> _port = Flag("--port", "DEVICE", "Read real meters through this RS-485 adapter.");
-    private readonly Option<string> _console = Flag("--console", "DEVICE", "The console's serial device. Default: standard input and output.");
+    private readonly Option<string> _console = Flag("--console", "DEVICE", "The console's device. Default: standard input and output.");
     private readonly Option<string> _settings = Flag("--settings", "FILE", "Settings to apply and store.");
     private readonly Option<string> _tariff = Flag("--tariff", "NAME|FILE", "A tariff to apply and store. A new folder has xcel-co-2022.");
     private readonly Option<string> _broker = Flag("--broker", "mqtt://HOST:PORT", "Sets mqtt.url. Without one, no broker is contacted.");
@@ -23,7 +23,7 @@ internal sealed class RunCommand
     public static Command Create()
     {
         var run = new RunCommand();
-        Command command = CommandLine.Describe("run", "Run the firmware in real time, until Ctrl+C.", "netmeter run --data meter --emulate");
+        Command command = CommandLine.Describe("run", "Run the firmware in real time.", "netmeter run --data meter --emulate");
         run._data.Required = true;
         Option[] options = [run._data, run._emulate, run._port, run._console, run._settings, run._tariff, run._broker];
         Array.ForEach(options, command.Options.Add);
@@ -32,7 +32,8 @@ internal sealed class RunCommand
         return command;
     }
 
-    private static Option<string> Flag(string name, string value, string description) => new(name) { HelpName = value, Description = description };
+    private static Option<string> Flag(string name, string value, string description) =>
+        new(name) { HelpName = value, Description = description };
 
     private static SerialLine? OpenLine(string? device, LiveLog log)
     {
@@ -54,7 +55,7 @@ internal sealed class RunCommand
         EmulatedSite? site = parsed.GetValue(_emulate) ? new EmulatedSite() : null;
         if (port is not null && (site is not null || port == parsed.GetValue(_console)))
         {
-            throw new InputException(site is null ? "--port and --console must be different devices." : "Give --emulate or --port, not both.");
+            throw new InputException(site is null ? "--port and --console must differ." : "Give --emulate or --port, not both.");
         }
 
         List<SettingsFile> changes = ReadChanges(parsed, folder, site is null ? "" : EmulatedSite.FirstSettings);
@@ -75,7 +76,8 @@ internal sealed class RunCommand
             Rtc = new SystemRealTimeClock(files, TimeProvider.System),
             Broker = broker,
         };
-        var gateway = new Gateway(ports, (IConsolePort?)serialConsole ?? standardConsole!, site, log.Write) { Changes = changes, Tariff = tariff };
+        IConsolePort console = (IConsolePort?)serialConsole ?? standardConsole!;
+        var gateway = new Gateway(ports, console, site, log.Write) { Changes = changes, Tariff = tariff };
         broker.Changed += gateway.Wake;
         if (ports.Bus is null)
         {
@@ -102,7 +104,7 @@ internal sealed class RunCommand
         // A mistake leaves no half-made folder. With an old one, only its stored settings can tell what is valid.
         if (DataFolder.IsNew(folder))
         {
-            _ = changes.Aggregate(Settings.Parse(firstSettings), (settings, file) => file.ApplyTo(settings));
+            SettingsFile.ApplyAll(changes, Settings.Parse(firstSettings));
         }
 
         return changes;

@@ -1,3 +1,5 @@
+using System.Text;
+using System.Text.Unicode;
 using NetMeter.Core;
 using NetMeter.Core.Configuration;
 using NetMeter.Intervals;
@@ -7,7 +9,22 @@ namespace NetMeter.Cli.Live;
 /// <summary>Settings that the user gave, with the name of their source for messages.</summary>
 internal sealed record SettingsFile(string Name, string Text, bool HasLines = true)
 {
-    public static SettingsFile Read(string path) => new(path == "-" ? "standard input" : path, TextFile.Read(path));
+    public static SettingsFile Read(string path)
+    {
+        string text = TextFile.Read(path);
+
+        // A guessed code page could spoil a password, which nobody can read back.
+        bool isPlainFile = !Ascii.IsValid(text) && new FileInfo(path) is { Exists: true, Length: > 0, LinkTarget: null };
+        if (isPlainFile && File.ReadAllBytes(path) is var bytes && !bytes.Contains((byte)0) && !Utf8.IsValid(bytes))
+        {
+            Console.Error.WriteLine($"warning: {path} is not UTF-8, so its accents are read as Windows-1252.");
+        }
+
+        return new SettingsFile(path == "-" ? "standard input" : path, text);
+    }
+
+    public static Settings ApplyAll(IEnumerable<SettingsFile> files, Settings before) =>
+        files.Aggregate(before, (settings, file) => file.ApplyTo(settings));
 
     /// <summary>One setting that came as a flag.</summary>
     public static SettingsFile FromFlag(string flag, string key, string value) => value.Any(char.IsControl)

@@ -2,7 +2,7 @@ using System.Threading.Channels;
 
 namespace NetMeter.Desktop.Consoles;
 
-/// <summary>Bytes on their way to something that may block, such as a pipe that nobody reads. A thread of its own does the waiting.</summary>
+/// <summary>Bytes on their way to something that may block, such as an unread pipe. A thread of its own does the waiting.</summary>
 public sealed class BackgroundWriter : IDisposable
 {
     private const int CapacityBytes = 16 * 1024;
@@ -11,7 +11,7 @@ public sealed class BackgroundWriter : IDisposable
     private readonly Channel<byte> _bytes = Channel.CreateBounded<byte>(CapacityBytes);
     private readonly Thread _writer;
 
-    /// <param name="write">Writes a buffer, from an offset, for a count. If it throws an <see cref="IOException"/> those bytes are lost.</param>
+    /// <param name="write">Takes buffer, offset and count. If it throws an <see cref="IOException"/> those bytes are lost.</param>
     public BackgroundWriter(Action<byte[], int, int> write)
     {
         _writer = new Thread(() => Pump(write)) { IsBackground = true };

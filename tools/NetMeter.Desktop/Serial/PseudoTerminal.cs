@@ -16,7 +16,7 @@ internal sealed class PseudoTerminal(int descriptor) : IDisposable
         return descriptor < 0 ? null : new PseudoTerminal(descriptor);
     }
 
-    /// <summary>SerialPort makes a terminal exclusive. On a pseudo-terminal that outlasts a killed process, and locks the next one out.</summary>
+    /// <summary>SerialPort makes a terminal exclusive. Here that would outlast a killed process, and lock the next one out.</summary>
     public void AllowReopening() => Posix.ShareLinuxTerminal(descriptor);
 
     public void Dispose() => _ = Posix.Close(descriptor);

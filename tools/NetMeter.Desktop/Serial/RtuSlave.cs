@@ -48,7 +48,8 @@ public sealed class RtuSlave(SerialLine line, RegisterServer server)
         if (_length >= RtuFrame.ReadRequestBytes && IsReadRequest(bytes[^RtuFrame.ReadRequestBytes..]))
         {
             ReadOnlySpan<byte> request = bytes[^RtuFrame.ReadRequestBytes..];
-            Answer(request[0], request[1], BinaryPrimitives.ReadUInt16BigEndian(request[2..]), BinaryPrimitives.ReadUInt16BigEndian(request[4..]));
+            int address = BinaryPrimitives.ReadUInt16BigEndian(request[2..]);
+            Answer(request[0], request[1], address, count: BinaryPrimitives.ReadUInt16BigEndian(request[4..]));
             _length = 0;
         }
         else if (read == 0 || _length == _received.Length)

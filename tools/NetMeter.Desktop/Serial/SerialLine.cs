@@ -56,7 +56,7 @@ public sealed class SerialLine(string device, LineSettings settings) : IDisposab
         }
     }
 
-    /// <summary>Waits until the driver has taken the bytes. What a pseudo-terminal with no reader cannot take is lost, as on a wire.</summary>
+    /// <summary>Waits until the driver has taken the bytes. What an unread pseudo-terminal cannot take is lost, as on a wire.</summary>
     public void Write(byte[] buffer, int offset, int count)
     {
         for (int end = offset + count; offset < end; offset += WriteChunkBytes)
@@ -181,7 +181,9 @@ public sealed class SerialLine(string device, LineSettings settings) : IDisposab
         }
 
         string cause = e.GetBaseException().Message;
-        string hint = cause.Contains("denied", StringComparison.Ordinal) ? " Close other programs on it; on Linux, join the dialout group." : "";
+        string hint = cause.Contains("denied", StringComparison.Ordinal)
+            ? " Close other programs on it; on Linux, join the dialout group."
+            : "";
         return $"cannot be opened as a serial port at {settings} ({cause.TrimEnd('.')}).{hint}";
     }
 

@@ -1,6 +1,6 @@
 namespace NetMeter.Simulation.Emulation;
 
-/// <summary>What ideal meters show at one moment: cumulative energy, and power. <c>NetW</c> is positive from the grid to the home.</summary>
+/// <summary>What ideal meters show at one moment: cumulative energy, and power. <c>NetW</c> is positive from the grid.</summary>
 public readonly record struct HomeReading(long DeliveredWh, long ReceivedWh, long ProductionWh, long NetW, long ProductionW)
 {
     public void ShowOnNetMeter(EmulatedMeter meter)

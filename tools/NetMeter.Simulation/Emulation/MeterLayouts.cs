@@ -13,8 +13,8 @@ internal static class MeterLayouts
         Eastron("sdm72", powerAddress: 0x0034),
         WattNode("wattnode"),
         WattNode("wattnode-float"),
-        Gavazzi("em24", maxCount: 11, importAddress: 0x003E, exportAddress: 0x005C, new Point(0x1300, 7, Serial, Form.Text)),
-        Gavazzi("em340", maxCount: 20, importAddress: 0x0034, exportAddress: 0x004E, new Point(0x5000, 7, Serial, Form.WideText)),
+        Gavazzi("em24", maxCount: 11, importAt: 0x003E, exportAt: 0x005C, new Point(0x1300, 7, Serial, Form.Text)),
+        Gavazzi("em340", maxCount: 20, importAt: 0x0034, exportAt: 0x004E, new Point(0x5000, 7, Serial, Form.WideText)),
         Abb("abb-b23"),
         Schneider("iem3x55"),
         SunSpecMeter("sunspec", 203),
@@ -54,12 +54,12 @@ internal static class MeterLayouts
             new Block(Functions.Both, 1700, 1722, new Point(1700, 2, Serial) { LowWordFirst = true }));
     }
 
-    private static RegisterLayout Gavazzi(string name, int maxCount, int importAddress, int exportAddress, Point serial) => new(name, maxCount,
+    private static RegisterLayout Gavazzi(string name, int maxCount, int importAt, int exportAt, Point serial) => new(name, maxCount,
         new Block(Functions.Both, 0x0000, 0x0067,
             Point.Fixed(0x0000, 1, 2400),
             new Point(0x0028, 2, Power, Times: 10) { LowWordFirst = true },
-            new Point(importAddress, 2, Delivered, Per: 100) { LowWordFirst = true },
-            new Point(exportAddress, 2, Received, Per: 100) { LowWordFirst = true }),
+            new Point(importAt, 2, Delivered, Per: 100) { LowWordFirst = true },
+            new Point(exportAt, 2, Received, Per: 100) { LowWordFirst = true }),
         new Block(Functions.Both, serial.Address, serial.Address + 6, serial));
 
     private static RegisterLayout Abb(string name) => new(name, 125,

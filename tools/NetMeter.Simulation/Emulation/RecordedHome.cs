@@ -51,8 +51,8 @@ public sealed class RecordedHome : IHome
         long lengthMs = UnixMs(row.EndUtc) - UnixMs(row.StartUtc);
         long Part(long wh) => (long)((Int128)wh * Math.Min(elapsedMs, lengthMs) / lengthMs);
         long Power(long wh) => elapsedMs < lengthMs ? wh * HourMs / lengthMs : 0;
-        return new HomeReading(
-            Part(row.DeliveredWh), Part(row.ReceivedWh), Part(row.ProductionWh), Power(row.DeliveredWh - row.ReceivedWh), Power(row.ProductionWh));
+        long netW = Power(row.DeliveredWh - row.ReceivedWh);
+        return new HomeReading(Part(row.DeliveredWh), Part(row.ReceivedWh), Part(row.ProductionWh), netW, Power(row.ProductionWh));
     }
 
     /// <summary>Negative before the first row.</summary>
