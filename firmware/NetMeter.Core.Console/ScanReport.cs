@@ -32,6 +32,9 @@ internal sealed class ScanReport : Report
     private int _profile = -1;
     private string _fitting = "";
 
+    /// <summary>Those that also found a serial number. Many maps can decode another make's registers, but not that.</summary>
+    private string _named = "";
+
     public ScanReport(Device device, string[] arguments, bool json)
     {
         _poller = device.Poller;
@@ -111,6 +114,7 @@ internal sealed class ScanReport : Report
             _profile = result == BusResult.Ok || result == BusResult.Refused ? 0 : -1;
             _unit += _profile < 0 ? 1 : 0;
             _fitting = "";
+            _named = "";
             return result != BusResult.PortDown;
         }
 
@@ -118,8 +122,11 @@ internal sealed class ScanReport : Report
         bool fits = meter.Poll() && (meter.Map!.Points[RegisterMap.Import]!.ScaleAddress >= 0 || meter.Values[RegisterMap.Import] >= 0)
             && meter.Values[RegisterMap.Power] != RegisterPoint.Invalid;
         _fitting += fits ? " " + _profiles[_profile] : "";
+        string? serial = fits ? meter.ReadSerial() : null;
+        _named += serial != null && serial.Length > 0 ? " " + _profiles[_profile] : "";
         if (++_profile == _profiles.Length)
         {
+            _fitting = _named.Length > 0 ? _named : _fitting;
             Announce(page);
             _profile = -1;
             _found[_unit++] = true;

@@ -164,6 +164,25 @@ public class ConsoleTests
         Check.Equal(9600, bench.Bus.Baud);
     }
 
+    [TestMethod]
+    public void Scan_prefers_the_profiles_that_find_a_serial_number()
+    {
+        Bench bench = new Bench("2023-06-06").Boot();
+        for (int address = 0; address < 0x68; address++)
+        {
+            bench.Bus.Production.Put(address, 1, 0);
+        }
+
+        for (int i = 0; i < 7; i++)
+        {
+            bench.Bus.Production.Put(0x5000 + i, 1, '1' + i);
+        }
+
+        Type(bench, "scan 2\r");
+        bench.Run(Minute, 200);
+        Check.Has("may be: em340\r\n", bench.Terminal.Output.ToString());
+    }
+
     [DataRow("12:00", 12_000, 12_000, "No warnings")]
     [DataRow("12:00", 4000, 12_000, "wrong register map")]
     [DataRow("01:00", 0, -2000, "reversed CT")]
