@@ -1,4 +1,7 @@
 using System.Text;
+using NetMeter.Cli.Field;
+using NetMeter.Desktop.Serial;
+using NetMeter.Intervals;
 using NetMeter.Testing;
 
 namespace NetMeter.Cli.Tests.Field;
@@ -59,6 +62,27 @@ public sealed class ProvisionTests
         Assert.Contains("Registers of netmeter ", board.Tool("read").Output);
         AssertRefused("repeat with --yes", good, "--password-file", right);
         Assert.Contains("all as sent", board.Tool("provision", good, "--password-file", right, "--yes").Output);
+    }
+
+    [TestMethod]
+    public async Task A_line_that_echoes_wrongly_is_abandoned_and_not_entered()
+    {
+        using var cable = new SerialCable();
+        using var noisyBoard = new SerialLine(cable.Near, new LineSettings(9600));
+        var line = new SerialLine(cable.Far, new LineSettings(9600));
+        using var console = new BoardConsole(line, timeoutMs: 20_000);
+        noisyBoard.Open();
+        byte[] heard = new byte[4];
+
+        Task typing = Task.Run(() => console.Send("a=1"));
+        for (int i = 0; i < heard.Length; i++)
+        {
+            noisyBoard.Read(heard, i, 1, timeoutMs: 20_000);
+            noisyBoard.Write("a=3\r"u8.ToArray(), i, 1);
+        }
+
+        Assert.AreEqual("a=1\u0003", Encoding.ASCII.GetString(heard));
+        Assert.Contains("did not echo", (await Assert.ThrowsExactlyAsync<InputException>(() => typing)).Message);
     }
 
     [TestMethod]

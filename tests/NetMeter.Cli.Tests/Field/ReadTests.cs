@@ -47,7 +47,20 @@ public sealed class ReadTests
             "time,delivered_register_kwh,received_register_kwh,production_register_kwh,seq,flags\n"
             + "2024-02-01T07:00:00Z,3.000,1.200,0.000,12,\n2024-02-01T07:15:00Z,3.250,1.300,0.000,13,\n",
             Read("profile", "--from", "2024-01-31 23:45", "--to", "2024-02-01T00:15", "--csv"));
+        Assert.EndsWith(",0.250,0.100,0.000,1,power-up clock-adjusted\n", Read("profile", "--to", "2024-01-31T21:15", "--csv"));
         Assert.AreEqual(3, JsonElement.Parse(Read("profile", "--last", "3", "--json")).GetProperty("reads").GetArrayLength());
+    }
+
+    [TestMethod]
+    public void Replay_takes_the_csv_of_a_profile()
+    {
+        string file = Board.Folder.Write("profile.csv", Read("profile", "--to", "2024-02-01", "--csv"));
+
+        ProcessResult result = ChildProcess.RunNetMeter("replay", file, "--json");
+
+        // The first read, at 0.25 kWh, is the replay's baseline.
+        Assert.AreEqual(0, result.ExitCode, result.Error);
+        Assert.AreEqual(2750, JsonElement.Parse(result.Output).GetProperty("statements")[0].GetProperty("deliveredWh").GetInt64());
     }
 
     [TestMethod]
