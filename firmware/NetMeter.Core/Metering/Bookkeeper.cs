@@ -67,7 +67,8 @@ internal sealed class Bookkeeper
 
     public void Tick(long nowMs)
     {
-        Busy = _clock.IsSet && (_ledger.IntervalStartUtcMs != 0 || Start(nowMs));
+        Busy = _clock.IsSet && (_ledger.IntervalStartUtcMs != 0 || Start(nowMs))
+            && (nowMs + _clock.OffsetMs >= _ledger.IntervalStartUtcMs + Calendar.IntervalMs || _ledger.Closing != null || Cycles.IsTurnDue());
         for (int step = 0; Busy && step < StepsPerTick; step++)
         {
             Busy = !_vault.IsWorthWaiting(nowMs) && Step(nowMs);

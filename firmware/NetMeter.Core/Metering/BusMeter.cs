@@ -23,6 +23,9 @@ internal sealed class BusMeter : Meter
     /// <summary>Attempts left in this round.</summary>
     public int AttemptsLeft;
 
+    /// <summary>1 if the map's import and export change places, else 0.</summary>
+    private readonly int _swap;
+
     private long _serialDueMs;
     private int _serialFailures;
 
@@ -30,6 +33,7 @@ internal sealed class BusMeter : Meter
         : base(index, index == Net ? settings.Net : settings.Production, index == Net && settings.Terms.NetRegister, settings.MaxPowerW, vault)
     {
         Modbus = new ModbusMeter(line, Settings, index == Production);
+        _swap = Settings.Reversed && !Channels[FirstFlow].Guard.Signed ? 1 : 0;
     }
 
     /// <summary>False if the meter did not answer.</summary>
@@ -42,11 +46,11 @@ internal sealed class BusMeter : Meter
             return false;
         }
 
-        bool backwards = Channels[FirstFlow].Guard.Signed && Settings.Reversed;
+        bool reversed = Settings.Reversed;
         long[] values = Modbus.Values;
-        ReadingWh[0] = backwards ? Negate(values[RegisterMap.Import]) : values[PointOf(0)];
-        ReadingWh[1] = values[PointOf(1)];
-        PowerW = Settings.Reversed ? Negate(values[RegisterMap.Power]) : values[RegisterMap.Power];
+        ReadingWh[0] = reversed && _swap == 0 ? Negate(values[RegisterMap.Import]) : values[_swap];
+        ReadingWh[1] = values[1 - _swap];
+        PowerW = reversed ? Negate(values[RegisterMap.Power]) : values[RegisterMap.Power];
         bool serialDue = nowMs >= _serialDueMs || nowMs - AnsweredAtMs > SwapMs;
         AnsweredAtMs = nowMs;
         if (serialDue && !CheckSerial(nowMs))
@@ -81,7 +85,7 @@ internal sealed class BusMeter : Meter
     private static long Negate(long value) => value == RegisterPoint.Invalid ? value : -value;
 
     /// <summary>The map's point for one of its flows.</summary>
-    public int PointOf(int part) => Settings.Reversed && !Channels[FirstFlow].Guard.Signed ? 1 - part : part;
+    public int PointOf(int part) => part ^ _swap;
 
     private bool IsNewlySetAside() => Channels[FirstFlow].Guard.RunLength == 1 || Channels[FirstFlow + FlowCount - 1].Guard.RunLength == 1;
 
@@ -92,7 +96,7 @@ internal sealed class BusMeter : Meter
         long netWh = 0;
         for (int part = 0; part < FlowCount; part++)
         {
-            RegisterPoint? point = points[PointOf(part)];
+            RegisterPoint? point = points[part ^ _swap];
             long wh = point == null ? 0 : Take(part, point.Resolution, point.Modulus, nowMs);
             netWh += part == 0 ? wh : -wh;
         }

@@ -45,12 +45,14 @@ internal sealed class ModbusMeter
         }
 
         int[] requests = map.Requests;
+        long[] values = Values;
         int heldAddress = -1;
+        BusResult result = BusResult.Ok;
         bool answered = false;
         for (int i = 0; i < RegisterMap.PointCount; i++)
         {
             RegisterPoint? point = map.Points[i];
-            Values[i] = RegisterPoint.Invalid;
+            values[i] = RegisterPoint.Invalid;
             if (point == null || (i == RegisterMap.Power && !answered))
             {
                 continue;
@@ -59,15 +61,15 @@ internal sealed class ModbusMeter
             if (requests[2 * i] != heldAddress)
             {
                 heldAddress = requests[2 * i];
-                Read(map.Function, heldAddress, requests[(2 * i) + 1]);
+                result = Read(map.Function, heldAddress, requests[(2 * i) + 1]);
             }
 
-            if (LastResult == BusResult.Ok)
+            if (result == BusResult.Ok)
             {
-                Values[i] = point.Decode(_line.Registers, heldAddress, map.LowWordFirst, i == RegisterMap.Power ? 0 : map.WrapCounts);
+                values[i] = point.Decode(_line.Registers, heldAddress, map.LowWordFirst, i == RegisterMap.Power ? 0 : map.WrapCounts);
                 answered = true;
             }
-            else if (LastResult != BusResult.Refused && i != RegisterMap.Power)
+            else if (result != BusResult.Refused && i != RegisterMap.Power)
             {
                 return false;
             }

@@ -59,6 +59,35 @@ internal sealed class RegisterGuard
             return Verdict.First;
         }
 
+        long stepWh = RunLength > 0 ? NoStep
+            : readingWh == BaselineWh ? 0
+            : Step(BaselineWh, readingWh, nowMs - BaselineAtMs, resolutionWh, modulusWh);
+        if (stepWh == NoStep)
+        {
+            return OfferDoubtful(readingWh, resolutionWh, modulusWh, nowMs);
+        }
+
+        Accept(readingWh, stepWh, BaselineAtMs, nowMs);
+        return Verdict.Counted;
+    }
+
+    public Verdict ConfirmRun()
+    {
+        MovedFromWh = BaselineWh;
+        Accept(RunLastWh, RunWh, RunFirstAtMs, RunLastAtMs);
+        return Verdict.Moved;
+    }
+
+    public void Forget()
+    {
+        HasBaseline = false;
+        DowntimeUnknown = false;
+        RunLength = 0;
+    }
+
+    /// <summary>For a read that is no valid step, or that follows one.</summary>
+    private Verdict OfferDoubtful(long readingWh, long resolutionWh, long modulusWh, long nowMs)
+    {
         long runStepWh = RunLength == 0 ? NoStep : Step(RunLastWh, readingWh, nowMs - RunLastAtMs, resolutionWh, modulusWh);
 
         // Given time, any forward jump would pass as energy. So for reads that continue the jump, the time stops growing.
@@ -86,20 +115,6 @@ internal sealed class RegisterGuard
         }
 
         return RunLastWh != RunFirstWh ? ConfirmRun() : Verdict.SetAside;
-    }
-
-    public Verdict ConfirmRun()
-    {
-        MovedFromWh = BaselineWh;
-        Accept(RunLastWh, RunWh, RunFirstAtMs, RunLastAtMs);
-        return Verdict.Moved;
-    }
-
-    public void Forget()
-    {
-        HasBaseline = false;
-        DowntimeUnknown = false;
-        RunLength = 0;
     }
 
     private void ExtendRun(long readingWh, long runStepWh, long nowMs)

@@ -39,6 +39,7 @@ internal sealed class RegisterPoint
     /// <summary>Of the last value decoded: its registers, high word first.</summary>
     public long Raw;
 
+    private readonly int _length;
     private long _times = 1;
     private long _per = 1;
 
@@ -46,6 +47,7 @@ internal sealed class RegisterPoint
     {
         Address = address;
         Type = type;
+        _length = type <= UInt16 ? 1 : type >= Int64 ? 4 : 2;
     }
 
     /// <summary>Reads ADDRESS/TYPE/SCALE[/+PADDING], where SCALE is the Wh or W of one count.</summary>
@@ -71,7 +73,7 @@ internal sealed class RegisterPoint
         return point;
     }
 
-    public int Length() => Type <= UInt16 ? 1 : Type >= Int64 ? 4 : 2;
+    public int Length() => _length;
 
     public void MultiplyBy(long times, long per)
     {
@@ -87,31 +89,37 @@ internal sealed class RegisterPoint
     /// <summary>Decodes the value from a reply whose first register is <paramref name="firstAddress"/>.</summary>
     public long Decode(ushort[] registers, int firstAddress, bool lowWordFirst, long wrapCounts)
     {
-        int length = Length();
         int at = Address - firstAddress;
 
         // Built up in a signed variable: on the nanoCLR a value cast from an unsigned type stays unsigned.
         long raw = 0;
-        for (int i = 0; i < length; i++)
+        if (_length == 2)
         {
-            raw = (raw << 16) + registers[lowWordFirst ? at + length - 1 - i : at + i];
+            raw = (65_536L * registers[lowWordFirst ? at + 1 : at]) + registers[lowWordFirst ? at : at + 1];
+        }
+        else
+        {
+            for (int i = 0; i < _length; i++)
+            {
+                raw = (raw << 16) + registers[lowWordFirst ? at + _length - 1 - i : at + i];
+            }
         }
 
         Raw = raw;
-        long times = _times;
-        long per = _per;
-        if (ScaleAddress >= 0)
-        {
-            int power = registers[ScaleAddress - firstAddress];
-            if (power > 6 && power < 0x10000 - 6)
-            {
-                return Invalid;
-            }
+        return ScaleAddress >= 0 ? DecodeScaled(raw, registers[ScaleAddress - firstAddress], wrapCounts)
+            : Type == Float32 ? DecodeFloat(raw, _times, _per)
+            : DecodeInteger(raw, _times, _per, wrapCounts);
+    }
 
-            times *= power <= 6 ? Exact.PowerOfTen(power) : 1;
-            per *= power <= 6 ? 1 : Exact.PowerOfTen(0x10000 - power);
+    private long DecodeScaled(long raw, int power, long wrapCounts)
+    {
+        if (power > 6 && power < 0x10000 - 6)
+        {
+            return Invalid;
         }
 
+        long times = power <= 6 ? _times * Exact.PowerOfTen(power) : _times;
+        long per = power <= 6 ? _per : _per * Exact.PowerOfTen(0x10000 - power);
         return Type == Float32 ? DecodeFloat(raw, times, per) : DecodeInteger(raw, times, per, wrapCounts);
     }
 
@@ -147,6 +155,14 @@ internal sealed class RegisterPoint
         int exponent = (int)((bits >> 23) & 0xFF) - 150;
         long mantissa = (bits & 0x7F_FFFF) | 0x80_0000;
         Modulus = 0;
+        if (per == 1 && exponent < 0 && exponent > -48 && times <= int.MaxValue)
+        {
+            // The usual case: the product fits, and dividing is shifting.
+            Resolution = ((times - 1) >> -exponent) + 1;
+            mantissa = (((mantissa * times) >> (-exponent - 1)) + 1) >> 1;
+            return bits >= 0x8000_0000L ? -mantissa : mantissa;
+        }
+
         Resolution = 1;
         if (exponent > 24 || (exponent >= 0 && times > (MaxValue >> 23) >> exponent))
         {

@@ -52,6 +52,16 @@ internal sealed class Outbox
         return count;
     }
 
+    /// <summary>Whether there is a <see cref="Backlog"/>. Every tick asks, so it is not counted.</summary>
+    public bool HasBacklog()
+    {
+        long[] sent = _vault.State.Sent;
+        long[] resent = _resent;
+        long[] resendTo = _resendTo;
+        return sent[Reads] < _vault.Reads.DurableSeq || sent[Statements] < _vault.LoggedStatementSeq || sent[Events] < _vault.LoggedEventSeq
+            || resent[Reads] < resendTo[Reads] || resent[Statements] < resendTo[Statements] || resent[Events] < resendTo[Events];
+    }
+
     public string Resend(int stream, long fromSeq, long toSeq)
     {
         if (fromSeq > LastSeq(stream))

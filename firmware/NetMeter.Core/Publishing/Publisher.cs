@@ -69,7 +69,7 @@ internal sealed class Publisher
 
     /// <summary>Nothing is in flight or waiting, other than a state message that is not due yet.</summary>
     public bool IsIdle(long nowMs) =>
-        !_enabled || (Online && _inFlight == Message.None && !_commands.HasAck && !SensorsDue() && nowMs < _stateDueMs && Outbox.Backlog() == 0);
+        !_enabled || (Online && _inFlight == Message.None && !_commands.HasAck && !SensorsDue() && nowMs < _stateDueMs && !Outbox.HasBacklog());
 
     /// <summary>When a tick has something to do, if the link does not change before.</summary>
     public long DueMs(long nowMs)
@@ -205,6 +205,7 @@ internal sealed class Publisher
     private void SendNext(long nowMs)
     {
         bool ackWaits = _commands.AckNeedsCommit && _device.Vault.State.Events.NeedsCommit;
+        bool hasBacklog = Outbox.HasBacklog();
         if (_commands.HasAck && !ackWaits)
         {
             _commands.BeginAck();
@@ -216,7 +217,7 @@ internal sealed class Publisher
             LiveState.WriteMembers(_device, _envelope.Begin("state"), nowMs);
             Send(Message.Other, true, nowMs);
         }
-        else if (Outbox.BeginNext())
+        else if (hasBacklog && Outbox.BeginNext())
         {
             Send(Message.Other, false, nowMs);
         }
@@ -224,7 +225,7 @@ internal sealed class Publisher
         {
             Announce(nowMs);
         }
-        else if (ackWaits || Outbox.Backlog() > 0)
+        else if (ackWaits || hasBacklog)
         {
             _deadlineMs = nowMs + FlashRetryMs;
         }
