@@ -54,9 +54,13 @@ internal sealed class ConsoleSession : IConsole
             {
                 _readout.Tick(_inputCount > 0 ? TakeInput() : -1, _page, nowMs);
             }
-            else
+            else if (_inputCount > 0)
             {
                 Edit(nowMs);
+            }
+            else
+            {
+                return;
             }
         }
 

@@ -90,8 +90,7 @@ internal abstract class Meter
     /// <summary>Takes <see cref="ReadingWh"/> of one of its flows. Returns the energy counted, negative if a net register fell.</summary>
     protected long Take(int part, long resolutionWh, long modulusWh, long nowMs)
     {
-        Channel channel = Channels[FirstFlow + part];
-        RegisterGuard guard = channel.Guard;
+        RegisterGuard guard = Channels[FirstFlow + part].Guard;
         long readingWh = ReadingWh[part];
         if (readingWh < 0 && (readingWh == RegisterPoint.Invalid || !guard.Signed))
         {

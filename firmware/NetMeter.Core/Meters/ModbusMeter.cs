@@ -117,9 +117,9 @@ internal sealed class ModbusMeter
 
     private BusResult Read(int functionCode, int address, int count)
     {
-        LastResult = _line.Read(_unit, functionCode, address, count);
-        Counts[(int)LastResult]++;
-        return LastResult;
+        BusResult result = LastResult = _line.Read(_unit, functionCode, address, count);
+        Counts[(int)result]++;
+        return result;
     }
 
     private RegisterMap? Discover()

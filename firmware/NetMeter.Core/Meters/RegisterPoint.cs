@@ -42,6 +42,7 @@ internal sealed class RegisterPoint
     private readonly int _length;
     private long _times = 1;
     private long _per = 1;
+    private long _value = Invalid;
 
     public RegisterPoint(int address, int type)
     {
@@ -77,6 +78,7 @@ internal sealed class RegisterPoint
 
     public void MultiplyBy(long times, long per)
     {
+        _value = Invalid;
         _times *= times;
         _per *= per;
         while (_times % 10 == 0 && _per % 10 == 0)
@@ -105,8 +107,14 @@ internal sealed class RegisterPoint
             }
         }
 
+        // At most one of import and export moves between two polls, so the other need not be worked out again.
+        if (raw == Raw && _value != Invalid && ScaleAddress < 0)
+        {
+            return _value;
+        }
+
         Raw = raw;
-        return ScaleAddress >= 0 ? DecodeScaled(raw, registers[ScaleAddress - firstAddress], wrapCounts)
+        return _value = ScaleAddress >= 0 ? DecodeScaled(raw, registers[ScaleAddress - firstAddress], wrapCounts)
             : Type == Float32 ? DecodeFloat(raw, _times, _per)
             : DecodeInteger(raw, _times, _per, wrapCounts);
     }
