@@ -4,6 +4,7 @@ using System.CommandLine;
 var benchmarks = new RootCommand("NetMeter's benchmarks. Run one with: dotnet run --project tests/NetMeter.Benchmarks -- NAME")
 {
     // The tool
+    NetMeter.Benchmarks.Replay.SpeedBenchmark.Create(),
 
     // The head-end
 

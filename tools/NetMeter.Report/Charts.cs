@@ -14,6 +14,8 @@ internal static class Charts
     /// <summary>For periods, dearest first. From Okabe and Ito's palette, which colour-blind readers can tell apart.</summary>
     private static readonly string[] PeriodColours = ["#d55e00", "#e69f00", "#56b4e9", "#009e73", "#cc79a7", "#0072b2", "#f0e442"];
 
+    private static readonly OxyColor Ink = OxyColor.Parse("#1d2733");
+
     public const string DollarColour = "#009e73";
     public const string PayoutColour = "#c9ced6";
     private const int HalfWidth = 540;
@@ -77,6 +79,7 @@ internal static class Charts
             TickStyle = TickStyle.None,
             StringFormat = "0.# kW",
             IntervalLength = 36,
+            AxisTickToLabelDistance = 10,
         });
         plot.Axes.Add(new DayAxis(map.FirstDay, map.DayCount));
         plot.Axes.Add(new LinearAxis
@@ -107,7 +110,7 @@ internal static class Charts
                 MinimumY = fromHour,
                 MaximumY = toHour,
                 Fill = OxyColors.Undefined,
-                Stroke = OxyColor.Parse("#1d2733"),
+                Stroke = Ink,
                 StrokeThickness = 0.8,
             });
         }
@@ -146,12 +149,11 @@ internal static class Charts
             TickStyle = TickStyle.None,
             MajorGridlineStyle = LineStyle.Solid,
             MajorGridlineColor = OxyColor.Parse("#e9ecf0"),
-            ExtraGridlines = [0],
-            ExtraGridlineColor = OxyColor.Parse("#566170"),
             MinimumRange = 5,
             IntervalLength = 40,
             StringFormat = valueFormat,
         });
+        plot.Annotations.Add(new LineAnnotation { Type = LineAnnotationType.Horizontal, LineStyle = LineStyle.Solid, Color = Ink });
         return plot;
     }
 

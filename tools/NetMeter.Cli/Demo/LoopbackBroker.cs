@@ -23,16 +23,17 @@ internal sealed class LoopbackBroker : IDisposable
 
     public string Url => $"mqtt://{IPAddress.Loopback}:{Port}";
 
+    public MqttServerOptions Options => new MqttServerOptionsBuilder()
+        .WithDefaultEndpoint()
+        .WithDefaultEndpointPort(Port)
+        .WithDefaultEndpointBoundIPAddress(IPAddress.Loopback)
+        .WithDefaultEndpointBoundIPV6Address(IPAddress.None)
+        .WithMaxPendingMessagesPerClient(MaxPendingMessages)
+        .Build();
+
     public void Start()
     {
-        MqttServerOptions options = new MqttServerOptionsBuilder()
-            .WithDefaultEndpoint()
-            .WithDefaultEndpointPort(Port)
-            .WithDefaultEndpointBoundIPAddress(IPAddress.Loopback)
-            .WithDefaultEndpointBoundIPV6Address(IPAddress.None)
-            .WithMaxPendingMessagesPerClient(MaxPendingMessages)
-            .Build();
-        _server = new MqttServerFactory().CreateMqttServer(options);
+        _server = new MqttServerFactory().CreateMqttServer(Options);
         _server.StartAsync().GetAwaiter().GetResult();
     }
 

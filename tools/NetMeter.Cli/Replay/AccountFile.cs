@@ -27,11 +27,11 @@ internal static partial class AccountFile
     }
 
     /// <summary>Says which commands came too late to matter.</summary>
-    public static void WarnOfUnused(IReadOnlyList<AccountLine> lines, long endUtcMs)
+    public static void WarnOfUnused(IEnumerable<AccountLine> lines)
     {
-        foreach (AccountLine line in lines.Where(line => line.UtcMs > endUtcMs))
+        foreach (AccountLine line in lines)
         {
-            Console.Error.WriteLine($"warning: {line.File}, line {line.Line} is dated after the data's end, and was not run");
+            Console.Error.WriteLine($"warning: {line.File}, line {line.Line} comes after the data's end, and was not run");
         }
     }
 

@@ -74,7 +74,7 @@ internal sealed class ReplayCommand
         };
         ReplayResult result = parsed.GetValue(_broker) is { } url ? PlayTo(url, file, setup) : Play(file, setup);
         EventNotes.Print(result, zone);
-        AccountFile.WarnOfUnused(account, Replayer.UnixMs(file.EndUtc));
+        AccountFile.WarnOfUnused(account.Where(line => line.UtcMs > Replayer.UnixMs(file.EndUtc)));
 
         IReadOnlyList<Gap> gaps = (file as IntervalFile)?.Gaps ?? [];
         if (parsed.GetValue(_json))

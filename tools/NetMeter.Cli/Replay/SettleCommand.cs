@@ -83,7 +83,7 @@ internal sealed class SettleCommand
         }
 
         Statement[] statements = [.. file.Cycles.Select(bill => settler.Settle(bill, periods, path))];
-        AccountFile.WarnOfUnused(account, statements[^1].ToUtcMs);
+        AccountFile.WarnOfUnused(settler.Waiting);
         if (parsed.GetValue(_json))
         {
             JsonOutput.Print(json => json.WriteStatements(statements));

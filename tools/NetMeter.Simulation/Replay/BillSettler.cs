@@ -20,6 +20,9 @@ public sealed class BillSettler(Settings settings, Tariff tariff, IReadOnlyList<
     /// <summary>As it stands. Before the first bill, its banks may be filled in.</summary>
     public Account Account { get; private set; } = new(settings.Election, tariff);
 
+    /// <summary>The lines that no bill has reached yet.</summary>
+    public IReadOnlyList<AccountLine> Waiting => _waiting;
+
     /// <summary>The periods of all tariffs that will apply, in the order in which a bill must list them.</summary>
     public static string[] PeriodsOf(Tariff first, IReadOnlyList<AccountLine> lines) =>
         [.. first.Periods.Union(lines.SelectMany(line => line.Tariff?.Periods ?? []))];
@@ -38,6 +41,10 @@ public sealed class BillSettler(Settings settings, Tariff tariff, IReadOnlyList<
             _waiting.Remove(line);
             Execute(line, cycle);
             Fill(cycle, bill, periods);
+            if (Closes(line))
+            {
+                break;
+            }
         }
 
         priced.UnionWith(_tariff.Periods);
@@ -56,6 +63,8 @@ public sealed class BillSettler(Settings settings, Tariff tariff, IReadOnlyList<
     private static bool IsDue(AccountLine line, Cycle cycle) =>
         line.UtcMs < cycle.ToUtcMs || (line.UtcMs == cycle.ToUtcMs && line.Tariff is null);
 
+    private static bool Closes(AccountLine line) => line.Name is "close" or "end-service" or "new-occupant";
+
     private long StartOf(DateOnly date) => _tariff.Zone.StartOfDayUtcMs(Calendar.DayNumber(date.Year, date.Month, date.Day));
 
     private void Fill(Cycle cycle, BillCycle bill, IReadOnlyList<string> periods)
@@ -73,7 +82,7 @@ public sealed class BillSettler(Settings settings, Tariff tariff, IReadOnlyList<
 
     private void Execute(AccountLine line, Cycle cycle)
     {
-        if (line.Name is "close" or "end-service" or "new-occupant" && line.UtcMs != cycle.ToUtcMs)
+        if (Closes(line) && line.UtcMs != cycle.ToUtcMs)
         {
             string readDate = TimeText.Date(_tariff.Zone.LocalDay(cycle.ToUtcMs));
             throw line.Refusal($"{line.Name} closes a cycle, so give it the date on which a bill ends, such as {readDate}");

@@ -1,0 +1,11 @@
+using System.Diagnostics;
+
+/// <summary>The runtime calls this, by its name, inside a process that is being measured. It reports the cost as that process ends.</summary>
+internal static class StartupHook
+{
+    public static void Initialize() => AppDomain.CurrentDomain.ProcessExit += (_, _) =>
+    {
+        using var self = Process.GetCurrentProcess();
+        Console.Error.WriteLine($"{self.TotalProcessorTime.Ticks} {self.PeakWorkingSet64}");
+    };
+}
