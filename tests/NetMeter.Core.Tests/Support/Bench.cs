@@ -34,6 +34,9 @@ internal sealed class Bench
     public long ImportW;
     public long ExportW;
 
+    /// <summary>The most ticks at one moment.</summary>
+    public int MaxTicks = 100_000;
+
     private readonly string _settings;
     private readonly string? _tariff;
     private long _importWattMs;
@@ -81,7 +84,7 @@ internal sealed class Bench
     public void Tick()
     {
         Device.Tick();
-        for (int i = 0; i < 100_000 && Device.NextDueMs() <= Clocks.NowMs(); i++)
+        for (int i = 0; i < MaxTicks && Device.NextDueMs() <= Clocks.NowMs(); i++)
         {
             Device.Tick();
         }

@@ -1,0 +1,46 @@
+using System.Text.RegularExpressions;
+using NetMeter.Core.Commands;
+using NetMeter.Core.Configuration;
+using NetMeter.Core.Meters;
+using NetMeter.Core.Registers;
+using NetMeter.Core.Tariffs;
+using NetMeter.Testing;
+
+namespace NetMeter.Rules.Tests;
+
+/// <summary>The manual names all that the firmware has, and its examples work.</summary>
+[TestClass]
+public class DocsTests
+{
+    [TestMethod]
+    [DataRow("commands.md", CommandSet.Names)]
+    [DataRow("meters.md", MeterSettings.Choices)]
+    [DataRow("mqtt.md", ReadFlags.Names)]
+    [DataRow("console.md", Core.Faults.Names)]
+    public void A_page_names_each_of_its_things(string page, string names) =>
+        Assert.AreEqual("", string.Join(' ', names.Split(' ').Where(name => !Page(page).Contains($"`{name}", StringComparison.Ordinal))));
+
+    [TestMethod]
+    public void Every_setting_is_documented() => A_page_names_each_of_its_things("settings.md", string.Join(' ', Settings.Keys()));
+
+    [TestMethod]
+    public void The_examples_parse()
+    {
+        Assert.AreEqual("roof", Settings.Parse(Page("settings.md").Split("```")[1]).Id);
+        Assert.AreEqual("my-tariff", Tariff.Parse(Page("tariffs.md").Split("```")[1]).Name);
+        Assert.AreEqual("custom", Settings.Parse(Page("meters.md").Split("```")[1]).Net.Profile);
+    }
+
+    [TestMethod]
+    public void Every_link_leads_to_a_file()
+    {
+        IEnumerable<string> broken =
+            from file in Directory.GetFiles(Repo.PathOf("docs"), "*.md").Append(Repo.PathOf("README.md"))
+            from link in Regex.Matches(File.ReadAllText(file), @"\]\(([^):#]+)[)#]")
+            where !Path.Exists(Path.Combine(Path.GetDirectoryName(file)!, link.Groups[1].Value))
+            select $"{Path.GetFileName(file)}: {link.Groups[1].Value}";
+        Assert.AreEqual("", string.Join('\n', broken));
+    }
+
+    private static string Page(string name) => File.ReadAllText(Repo.PathOf($"docs/{name}"));
+}
