@@ -17,6 +17,12 @@ internal static class RegistersReport
         WriteTable("Lifetime", lifetimeWh, device.Slots, page);
         string since = cycle.FromUtcMs == 0 ? "" : ", since " + TimeText.LocalMinute(cycle.FromUtcMs, device.Tariff.Zone);
         WriteTable("This cycle" + since, cycle.Wh, device.Slots, page);
+        long[] waitingWh = WaitingWh(device);
+        if ((waitingWh[Flow.Delivered] | waitingWh[Flow.Received] | waitingWh[Flow.Production]) != 0)
+        {
+            WriteRow("waiting", "", waitingWh, 0, page.Line("Counted, and not yet in a register: see status"));
+        }
+
         for (int flow = Flow.Delivered; flow <= Flow.Received; flow++)
         {
             long endUtcMs = cycle.Demand[(2 * flow) + 1];
@@ -37,13 +43,19 @@ internal static class RegistersReport
             json.Open(Flow.Name(flow)).Number("w", cycle.Demand[2 * flow]).Time("end", cycle.Demand[(2 * flow) + 1]).Close();
         }
 
-        json.Close().Close().Open("obisRates");
+        StatementJson.WriteFlows(json.Close().Close().Open("waiting"), WaitingWh(device), 0).Close().Open("obisRates");
         foreach (int slot in device.Slots.Ranked)
         {
             json.Number(device.Slots.Name(slot), slot);
         }
 
         json.Close();
+    }
+
+    private static long[] WaitingWh(Device device)
+    {
+        Channel[] channels = device.Vault.State.Ledger.Channels;
+        return new[] { channels[Flow.Delivered].WaitingWh(), channels[Flow.Received].WaitingWh(), channels[Flow.Production].WaitingWh() };
     }
 
     private static void WriteRegisters(long[] wh, PeriodSlots slots, JsonWriter json)

@@ -17,6 +17,9 @@ public sealed class Device
 {
     public const string Version = "1.0.0";
 
+    /// <summary>A board that still runs this long after a power-fail warning has a stuck input, and goes back to work.</summary>
+    private const long LastGaspMs = 30_000;
+
     internal readonly Vault Vault;
     internal readonly Bookkeeper Books;
     internal readonly MeterPoller Poller;
@@ -28,6 +31,7 @@ public sealed class Device
     private readonly EventQueue _events;
     private long _rebootAtMs = long.MaxValue;
     private long _nextProbeMs;
+    private long _powerGoodAtMs;
 
     /// <param name="ports">The host's adapters.</param>
     /// <param name="firstSettings">A settings file for a storage that holds none yet.</param>
@@ -96,7 +100,11 @@ public sealed class Device
     public void Tick()
     {
         long nowMs = Now();
-        if (_ports.PowerFail != null && _ports.PowerFail.IsFailing())
+        if (_ports.PowerFail == null || !_ports.PowerFail.IsFailing())
+        {
+            _powerGoodAtMs = nowMs;
+        }
+        else if (nowMs - _powerGoodAtMs < LastGaspMs)
         {
             Poller.PollPulses(nowMs, true);
             return;

@@ -99,6 +99,15 @@ public class ConsoleTests
     }
 
     [TestMethod]
+    public void Energy_that_waits_for_the_clock_is_shown()
+    {
+        var bench = new Bench("2023-06-06") { ImportW = 1000 };
+        bench.Clocks.RtcStopped = true;
+        bench.Boot().Run(Hour);
+        Check.Has("  waiting                   1.000", Type(bench, "registers\r"));
+    }
+
+    [TestMethod]
     public void A_change_needs_a_login_which_times_out()
     {
         Bench bench = new Bench("2023-06-06").Boot();

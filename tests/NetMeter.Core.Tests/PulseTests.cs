@@ -85,6 +85,15 @@ public class PulseTests
     }
 
     [TestMethod]
+    public void A_power_fail_input_that_is_stuck_does_not_stop_the_meter()
+    {
+        Bench bench = new Bench("2023-06-06") { ImportW = 1000, MaxTicks = 10 }.Boot();
+        bench.Pulses.PowerFailing = true;
+        bench.Run(Quarter, Minute);
+        Check.Equal(1, bench.Device.LastReadSeq);
+    }
+
+    [TestMethod]
     public void A_glitch_of_the_hardware_counter_is_not_energy()
     {
         Bench bench = new Bench("2023-06-06", S0).Boot();

@@ -42,5 +42,9 @@ public class DocsTests
         Assert.AreEqual("", string.Join('\n', broken));
     }
 
+    [TestMethod]
+    public void The_firmware_reports_the_packages_version() =>
+        Assert.AreEqual(Core.Device.Version, typeof(Core.Device).Assembly.GetName().Version!.ToString(3));
+
     private static string Page(string name) => File.ReadAllText(Repo.PathOf($"docs/{name}"));
 }

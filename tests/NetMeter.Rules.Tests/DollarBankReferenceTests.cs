@@ -23,6 +23,9 @@ public class DollarBankReferenceTests
         fee Service = 5.59 per cycle, no offset
         """;
 
+    /// <summary>We round each of the three periods' lines to the cent, and SAM rounds nothing.</summary>
+    private const double ThreeRoundings = 0.015;
+
     /// <summary>SAM pays the bank out in December, so its last bill is the fee less this.</summary>
     private const double LastBank = 5.59 + 118.9016;
 
@@ -47,11 +50,11 @@ public class DollarBankReferenceTests
         for (int month = 0; month < 12; month++)
         {
             Statement statement = bench.Device.Statement(month + 1)!;
-            Assert.AreEqual(Charges[month], statement.EnergyChargeCents / 100.0, 0.01);
-            Assert.AreEqual(Applied[month], statement.CreditAppliedCents / 100.0, 0.01);
-            Assert.AreEqual(Bills[month], statement.AmountDueCents / 100.0, 0.01);
+            Assert.AreEqual(Charges[month], statement.EnergyChargeCents / 100.0, ThreeRoundings);
+            Assert.AreEqual(Applied[month], statement.CreditAppliedCents / 100.0, ThreeRoundings);
+            Assert.AreEqual(Bills[month], statement.AmountDueCents / 100.0, ThreeRoundings);
         }
 
-        Assert.AreEqual(LastBank, bench.Device.Statement(12)!.BankCents / 100.0, 0.02);
+        Assert.AreEqual(LastBank, bench.Device.Statement(12)!.BankCents / 100.0, 2 * ThreeRoundings);
     }
 }

@@ -24,6 +24,18 @@ internal sealed class Channel
     /// <summary>Whether a meter is set up for this flow.</summary>
     public bool Enabled;
 
+    /// <summary>Energy that is counted but in no register yet, as while the clock is not set.</summary>
+    public long WaitingWh()
+    {
+        long wh = UndatedWh;
+        for (int at = 0; at < Queue.Count * SpanQueue.Stride; at += SpanQueue.Stride)
+        {
+            wh += Queue.Spans[at + SpanQueue.Wh] - Queue.Spans[at + SpanQueue.BookedWh];
+        }
+
+        return wh;
+    }
+
     /// <summary>The time up to which this flow's energy is known, or 0.</summary>
     public long ReadToUtcMs(BillingClock clock) =>
         !Guard.HasBaseline ? 0 : Guard.DowntimeUnknown ? BaselineUtcMs : clock.UtcMs(Guard.BaselineAtMs);

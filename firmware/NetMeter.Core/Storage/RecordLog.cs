@@ -40,7 +40,9 @@ internal sealed class RecordLog
         TextBuffer work = _flash.Work;
         Archive.PutFixed(work.Bytes, 1, 2, work.Length);
         Archive.Seal(work, _epoch + seq);
-        return work.Length <= _slotBytes && _flash.Write(FileName(seq), Offset(seq), work.Bytes, 0, work.Length);
+
+        // No real record outgrows its slot. If one did, it would be reported as lost, and must not hold up those after it.
+        return work.Length > _slotBytes || _flash.Write(FileName(seq), Offset(seq), work.Bytes, 0, work.Length);
     }
 
     /// <summary>Null if the record is gone or damaged.</summary>

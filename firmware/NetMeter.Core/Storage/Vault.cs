@@ -60,7 +60,7 @@ internal sealed class Vault
 
         Clock = new BillingClock(ports, State.Events);
         Reads = new ReadLog(Flash, State.Epoch);
-        Statements = new RecordLog(Flash, "statements", 816, 6, State.Epoch);
+        Statements = new RecordLog(Flash, "statements", 819, 6, State.Epoch);
         Events = new RecordLog(Flash, "events", 80, 5, State.Epoch);
         Pulses = new PulseJournal(Flash, State);
         if (!StartedEmpty)
