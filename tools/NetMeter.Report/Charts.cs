@@ -14,6 +14,7 @@ internal static class Charts
     /// <summary>For periods, dearest first. From Okabe and Ito's palette, which colour-blind readers can tell apart.</summary>
     private static readonly string[] PeriodColours = ["#d55e00", "#e69f00", "#56b4e9", "#009e73", "#cc79a7", "#0072b2", "#f0e442"];
 
+    private static readonly string[] MapColours = ["#08667a", "#6fc0c8", "#ffffff", "#f4a261", "#b5310d"];
     private static readonly OxyColor Ink = OxyColor.Parse("#1d2733");
 
     public const string DollarColour = "#009e73";
@@ -74,7 +75,7 @@ internal static class Charts
             Position = AxisPosition.Right,
             Minimum = -limitKw,
             Maximum = limitKw,
-            Palette = OxyPalette.Interpolate(101, [.. ((string[])["#08667a", "#6fc0c8", "#ffffff", "#f4a261", "#b5310d"]).Select(OxyColor.Parse)]),
+            Palette = OxyPalette.Interpolate(101, [.. MapColours.Select(OxyColor.Parse)]),
             InvalidNumberColor = OxyColor.Parse(PayoutColour),
             TickStyle = TickStyle.None,
             StringFormat = "0.# kW",
@@ -222,7 +223,8 @@ internal static class Charts
             LabelFormatter = day => Figures.Date(firstDay + (int)day).ToString("MMM d", CultureInfo.InvariantCulture);
         }
 
-        public override void GetTickValues(out IList<double> majorLabelValues, out IList<double> majorTickValues, out IList<double> minorTickValues)
+        public override void GetTickValues(
+            out IList<double> majorLabelValues, out IList<double> majorTickValues, out IList<double> minorTickValues)
         {
             majorLabelValues = majorTickValues = _marks;
             minorTickValues = [];

@@ -8,6 +8,9 @@ namespace NetMeter.Report;
 /// <summary>One self-contained page: no script, and nothing fetched. Every text goes through <see cref="Text"/>.</summary>
 public sealed record HtmlReport(string Title, IReadOnlyList<Statement> Statements, LocalZone Zone, NetFlowMap Map)
 {
+    private const string Question = "Cash-out or rollover, and on which tariff?";
+    private const string Caution = "Made by NetMeter, which is not a certified revenue meter. Your utility's bill is the one that counts.";
+
     public IReadOnlyList<Gap> Gaps { get; init; } = [];
 
     /// <summary>What may make the result differ from a bill.</summary>
@@ -31,9 +34,9 @@ public sealed record HtmlReport(string Title, IReadOnlyList<Statement> Statement
             </head>
             <body>
             <h1>{Text(Title)}</h1>
-            {(Comparison is null ? "" : Section("Cash-out or rollover, and on which tariff?", Table(Comparison)) + "<h3>The cheapest choice</h3>")}
+            {(Comparison is null ? "" : Section(Question, Table(Comparison)) + "<h3>The cheapest in the long run</h3>")}
             {(Statements.Count == 0 ? Paragraph("There is no statement.") : Body())}
-            <footer>{Paragraph("Made by NetMeter, which is not a certified revenue meter. Your utility's bill is the one that counts.")}</footer>
+            <footer>{Paragraph(Caution)}</footer>
             </body>
             </html>
 
@@ -48,7 +51,8 @@ public sealed record HtmlReport(string Title, IReadOnlyList<Statement> Statement
 
     private static string Section(string heading, string html) => $"<section><h2>{Text(heading)}</h2>{html}</section>\n";
 
-    private static string Key(string name, string colour) => $"""<span class="key"><i style="background:{colour}"></i>{Text(name)}</span>""";
+    private static string Key(string name, string colour) =>
+        $"""<span class="key"><i style="background:{colour}"></i>{Text(name)}</span>""";
 
     private static string Tile(string name, string figure) => $"""<div class="tile">{Text(name)}<b>{Text(figure)}</b></div>""";
 

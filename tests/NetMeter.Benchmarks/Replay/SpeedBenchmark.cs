@@ -13,7 +13,7 @@ using Calendar = NetMeter.Core.Time.Calendar;
 
 namespace NetMeter.Benchmarks.Replay;
 
-/// <summary>What the firmware adds to reading a file, and how a replay grows with the file. Times are CPU time, the best of several.</summary>
+/// <summary>What the firmware adds to reading a file, and how a replay grows with the file. Times are the best CPU times.</summary>
 internal static class SpeedBenchmark
 {
     private const int Rounds = 5;
@@ -51,7 +51,8 @@ internal static class SpeedBenchmark
     private static bool Show(string name, double value, double against, string unit, double limit)
     {
         bool holds = value / against <= limit;
-        Console.WriteLine($"{name,-40}{value,6:0} / {against,4:0} {unit,-4}= {value / against,5:0.00}   {(holds ? "within" : "ABOVE")} {limit}");
+        string verdict = holds ? "within" : "ABOVE";
+        Console.WriteLine($"{name,-40}{value,6:0} / {against,4:0} {unit,-4}= {value / against,5:0.00}   {verdict} {limit}");
         return holds;
     }
 

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-/// <summary>The runtime calls this, by its name, inside a process that is being measured. It reports the cost as that process ends.</summary>
+/// <summary>The runtime calls this, by its name, inside a process that is being measured. It reports the cost at the end.</summary>
 internal static class StartupHook
 {
     public static void Initialize() => AppDomain.CurrentDomain.ProcessExit += (_, _) =>

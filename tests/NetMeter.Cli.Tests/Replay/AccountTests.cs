@@ -33,7 +33,8 @@ public sealed class AccountTests : IDisposable
     {
         IReadOnlyList<Statement> replayed = _site.Replay(Winter, account, Garden, "flat-example").Statements;
 
-        Assert.AreEqual(values, string.Join(' ', replayed.Select(s => StatementLines.Of(s).FirstOrDefault(l => l.Name == line)?.Value ?? 0)));
+        IEnumerable<long> shown = replayed.Select(s => StatementLines.Of(s).FirstOrDefault(l => l.Name == line)?.Value ?? 0);
+        Assert.AreEqual(values, string.Join(' ', shown));
         Assert.AreEqual(Printed(replayed), Printed(SettleAgain(replayed)));
     }
 

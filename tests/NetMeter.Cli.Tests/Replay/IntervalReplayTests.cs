@@ -61,7 +61,7 @@ public sealed class IntervalReplayTests : IDisposable
     [DataRow(24, "False True")]
     public void A_gap_flags_the_reads_and_statements_that_it_touches(int firstMissing, string incomplete)
     {
-        string data = Site.Intervals("2023-06-30T00:00-06:00", 48, "1,0,0", leaveOut: row => row == firstMissing || row == firstMissing + 1);
+        string data = Site.Intervals("2023-06-30T00:00-06:00", 48, "1,0,0", leaveOut: row => row - firstMissing is 0 or 1);
 
         ReplayResult result = _site.Replay(data);
 
@@ -97,6 +97,8 @@ public sealed class IntervalReplayTests : IDisposable
 
         var output = Site.Json("replay", data, "--settings", settings, "--read-day", "1", "--standard-meter");
 
-        Assert.AreEqual("18000 rollover true", $"{Site.Column(output, "deliveredWh")} {Site.Column(output, "election")} {Site.Column(output, "closed")}");
+        Assert.AreEqual(
+            ("18000", "rollover", "true"),
+            (Site.Column(output, "deliveredWh"), Site.Column(output, "election"), Site.Column(output, "closed")));
     }
 }

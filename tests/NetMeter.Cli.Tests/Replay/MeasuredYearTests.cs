@@ -39,11 +39,15 @@ public sealed class MeasuredYearTests
     public void A_dutch_meter_sorts_to_within_a_ten_thousandth_of_its_own_registers()
     {
         using var folder = new TempFolder();
+        string tariff = folder.Write("nl.tariff", DutchTariff);
 
-        JsonNode output = Site.Json("replay", Repo.SharedData("dsmr_hourly_tou_2024.csv"), "--tariff", folder.Write("nl.tariff", DutchTariff));
+        JsonNode output = Site.Json("replay", Repo.SharedData("dsmr_hourly_tou_2024.csv"), "--tariff", tariff);
 
         (string Register, long Wh)[] registers =
-            [("low.deliveredWh", 1_828_818), ("normal.deliveredWh", 1_914_313), ("low.receivedWh", 651_104), ("normal.receivedWh", 1_477_279)];
+        [
+            ("low.deliveredWh", 1_828_818), ("normal.deliveredWh", 1_914_313),
+            ("low.receivedWh", 651_104), ("normal.receivedWh", 1_477_279),
+        ];
         foreach ((string register, long wh) in registers)
         {
             Assert.AreEqual(wh, Site.Column(output, $"periods.{register}").Split(' ').Sum(long.Parse), wh * 0.0001, register);

@@ -46,7 +46,8 @@ public sealed class ReadingsReplayTests : IDisposable
     [TestMethod]
     public void One_watt_on_top_of_a_large_register_still_counts()
     {
-        IEnumerable<string> rows = Enumerable.Range(0, 3601).Select(s => $"{new DateTime(2023, 6, 6).AddSeconds(s):s},8.{192 + (s / 3600)},0\n");
+        IEnumerable<string> rows = Enumerable.Range(0, 3601)
+            .Select(s => $"{new DateTime(2023, 6, 6).AddSeconds(s):s},8.{192 + (s / 3600)},0\n");
 
         Assert.AreEqual(1, _site.Replay(Site.ReadingsHeader + string.Concat(rows)).Statements.Single().TotalWh(Flow.Delivered));
     }
@@ -75,7 +76,9 @@ public sealed class ReadingsReplayTests : IDisposable
     {
         string data = _site.Folder.Write("data.csv", Site.ReadingsHeader + "2023-06-06T10:00,10,0\n2023-06-06T11:00,110,0\n");
 
-        Assert.Contains("2023-06-06 11:00:00: set aside a read of delivered: 10.000 to 110.000 kWh", ChildProcess.RunNetMeter("replay", data).Error);
+        string notes = ChildProcess.RunNetMeter("replay", data).Error;
+
+        Assert.Contains("2023-06-06 11:00:00: set aside a read of delivered: 10.000 to 110.000 kWh", notes);
         Assert.AreEqual("100000", Site.Column(Site.Json("replay", data, "--max-power-kw", "100"), "deliveredWh"));
     }
 }

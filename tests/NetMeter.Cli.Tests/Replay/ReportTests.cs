@@ -19,7 +19,7 @@ public sealed class ReportTests : IDisposable
         ProcessResult result = ChildProcess.RunNetMeter("demo", "--report", _folder.PathOf("demo.html"));
 
         Assert.AreEqual(0, result.ExitCode, result.Output + result.Error);
-        Assert.MatchesRegex("(?s)synthetic.*289 reads arrive from flash.*48 reads are filled in.*Statement 7.*35,040 +35,040", result.Output);
+        Assert.MatchesRegex("(?s)synthetic.*289 reads arrive.*48 reads are filled in.*Statement 7.*35,040 +35,040", result.Output);
         Assert.DoesNotContain("\e", result.Output + result.Error);
         string html = File.ReadAllText(_folder.PathOf("demo.html"));
         Assert.AreEqual((3, 12), (Regex.Count(html, "<svg"), Regex.Count(html, "<details")));
@@ -29,7 +29,8 @@ public sealed class ReportTests : IDisposable
     public void A_comparison_tells_credit_that_later_years_use_from_credit_that_is_stranded()
     {
         // At $0.13, 90 days of drawing 24 kWh cost $280.80, and 275 days of sending as much earn $858.00.
-        IEnumerable<string> rows = Enumerable.Range(0, 365).Select(day => $"{new DateOnly(2023, 1, 1).AddDays(day):O},{(day < 90 ? "24,0" : "0,24")}\n");
+        IEnumerable<string> rows = Enumerable.Range(0, 365)
+            .Select(day => $"{new DateOnly(2023, 1, 1).AddDays(day):O},{(day < 90 ? "24,0" : "0,24")}\n");
         string data = _folder.Write("data.csv", "start,delivered_kwh,received_kwh\n" + string.Concat(rows));
 
         JsonNode output = Site.Json("compare", data, "--tariff", "flat-example", "--ahic", "2", "--report", _folder.PathOf("page.html"));

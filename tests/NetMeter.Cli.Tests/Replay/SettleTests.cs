@@ -41,7 +41,8 @@ public sealed class SettleTests : IDisposable
     {
         string text = ChildProcess.RunNetMeter("settle", ThreeCycles(), "--tariff", "xcel-co-example").Output;
 
-        Assert.MatchesRegex(@"(?s)29 days.* 1,349\.000 kWh.* 287\.000 kWh.* 1,062\.000 kWh.*ECA On-Peak +473\.000 kWh\s+ECA Off-Peak +589\.", text);
+        Assert.MatchesRegex(@"(?s)29 days.* 1,349\.000 kWh.* 287\.000 kWh.* 1,062\.000 kWh", text);
+        Assert.MatchesRegex(@"ECA On-Peak +473\.000 kWh\s+ECA Off-Peak +589\.", text);
     }
 
     [TestMethod]
@@ -85,5 +86,6 @@ public sealed class SettleTests : IDisposable
 
     private string Bills(string[] cycles) => _folder.Write(
         "bills.csv",
-        Header + string.Concat(cycles.SelectMany((rows, at) => rows.Split(' ').Select(row => $"{ReadDates[at]},{ReadDates[at + 1]},{row}\n"))));
+        Header + string.Concat(cycles.SelectMany(
+            (rows, at) => rows.Split(' ').Select(row => $"{ReadDates[at]},{ReadDates[at + 1]},{row}\n"))));
 }

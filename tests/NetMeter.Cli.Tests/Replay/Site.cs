@@ -37,8 +37,8 @@ internal sealed class Site : IDisposable
     }
 
     /// <summary>One member, named as in "periods.on.bankWh", of each statement.</summary>
-    public static string Column(JsonNode output, string member) =>
-        string.Join(' ', output["statements"]!.AsArray().Select(statement => member.Split('.').Aggregate(statement, (node, name) => node?[name])));
+    public static string Column(JsonNode output, string member) => string.Join(
+        ' ', output["statements"]!.AsArray().Select(statement => member.Split('.').Aggregate(statement, (node, name) => node?[name])));
 
     public ReplayResult Replay(string data, string account = "", string settings = "", string tariff = "xcel-co-example")
     {

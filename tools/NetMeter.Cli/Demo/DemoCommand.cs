@@ -37,15 +37,16 @@ internal sealed class DemoCommand
         return command;
     }
 
-    private static ReplayResult RunWithBar(DemoYear year, DemoView view, IAnsiConsole console) => Terminal.WithProgress(console, "reads", bar =>
-    {
-        year.OnProgress = (share, newest) =>
+    private static ReplayResult RunWithBar(DemoYear year, DemoView view, IAnsiConsole console) =>
+        Terminal.WithProgress(console, "reads", bar =>
         {
-            bar.Value = share;
-            bar.Description = newest is null ? "reads" : view.Describe(newest);
-        };
-        return year.RunToEnd();
-    });
+            year.OnProgress = (share, newest) =>
+            {
+                bar.Value = share;
+                bar.Description = newest is null ? "reads" : view.Describe(newest);
+            };
+            return year.RunToEnd();
+        });
 
     private int Run(ParseResult parsed)
     {

@@ -26,7 +26,7 @@ internal sealed class DemoView(IAnsiConsole console, Tariff tariff)
     {
         string arrow = _isUnicode ? " → " : " > ";
         _statements.Heading("NetMeter demo");
-        console.MarkupLine($"A year of a [bold]synthetic[/] Denver solar home goes through the real firmware:");
+        console.MarkupLine("A year of a [bold]synthetic[/] Denver solar home goes through the real firmware:");
         console.MarkupLine($"[teal]  {string.Join(arrow, "Modbus meters", "Time of Use registers", "Solar Bank", "flash", "MQTT")}[/]");
         _statements.Line($"Tariff {tariff.Name}, election {Elections.Name(election)}, embedded broker {brokerUrl}", StatementView.Faint);
     }
@@ -60,7 +60,8 @@ internal sealed class DemoView(IAnsiConsole console, Tariff tariff)
 
     public void ShowFault(long utcMs, string text) => console.MarkupLine($"[red]  {(_isUnicode ? '✗' : 'x')} {Time(utcMs)}  {text}[/]");
 
-    public void ShowRecovery(long utcMs, string text) => console.MarkupLine($"[green]  {(_isUnicode ? '✓' : '+')} {Time(utcMs)}  {text}[/]");
+    public void ShowRecovery(long utcMs, string text) =>
+        console.MarkupLine($"[green]  {(_isUnicode ? '✓' : '+')} {Time(utcMs)}  {text}[/]");
 
     public void ShowStatement(Statement statement)
     {

@@ -9,7 +9,7 @@ namespace NetMeter.Cli.Demo;
 /// <summary>One figure as the home's meters know it, and as the subscriber does.</summary>
 internal sealed record Tally(string Name, long Expected, long Arrived, bool IsEnergy);
 
-/// <summary>The demo's year: a synthetic home, the firmware, a broker and a subscriber, with an outage and a power cut on the way.</summary>
+/// <summary>The demo's year: a synthetic home, the firmware, a broker and a subscriber, with an outage and a power cut.</summary>
 internal sealed class DemoYear : IDisposable
 {
     public const int Year = 2023;

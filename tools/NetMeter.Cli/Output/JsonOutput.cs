@@ -40,7 +40,7 @@ internal static class JsonOutput
         json.WriteString("to", DateTime.SpecifyKind(gap.ToUtc, DateTimeKind.Utc));
     });
 
-    public static void WriteEvents(this Utf8JsonWriter json, IEnumerable<DeviceEvent> events) => json.WriteObjects("events", events, entry =>
+    public static void WriteEvents(this Utf8JsonWriter json, IEnumerable<DeviceEvent> log) => json.WriteObjects("events", log, entry =>
     {
         json.WriteString("time", TimeText.Utc(entry.UtcMs));
         json.WriteString("code", entry.CodeName());

@@ -26,7 +26,10 @@ internal static class Terminal
         try
         {
             return console.Progress().AutoClear(true)
-                .Columns(new ProgressBarColumn { Width = 16 }, new PercentageColumn(), new TaskDescriptionColumn { Alignment = Justify.Left })
+                .Columns(
+                    new ProgressBarColumn { Width = 16 },
+                    new PercentageColumn(),
+                    new TaskDescriptionColumn { Alignment = Justify.Left })
                 .Start(context => work(context.AddTask(Markup.Escape(description), maxValue: 1)));
         }
         finally

@@ -78,7 +78,8 @@ internal static partial class AccountFile
         bool isShipped = TariffSource.ShippedNames.Contains(name, StringComparer.OrdinalIgnoreCase);
         try
         {
-            return line with { Tariff = TariffSource.Load(isShipped ? name : Path.Combine(Path.GetDirectoryName(line.File) ?? "", name)).Tariff };
+            string source = isShipped ? name : Path.Combine(Path.GetDirectoryName(line.File) ?? "", name);
+            return line with { Tariff = TariffSource.Load(source).Tariff };
         }
         catch (InputException e)
         {

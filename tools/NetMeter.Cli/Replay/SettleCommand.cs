@@ -14,7 +14,7 @@ internal sealed class SettleCommand
 {
     private const decimal MaxBank = 1_000_000_000;
 
-    private readonly Argument<string> _file = new("FILE") { Description = "CSV with the columns from,to,period,delivered_kwh,received_kwh." };
+    private readonly Argument<string> _file = new("FILE") { Description = "CSV: from,to,period,delivered_kwh,received_kwh." };
     private readonly Option<string> _tariff = TariffSource.CreateOption();
     private readonly Option<bool> _json = new("--json") { Description = "Print the statements as one JSON object." };
     private readonly Option<string> _bank = new("--bank")
@@ -48,13 +48,15 @@ internal sealed class SettleCommand
 
     private static void FillBank(Account account, string text)
     {
+        string example = string.Join(',', account.Slots.Ranked.Select(slot => $"{account.Slots.Name(slot)}=12.5"));
         long Parse(string figure, int perUnit) =>
-            decimal.TryParse(figure.Trim(), NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out decimal value) && value < MaxBank
+            decimal.TryParse(figure.Trim(), NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out decimal value)
+            && value < MaxBank
                 ? (long)Math.Round(value * perUnit, MidpointRounding.AwayFromZero)
                 : throw Refusal();
         InputException Refusal() => new(account.Election == Election.Rollover
             ? $"--bank {text}: under rollover the bank is in dollars, such as 9.90"
-            : $"--bank {text}: give kWh by period, such as {string.Join(',', account.Slots.Ranked.Select(slot => $"{account.Slots.Name(slot)}=12.5"))}");
+            : $"--bank {text}: give kWh by period, such as {example}");
 
         if (account.Election == Election.Rollover)
         {

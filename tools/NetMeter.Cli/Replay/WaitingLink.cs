@@ -5,7 +5,7 @@ using NetMeter.Desktop;
 
 namespace NetMeter.Cli.Replay;
 
-/// <summary>A real broker for firmware on virtual time: each call has ended when it returns, and virtual time stands still meanwhile.</summary>
+/// <summary>A real broker for firmware on virtual time: each call has ended when it returns, and no virtual time has passed.</summary>
 /// <param name="onOutage">
 /// If given, the firmware never sees an outage: it is reported here and waited out, and one that lasts throws an <see cref="IOException"/>.
 /// </param>

@@ -6,7 +6,7 @@ using NetMeter.Core.Time;
 
 namespace NetMeter.Simulation.Replay;
 
-/// <summary>The firmware on virtual time, with emulated meters and flash in memory. It keeps the records that the flash lets go of.</summary>
+/// <summary>The firmware on virtual time, with emulated meters and flash in memory. It keeps every statement and event.</summary>
 public sealed class VirtualBoard
 {
     /// <summary>More than catching up with a century takes.</summary>

@@ -8,7 +8,7 @@ namespace NetMeter.Simulation.Replay;
 /// <summary>The net and production meters of a <see cref="VirtualBoard"/>, and the settings with which the firmware finds them.</summary>
 public sealed class VirtualMeters
 {
-    /// <summary>This meter counts whole Wh in 64 bits. The maps name its counters alone: a recording has no power or serial number.</summary>
+    /// <summary>It counts whole Wh in 64 bits. The maps name its counters alone: a recording has no power or serial number.</summary>
     private const string Profile = "iem3x55";
 
     private const string OneWay = "import=0xc83/int64/1";
