@@ -54,10 +54,9 @@ public class ClockTests
         bench.Boot().Run(Quarter, Minute);
         bench.Do("time 2023-06-06 16:15");
 
-        // The minute that it took to confirm the first step after the restart is part of that step.
-        Check.Equal(2033, bench.PeriodWh("unclassified"));
+        Check.Equal(2000, bench.PeriodWh("unclassified"));
         Check.Equal(2500, bench.TotalWh());
-        Check.Equal(2033, bench.Device.OpenStatement()!.Periods[2].BilledWh);
+        Check.Equal(2000, bench.Device.OpenStatement()!.Periods[2].BilledWh);
     }
 
     [TestMethod]

@@ -14,6 +14,9 @@ internal sealed class BusMeter : Meter
 {
     private const int SerialAttempts = 3;
 
+    /// <summary>A meter that has given its serial number before will again, and waiting for it loses nothing.</summary>
+    private const int KnownSerialAttempts = 30;
+
     /// <summary>A swap takes longer than this, so after a shorter gap between answers the serial number is not asked for.</summary>
     private const long SwapMs = 90_000;
 
@@ -113,7 +116,7 @@ internal sealed class BusMeter : Meter
         bool differs = serial != null && serial.Length > 0 && serial != known;
         if (serial == null || (differs && Modbus.ReadSerial() != serial))
         {
-            bool giveUp = ++_serialFailures >= SerialAttempts;
+            bool giveUp = ++_serialFailures >= (known.Length == 0 ? SerialAttempts : KnownSerialAttempts);
             _serialDueMs = giveUp ? nowMs + Calendar.HourMs : 0;
             return giveUp || known.Length == 0;
         }

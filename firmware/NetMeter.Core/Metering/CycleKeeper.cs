@@ -151,6 +151,7 @@ internal sealed class CycleKeeper
 
     public void CloseEarly(long nowUtcMs)
     {
+        _ledger.BookUndated();
         _ledger.Open.ToUtcMs = nowUtcMs;
         _ledger.Open.Early = true;
         EndCycle();

@@ -175,7 +175,8 @@ internal abstract class Meter
         }
         else if (clock.IsSet)
         {
-            target.Queue.Add(guard.StepFromMs + clock.OffsetMs, guard.BaselineAtMs + clock.OffsetMs, wh, 0);
+            long closeUtcMs = Vault.State.Ledger.Closing is Cycle closing ? closing.ToUtcMs : 0;
+            target.Queue.Add(guard.StepFromMs + clock.OffsetMs, guard.BaselineAtMs + clock.OffsetMs, wh, 0, closeUtcMs);
         }
         else if (downtimeUnknown)
         {

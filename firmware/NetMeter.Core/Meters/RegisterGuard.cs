@@ -30,6 +30,9 @@ internal sealed class RegisterGuard
     /// <summary>The baseline is from before a restart, and no clock has said how long before.</summary>
     public bool DowntimeUnknown;
 
+    /// <summary>How much older than it seems the baseline may be. Across a restart its age is only as good as the clock.</summary>
+    public long AgeDoubtMs;
+
     /// <summary>Reads that were set aside and agree with each other.</summary>
     public int RunLength;
     public long RunSeenAtMs;
@@ -94,7 +97,7 @@ internal sealed class RegisterGuard
         bool continuesJump = runStepWh != NoStep && Exact.Abs(readingWh - RunFirstWh) < Exact.Abs(readingWh - BaselineWh)
             && (Signed || RunFirstWh > BaselineWh);
         long untilMs = continuesJump ? Exact.Min(nowMs, RunSeenAtMs + BurstMs) : nowMs;
-        long stepWh = Step(BaselineWh, readingWh, untilMs - BaselineAtMs, resolutionWh, modulusWh);
+        long stepWh = Step(BaselineWh, readingWh, untilMs - BaselineAtMs + AgeDoubtMs, resolutionWh, modulusWh);
         if (stepWh != NoStep)
         {
             Accept(readingWh, stepWh, BaselineAtMs, nowMs);
@@ -107,7 +110,7 @@ internal sealed class RegisterGuard
             return Verdict.SetAside;
         }
 
-        stepWh = DowntimeUnknown ? Step(BaselineWh, readingWh, BillingClock.MaxDowntimeMs, resolutionWh, 0) : NoStep;
+        stepWh = DowntimeUnknown ? StepOverAnyDowntime(readingWh, resolutionWh, modulusWh) : NoStep;
         if (stepWh != NoStep)
         {
             Accept(readingWh, stepWh, BaselineAtMs, nowMs);
@@ -145,12 +148,26 @@ internal sealed class RegisterGuard
         BaselineWh = readingWh;
         BaselineAtMs = nowMs;
         DowntimeUnknown = false;
+        AgeDoubtMs = 0;
         RunLength = 0;
+    }
+
+    /// <summary>A wrap counts only on a register so large that the longest outage turns it by little. On another, any reset would pass.</summary>
+    private long StepOverAnyDowntime(long readingWh, long resolutionWh, long modulusWh)
+    {
+        bool large = modulusWh / 8 > MaxPowerW * (BillingClock.MaxDowntimeMs / Calendar.HourMs);
+        return Step(BaselineWh, readingWh, BillingClock.MaxDowntimeMs, resolutionWh, large ? modulusWh : 0);
     }
 
     /// <summary>A step is valid from zero up to the site's maximum power for the time elapsed, plus one step of resolution.</summary>
     private long Step(long fromWh, long toWh, long elapsedMs, long resolutionWh, long modulusWh)
     {
+        // Meters answer zero in passing. It must not pass for a wrap, or for a net register running back; a true one is counted next time.
+        if (toWh == 0 && Exact.Abs(fromWh) > resolutionWh)
+        {
+            return NoStep;
+        }
+
         long limitWh = (MaxPowerW * (elapsedMs < 0 ? 0 : elapsedMs) / Calendar.HourMs) + resolutionWh;
         long stepWh = toWh - fromWh;
         long leastWh = Signed ? -limitWh : 0;

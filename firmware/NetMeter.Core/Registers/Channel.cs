@@ -45,6 +45,7 @@ internal sealed class Channel
     {
         Guard.BaselineAtMs = nowMs;
         Guard.DowntimeUnknown = Guard.HasBaseline;
+        Guard.AgeDoubtMs = BillingClock.SmallStepMs;
         Guard.RunLength = clock.IsSet ? Guard.RunLength : 0;
         Guard.RunSeenAtMs -= clock.OffsetMs;
         Guard.RunFirstAtMs -= clock.OffsetMs;

@@ -56,17 +56,10 @@ internal sealed class Ledger
     /// <summary>Books the waiting energy up to a time, a quarter-hour's piece at a time. False if there were more than the limit.</summary>
     public bool BookUntil(long untilUtcMs, int maxPieces)
     {
+        BookUndated();
         for (int flow = 0; flow < Flow.Count; flow++)
         {
             Channel channel = Channels[flow];
-            if (channel.UndatedWh != 0)
-            {
-                Book(Open, (PeriodSlots.Unclassified * Flow.Count) + flow, channel.UndatedWh, true);
-                channel.UndatedWh = 0;
-                Flags |= ReadFlags.Unclassified;
-                _events.NeedsCommit = true;
-            }
-
             while (channel.Queue.Count > 0 && channel.Queue.Spans[SpanQueue.At] < untilUtcMs)
             {
                 if (maxPieces-- == 0)
@@ -81,6 +74,22 @@ internal sealed class Ledger
         return true;
     }
 
+    /// <summary>Books the energy whose time will never be known to the open cycle.</summary>
+    public void BookUndated()
+    {
+        for (int flow = 0; flow < Flow.Count; flow++)
+        {
+            Channel channel = Channels[flow];
+            if (channel.UndatedWh != 0)
+            {
+                Book(Open, (PeriodSlots.Unclassified * Flow.Count) + flow, channel.UndatedWh, true);
+                channel.UndatedWh = 0;
+                Flags |= ReadFlags.Unclassified;
+                _events.NeedsCommit = true;
+            }
+        }
+    }
+
     /// <summary>Ends the open interval, and returns its read's flags.</summary>
     public int CloseInterval()
     {
@@ -93,6 +102,7 @@ internal sealed class Ledger
             {
                 demand[2 * flow] = demandW;
                 demand[(2 * flow) + 1] = IntervalStartUtcMs;
+                Changed = true;
             }
 
             IntervalWh[flow] = 0;

@@ -28,15 +28,17 @@ internal sealed class SpanQueue
     public readonly long[] Spans = new long[Capacity * Stride];
     public int Count;
 
-    public void Add(long fromMs, long toMs, long wh, int kind)
+    /// <summary>Adds a span. <c>closeUtcMs</c> is the end of a cycle that is being closed, or 0.</summary>
+    public void Add(long fromMs, long toMs, long wh, int kind, long closeUtcMs = 0)
     {
         long[] spans = Spans;
         int last = (Count - 1) * Stride;
 
-        // Within one quarter-hour the period cannot change, so there the spans of successive polls are one.
+        // Within one quarter-hour the period cannot change, so there the spans of successive polls are one, but for an early close.
         if (Count > 0 && spans[last + Kind] == kind && spans[last + At] == spans[last + From] && toMs >= spans[last + To]
             && (kind == 0
                 ? spans[last + From] / Calendar.IntervalMs == (toMs - 1) / Calendar.IntervalMs
+                    && (toMs <= closeUtcMs || spans[last + From] >= closeUtcMs)
                 : kind == (FromIsUptime | ToIsUptime) && toMs - spans[last + From] <= 2 * Calendar.MinuteMs))
         {
             spans[last + To] = toMs;

@@ -152,7 +152,7 @@ internal sealed class Vault
         for (long seq = Exact.Max(State.ReadSeq, Reads.DurableSeq - RollForwardReads) + 1; seq <= Reads.DurableSeq; seq++)
         {
             IntervalRead? read = Reads.Read(seq);
-            if (read != null)
+            if (read != null && read.EndUtcMs > ledger.IntervalStartUtcMs)
             {
                 ledger.RollForward(read);
                 State.LastKnownUtcMs = Exact.Max(State.LastKnownUtcMs, read.EndUtcMs);
@@ -183,7 +183,13 @@ internal sealed class Vault
 
         State.LastKnownUtcMs = Clock.IsSet ? Clock.UtcMs(nowMs) : State.LastKnownUtcMs;
         State.RtcSuspect = Clock.RtcSuspect;
+
+        // A read that the log has refused gives its number back after a power cut, so that the numbers have no gap.
+        long readSeq = State.ReadSeq;
+        State.ReadSeq = Reads.DurableSeq;
+        State.Ledger.Flags |= Reads.HasUnflushed() ? ReadFlags.StorageFault : 0;
         CheckpointFormat.Transfer(_checkpoints.Begin(), State, Clock);
+        State.ReadSeq = readSeq;
         if (_checkpoints.Write(copies) < copies)
         {
             return false;

@@ -22,6 +22,9 @@ internal sealed class MemoryFiles : IFileStore
 
     public bool WritesFail;
     public bool ReadsFail;
+
+    /// <summary>Writes to this one file fail.</summary>
+    public string? Unwritable;
     private readonly ArrayList _contents = new();
 
     /// <summary>The file's own bytes, or none.</summary>
@@ -63,7 +66,7 @@ internal sealed class MemoryFiles : IFileStore
 
     public bool Write(string name, int fileOffset, byte[] buffer, int bufferOffset, int count)
     {
-        if (WritesFail)
+        if (WritesFail || name == Unwritable)
         {
             return false;
         }
