@@ -151,7 +151,7 @@ internal static class Charts
             MajorGridlineStyle = LineStyle.Solid,
             MajorGridlineColor = OxyColor.Parse("#e9ecf0"),
             MinimumRange = 5,
-            IntervalLength = 40,
+            IntervalLength = 30,
             StringFormat = valueFormat,
         });
         plot.Annotations.Add(new LineAnnotation { Type = LineAnnotationType.Horizontal, LineStyle = LineStyle.Solid, Color = Ink });

@@ -12,10 +12,13 @@ public sealed record Outcome(string Tariff, Election Election, IReadOnlyList<Sta
 {
     public double Days => (double)(Statements[^1].ToUtcMs - Statements[0].FromUtcMs) / Calendar.DayMs;
 
-    /// <summary>Bills less payouts.</summary>
-    public long CostPerYearCents => PerYear(Statements.Sum(CostCents));
+    /// <summary>The fees that every cycle pays whatever its length and its credit. A year has twelve, however the data is cut.</summary>
+    public long FixedFeeCents { get; init; }
 
-    public long LaterCostPerYearCents => PerYear(Later.Sum(CostCents));
+    /// <summary>Bills less payouts.</summary>
+    public long CostPerYearCents => CostPerYear(Statements);
+
+    public long LaterCostPerYearCents => CostPerYear(Later);
 
     public long PayoutPerYearCents => PerYear(Statements.Sum(PaidCents));
 
@@ -24,7 +27,8 @@ public sealed record Outcome(string Tariff, Election Election, IReadOnlyList<Sta
 
     private static long PaidCents(Statement statement) => statement.Payouts.Sum(payout => payout.Cents);
 
-    private static long CostCents(Statement statement) => statement.AmountDueCents - PaidCents(statement);
+    private long CostPerYear(IReadOnlyList<Statement> statements) =>
+        PerYear(statements.Sum(statement => statement.AmountDueCents - PaidCents(statement) - FixedFeeCents)) + (12 * FixedFeeCents);
 
     /// <summary>A calendar year, leap or not, is taken as it is.</summary>
     private long PerYear(long cents) => Days is >= 364.9 and <= 366.1 ? cents : (long)Math.Round(cents * 365.25 / Days);
@@ -74,7 +78,7 @@ public static class Comparison
     {
         if (days < NearlyAYearDays)
         {
-            yield return $"The data covers only {days:0.#} days. Seasons differ: use a full year to decide.";
+            yield return $"The data covers only {days:0.##} days. Seasons differ: use a full year to decide.";
         }
 
         yield return "All figures are for one year. Cost is bills less payout, from an empty bank.";

@@ -87,7 +87,7 @@ public sealed record HtmlReport(string Title, IReadOnlyList<Statement> Statement
         IEnumerable<string> sheets = Statements.SelectMany(
             statement => StatementSheet.Of(statement, Zone, Gaps).Select(sheet => Sheet(sheet, statement == Statements[^1])));
         return Paragraph($"{TimeText.Date(Statements[0].FromDay)} to {TimeText.Date(Statements[^1].ToDay)} · {tariffs} · {elections}")
-            + $"""<div class="row">{Tiles()}</div><div class="row">{CycleCharts()}</div>"""
+            + $"""<div class="tiles">{Tiles()}</div><div class="charts">{CycleCharts()}</div>"""
             + (Map.DayCount == 0 ? "" : MapSection())
             + (Warnings.Count == 0 ? "" : Section("About the data", Paragraphs(Warnings)))
             + Section("All cycles", Table(FigureTable.Overview(Statements)))
@@ -98,12 +98,12 @@ public sealed record HtmlReport(string Title, IReadOnlyList<Statement> Statement
     {
         string Total(int flow) => $"{Figures.RoughKwh(Statements.Sum(statement => statement.TotalWh(flow)))} kWh";
         long payoutWh = Statements.Sum(statement => statement.PayoutWh);
-        return Tile("Delivered by the grid", Total(Flow.Delivered))
-            + Tile("Received by the grid", Total(Flow.Received))
+        return Tile("From the grid", Total(Flow.Delivered))
+            + Tile("To the grid", Total(Flow.Received))
             + (Statements[0].HasProductionMeter ? Tile("Solar production", Total(Flow.Production)) : "")
-            + Tile("Amount due, in all", Figures.Dollars(Statements.Sum(statement => statement.AmountDueCents)))
+            + Tile("All bills", Figures.Dollars(Statements.Sum(statement => statement.AmountDueCents)))
             + (payoutWh > 0 ? Tile("Cashed out", $"{Figures.RoughKwh(payoutWh)} kWh") : "")
-            + Tile("Solar Bank at the end", Figures.Bank(Statements[^1]));
+            + Tile("Bank at the end", Figures.Bank(Statements[^1]));
     }
 
     private string CycleCharts()

@@ -35,6 +35,37 @@ public sealed class ReadingsReplayTests : IDisposable
     }
 
     [TestMethod]
+    [DataRow("2036-02-07T06:28")]
+    [DataRow("2000-01-02T00:00")]
+    public void A_clock_jump_is_refused_and_closes_no_cycle(string wild)
+    {
+        ReplayResult result = _site.Replay($"{Site.ReadingsHeader}2023-06-06T10:00,1,0\n{wild},1.1,0\n2023-06-06T10:02,1.2,0\n");
+
+        Statement statement = result.Statements.Single();
+        Assert.AreEqual((false, 200, 1), (statement.Closed, statement.TotalWh(Flow.Delivered), result.RefusedTimesUtc.Count));
+    }
+
+    [TestMethod]
+    [DataRow("8388.600", "0.005", "8388.608", "13")]
+    [DataRow("2147483.647", "2147483.648", "4294967.296", "1")]
+    public void A_register_that_wraps_keeps_counting(string beforeKwh, string afterKwh, string wrapKwh, string wh)
+    {
+        string rows = $"2023-06-06T10:00,{beforeKwh},0\n2023-06-06T10:01,{afterKwh},0\n";
+
+        var output = Site.Json("replay", _site.Folder.Write("data.csv", Site.ReadingsHeader + rows), "--wraps-at", wrapKwh);
+
+        Assert.AreEqual(wh, Site.Column(output, "deliveredWh"));
+    }
+
+    [TestMethod]
+    public void A_skipped_yearly_reading_is_no_clock_jump()
+    {
+        ReplayResult result = _site.Replay($"{Site.ReadingsHeader}2020-01-01,0,0\n2021-01-01,10,0\n2023-01-01,30,0\n");
+
+        Assert.AreEqual((36, 30_000), (result.Statements.Count, result.Statements.Sum(s => s.TotalWh(Flow.Delivered))));
+    }
+
+    [TestMethod]
     public void Both_directions_count_on_each_side_of_a_period_boundary()
     {
         Statement s = _site.Replay(Site.ReadingsHeader + "2023-06-06T14:59,1.0,2.0\n2023-06-06T15:01,1.2,2.1\n").Statements.Single();

@@ -43,6 +43,14 @@ public sealed class ReportTests : IDisposable
     }
 
     [TestMethod]
+    public void A_year_has_twelve_fixed_fees_however_short_the_data()
+    {
+        string data = _folder.Write("data.csv", Site.Intervals("2023-06-30T12:00-06:00", 24, "0,0,0"));
+
+        Assert.AreEqual(12 * 559, (long)Site.Json("compare", data)["outcomes"]![0]!["costPerYearCents"]!);
+    }
+
+    [TestMethod]
     public void The_page_keeps_user_text_as_text_and_fetches_nothing()
     {
         string data = _folder.Write("a&b's.csv", Site.Intervals("2023-06-06T00:00-06:00", 24, "1,0.5,1"));

@@ -6,6 +6,7 @@ using NetMeter.Cli.Output;
 using NetMeter.Cli.Tariffs;
 using NetMeter.Core.Billing;
 using NetMeter.Core.Configuration;
+using NetMeter.Core.Tariffs;
 using NetMeter.Core.Time;
 using NetMeter.Desktop;
 using NetMeter.Intervals;
@@ -94,7 +95,12 @@ internal sealed class CompareCommand
             throw new InputException($"{path}: a comparison needs two readings that the firmware believes");
         }
 
-        var outcome = new Outcome(label, setup.Settings.Election, result.Statements, SecondPass.Settle(result.Statements, setup));
+        var outcome = new Outcome(label, setup.Settings.Election, result.Statements, SecondPass.Settle(result.Statements, setup))
+        {
+            FixedFeeCents = setup.Tariff.Fees.Zip(result.Statements[0].Fees)
+                .Where(fee => fee.First is { Kind: FeeKind.PerCycle, Offset: false })
+                .Sum(fee => fee.Second.Cents),
+        };
         return new Trial(outcome, result, setup.Tariff.Zone, map);
     }
 

@@ -11,6 +11,12 @@ internal static class EventNotes
 
     public static void Print(ReplayResult result, LocalZone zone)
     {
+        foreach (DateTime timeUtc in result.RefusedTimesUtc)
+        {
+            string time = TimeText.Local(Replayer.UnixMs(timeUtc), zone);
+            Console.Error.WriteLine($"warning: refused the reading of {time}: so far from all others, its clock must have jumped");
+        }
+
         DeviceEvent[] doubts =
         [
             .. result.Events.Where(

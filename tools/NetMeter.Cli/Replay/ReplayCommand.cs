@@ -26,6 +26,12 @@ internal sealed class ReplayCommand
         Description = "Publish every read, event and statement there, and end once all are acknowledged.",
     };
 
+    private readonly Option<decimal?> _wrap = new("--wraps-at")
+    {
+        HelpName = "KWH",
+        Description = "For a readings file: where the net meter's registers return to zero, such as 100000.",
+    };
+
     private readonly SiteFlags _site;
     private readonly FileFlags _fileFlags;
     private IAnsiConsole? _progressConsole;
@@ -35,7 +41,7 @@ internal sealed class ReplayCommand
         command.Add(_file);
         command.Add(_tariff);
         _site = new SiteFlags(command).WithElection().WithMetering().WithSettings().WithAccount();
-        Array.ForEach<Option>([_json, _report, _check, _broker], command.Add);
+        Array.ForEach<Option>([_wrap, _json, _report, _check, _broker], command.Add);
         _site.With("--id", "id", "ID", "The meter's name in MQTT topics. Default: replay.");
         _site.With("--key", "key", "HEX", "Sign what is published. Other users can see a flag, so prefer a --settings file.");
         _fileFlags = FileFlags.AddForIntervals(command);
@@ -50,6 +56,13 @@ internal sealed class ReplayCommand
         command.SetAction(new ReplayCommand(command).Run);
         return command;
     }
+
+    private static long ToWrapWh(decimal? kwh, EnergyFile file) => kwh switch
+    {
+        null => 0,
+        >= 1 and <= 1_000_000_000 when file is ReadingsFile => (long)(kwh * 1000),
+        _ => throw new InputException($"--wraps-at {kwh}: give 1 to 1,000,000,000 kWh, and a file of register readings"),
+    };
 
     private void Run(ParseResult parsed)
     {
@@ -70,11 +83,12 @@ internal sealed class ReplayCommand
         var setup = new ReplaySetup(settings, tariff.Tariff, new SystemCrypto())
         {
             Account = account,
+            WrapWh = ToWrapWh(parsed.GetValue(_wrap), file),
             OnRead = report is null ? null : map.Add,
         };
         ReplayResult result = parsed.GetValue(_broker) is { } url ? PlayTo(url, file, setup) : Play(file, setup);
         EventNotes.Print(result, zone);
-        AccountFile.WarnOfUnused(account.Where(line => line.UtcMs > Replayer.UnixMs(file.EndUtc)));
+        AccountFile.WarnOfUnused(account.Where(line => result.Statements is not [.., var last] || line.UtcMs > last.ToUtcMs));
 
         IReadOnlyList<Gap> gaps = (file as IntervalFile)?.Gaps ?? [];
         if (parsed.GetValue(_json))

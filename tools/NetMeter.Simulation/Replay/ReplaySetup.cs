@@ -14,6 +14,9 @@ public sealed record ReplaySetup(Settings Settings, Tariff Tariff, ICrypto Crypt
     /// <summary>In order of time.</summary>
     public IReadOnlyList<AccountLine> Account { get; init; } = [];
 
+    /// <summary>Where the net meter's registers return to zero, or 0 if they never do.</summary>
+    public long WrapWh { get; init; }
+
     /// <summary>No virtual time passes during a call, so this link must have finished each one when it returns.</summary>
     public IBrokerLink? Broker { get; init; }
 
@@ -25,7 +28,11 @@ public sealed record ReplaySetup(Settings Settings, Tariff Tariff, ICrypto Crypt
 }
 
 /// <summary>All that the firmware made of a file. The last statement may be the open cycle's.</summary>
-public sealed record ReplayResult(IReadOnlyList<Statement> Statements, IReadOnlyList<DeviceEvent> Events, long ReadCount);
+public sealed record ReplayResult(IReadOnlyList<Statement> Statements, IReadOnlyList<DeviceEvent> Events, long ReadCount)
+{
+    /// <summary>The times of readings that were left out, since the clock that stamped them had jumped.</summary>
+    public IReadOnlyList<DateTime> RefusedTimesUtc { get; init; } = [];
+}
 
 /// <summary>A command for a moment in the account's life. A change of tariff has the new <see cref="Tariff"/>.</summary>
 public sealed record AccountLine(string File, int Line, long UtcMs, string Command, Tariff? Tariff = null)

@@ -12,6 +12,7 @@ public sealed class Replayer
     private readonly ReplaySetup _setup;
     private readonly VirtualBoard _board;
     private readonly AccountScript _script;
+    private readonly DateTime[] _refusedTimesUtc;
     private readonly long _startUtcMs;
     private readonly long _endUtcMs;
     private long _deliveredWh;
@@ -21,7 +22,8 @@ public sealed class Replayer
     private Replayer(EnergyFile file, ReplaySetup setup)
     {
         _setup = setup;
-        _startUtcMs = UnixMs(file.StartUtc);
+        _refusedTimesUtc = file is ReadingsFile readings ? ClockJumps.Find(readings) : [];
+        _startUtcMs = UnixMs(_refusedTimesUtc.Contains(file.StartUtc) ? ((ReadingsFile)file).Rows.ElementAt(1).TimeUtc : file.StartUtc);
         _endUtcMs = UnixMs(file.EndUtc);
 
         // An interval file states what happened, so none of it may be set aside as too much.
@@ -48,7 +50,7 @@ public sealed class Replayer
             replayer.Play((ReadingsFile)file);
         }
 
-        return replayer._board.Finish();
+        return replayer._board.Finish() with { RefusedTimesUtc = replayer._refusedTimesUtc };
     }
 
     public static long UnixMs(DateTime utc) => (utc.Ticks - DateTime.UnixEpoch.Ticks) / TimeSpan.TicksPerMillisecond;
@@ -59,7 +61,7 @@ public sealed class Replayer
     {
         // A standard net meter has one register, so its file may leave the other column empty.
         bool hasOneRegister = _setup.Settings.Terms.NetRegister && file.Rows.All(row => row.ReceivedWh is null);
-        foreach (ReadingRow row in file.Rows)
+        foreach (ReadingRow row in file.Rows.Where(row => !_refusedTimesUtc.Contains(row.TimeUtc)))
         {
             _board.Meters.Show(hasOneRegister ? row with { ReceivedWh = 0 } : row);
             RunAt(UnixMs(row.TimeUtc));

@@ -30,7 +30,7 @@ public sealed class VirtualBoard
         _ports = new DevicePorts(_clock, new MemoryFlash(), setup.Crypto) { Bus = Meters.Bus, Rtc = _clock, Broker = setup.Broker };
         _clock.UtcMs = startUtcMs;
         _clock.PowerUp();
-        Device = new Device(_ports, VirtualMeters.Adapt(setup.Settings, leastMaxPowerKw), setup.Tariff.Text);
+        Device = new Device(_ports, VirtualMeters.Adapt(setup.Settings, leastMaxPowerKw, setup.WrapWh), setup.Tariff.Text);
     }
 
     public Device Device { get; private set; }

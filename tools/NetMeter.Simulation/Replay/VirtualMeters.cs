@@ -50,7 +50,7 @@ public sealed class VirtualMeters
         key is "poll-seconds" or "max-power-kw" or "mqtt.pace-ms" or "mqtt.url" || key.Split('.')[0] is "net" or "production";
 
     /// <summary>The site's settings as a file, with these meters in place of its own.</summary>
-    internal static string Adapt(Settings site, long leastMaxPowerKw)
+    internal static string Adapt(Settings site, long leastMaxPowerKw, long wrapWh)
     {
         var values = Settings.Keys().Zip(site.Values()).ToDictionary();
         decimal maxPowerKw = decimal.Parse(values["max-power-kw"].Replace(',', '.'), CultureInfo.InvariantCulture);
@@ -60,7 +60,7 @@ public sealed class VirtualMeters
         }
 
         values["net.meter"] = "custom";
-        values["net.map"] = site.Terms.NetRegister ? Backwards : BothWays;
+        values["net.map"] = (site.Terms.NetRegister ? Backwards : BothWays) + (wrapWh > 0 ? $" wrap={wrapWh}" : "");
         values["production.meter"] = site.Terms.HasProductionMeter ? "custom" : "none";
         values["production.map"] = site.Terms.HasProductionMeter ? OneWay : "";
         values["max-power-kw"] = Math.Max(maxPowerKw, leastMaxPowerKw).ToString(CultureInfo.InvariantCulture);
