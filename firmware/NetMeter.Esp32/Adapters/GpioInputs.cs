@@ -1,0 +1,46 @@
+using System.Device.Gpio;
+using NetMeter.Core.Ports;
+using NetMeter.Esp32.Logic;
+
+namespace NetMeter.Esp32.Adapters;
+
+/// <summary>One pulse input, counted one way or another.</summary>
+internal interface IPulseCounter
+{
+    void Configure(bool bothEdges, int debounceMs);
+
+    long Count();
+}
+
+/// <summary>The three pulse inputs, and the power-fail input, which is active low.</summary>
+internal sealed class GpioInputs : IPulseInputs, IPowerFailInput
+{
+    private readonly GpioController _gpio;
+    private readonly PinMap _pins;
+    private readonly IPulseCounter?[] _counters = new IPulseCounter?[3];
+    private readonly GpioPin? _powerFail;
+
+    public GpioInputs(GpioController gpio, PinMap pins)
+    {
+        _gpio = gpio;
+        _pins = pins;
+        _powerFail = pins.Has(Signal.PowerFail) ? gpio.OpenPin(pins.Pin(Signal.PowerFail), ModeOf(Signal.PowerFail)) : null;
+    }
+
+    public void Configure(int input, bool bothEdges, int debounceMs)
+    {
+        Signal signal = Signal.PulseDelivered + input;
+        if (_pins.Has(signal))
+        {
+            int pin = _pins.Pin(signal);
+            _counters[input] ??= _pins.HardwareCounter ? new HardwareCounter(pin) : new DebouncedCounter(_gpio, pin, ModeOf(signal));
+            _counters[input]!.Configure(bothEdges, debounceMs);
+        }
+    }
+
+    public long Count(int input) => _counters[input] is IPulseCounter counter ? counter.Count() : -1;
+
+    public bool IsFailing() => _powerFail != null && _powerFail.Read() == PinValue.Low;
+
+    private PinMode ModeOf(Signal signal) => _pins.CanPullUp(signal) ? PinMode.InputPullUp : PinMode.Input;
+}
