@@ -22,6 +22,7 @@ internal static class CommandLine
         Live.EmulateCommand.Create(),
 
         // Boards in the field
+        Flash.FlashCommand.Create(),
         Field.ProvisionCommand.Create(),
         Field.ReadCommand.Create(),
 
