@@ -91,6 +91,19 @@ internal sealed class SiteFlags
         return settings;
     }
 
-    public IReadOnlyList<AccountLine> ReadAccount(ParseResult parsed, LocalZone zone) =>
-        parsed.GetValue(_account) is { } path ? AccountFile.Read(path, zone) : [];
+    public IReadOnlyList<AccountLine> ReadAccount(ParseResult parsed, LocalZone zone)
+    {
+        if (parsed.GetValue(_account) is not { } path)
+        {
+            return [];
+        }
+
+        IReadOnlyList<AccountLine> lines = AccountFile.Read(path, zone);
+        if (lines.Count == 0)
+        {
+            Console.Error.WriteLine($"warning: {path} has no command");
+        }
+
+        return lines;
+    }
 }
