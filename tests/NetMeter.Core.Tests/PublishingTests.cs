@@ -87,6 +87,17 @@ public class PublishingTests
     }
 
     [TestMethod]
+    public void A_refusal_is_not_sent_until_a_power_cut_could_not_undo_it()
+    {
+        Bench bench = new Bench("2023-06-06", Keyed).Boot();
+        bench.Files.WritesFail = true;
+        Check.Equal("", Send(bench, Command(bench, 1, "elect cash-out")));
+        bench.Files.WritesFail = false;
+        bench.Run(Minute, 10 * Second);
+        Check.Has("\"id\":1,\"result\":\"refused\"", bench.Broker.Last("acks"));
+    }
+
+    [TestMethod]
     public void Resend_time_and_tariff_work_from_the_head_end()
     {
         Bench bench = new Bench("2023-06-06", Keyed) { ImportW = 1000 }.Boot();

@@ -152,7 +152,9 @@ internal sealed class RegisterGuard
         RunLength = 0;
     }
 
-    /// <summary>A wrap counts only on a register so large that the longest outage turns it by little. On another, any reset would pass.</summary>
+    /// <summary>
+    /// A wrap counts only on a register so large that the longest outage turns it by little. On another, any reset would pass.
+    /// </summary>
     private long StepOverAnyDowntime(long readingWh, long resolutionWh, long modulusWh)
     {
         bool large = modulusWh / 8 > MaxPowerW * (BillingClock.MaxDowntimeMs / Calendar.HourMs);

@@ -28,19 +28,23 @@ internal sealed class RemoteCommands
 
     public bool HasAck => _result != null;
 
-    /// <summary>The acknowledgement claims a change, so it must wait for the commit.</summary>
-    public bool AckNeedsCommit => _id != 0 && _result != null && _result.Ok;
+    /// <summary>
+    /// The acknowledgement is final only once its id is committed. Until then a power cut would let a copy of the command run.
+    /// </summary>
+    public bool AckNeedsCommit { get; private set; }
 
     public void Receive(byte[] payload, long nowMs)
     {
         DeviceState state = _device.Vault.State;
         _id = 0;
         _duplicate = false;
+        AckNeedsCommit = false;
         try
         {
             CommandMessage message = Authenticate(payload);
             _id = message.Id;
             _result = Run(message, state, nowMs);
+            AckNeedsCommit = true;
         }
         catch (BadInputException e)
         {
@@ -60,7 +64,11 @@ internal sealed class RemoteCommands
         json.Bool("duplicate", _duplicate).String("message", _result.Message);
     }
 
-    public void AckDelivered() => _result = null;
+    public void AckDelivered()
+    {
+        _result = null;
+        AckNeedsCommit = false;
+    }
 
     private static void Refuse(bool wrong, string cause)
     {
