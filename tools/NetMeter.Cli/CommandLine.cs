@@ -20,6 +20,7 @@ internal static class CommandLine
         // Running and testing the firmware
         Live.RunCommand.Create(),
         Live.EmulateCommand.Create(),
+        Simulate.SimulateCommand.Create(),
 
         // Boards in the field
         Flash.FlashCommand.Create(),

@@ -1,0 +1,182 @@
+namespace NetMeter.Simulation.Auditing;
+
+/// <summary>
+/// Holds one flow's published registers, in order of time, against its true energy. Wherever the meter was read at the very end of an
+/// interval the two must agree exactly, and that read becomes the anchor for the next. So no tolerance carries over.
+/// </summary>
+internal sealed class FlowAudit
+{
+    private readonly int _flow;
+    private readonly IReadOnlyList<Gap> _gaps;
+    private readonly long _roundingWh;
+    private readonly Contract _contract;
+    private readonly Findings _findings;
+
+    /// <summary>For each gap, the most that it and all before it may have lost.</summary>
+    private readonly long[] _lossWh;
+    private Registers _anchor = new();
+    private int _anchorGap;
+
+    /// <summary>The last gap that ends by the time being checked.</summary>
+    private int _before;
+
+    public FlowAudit(int flow, FlowWitness witness, Contract contract, Findings findings)
+    {
+        _flow = flow;
+        _gaps = witness.Gaps;
+        _roundingWh = witness.RoundingWh;
+        _contract = contract;
+        _findings = findings;
+        _lossWh = new long[_gaps.Count];
+        for (int i = 1; i < _gaps.Count; i++)
+        {
+            Gap gap = _gaps[i];
+            long unreadWh = gap.IsRestarted ? gap.ResumedWh - _gaps[i - 1].To.Wh : 0;
+            long nettedWh = gap.OppositeWh - _gaps[i - 1].OppositeWh;
+            _lossWh[i] = _lossWh[i - 1] + Math.Min(EnergyWh(i), gap.CutLossWh + unreadWh + nettedWh);
+        }
+    }
+
+    /// <summary>How many reads had to match the truth to the Wh.</summary>
+    public int ExactReads { get; private set; }
+
+    private string Name => Registers.FlowNames[_flow];
+
+    public void CheckRead(PublishedRead read, PublishedRead? previous)
+    {
+        int after = Seek(read.EndMs);
+        bool silent = read.Has(_flow == 2 ? "production-silent" : "net-silent");
+        CheckTotal(read, read.Wh, read.EndMs, read.EndMs, after, evenly: !silent);
+        (Sample darkFrom, Sample darkTo) = _gaps[after].Dark;
+        if (previous?.EndMs == read.EndMs - Denver.Quarter && read.Wh.Total(_flow) > previous.Wh.Total(_flow) && IsEven(after)
+            && darkFrom.AtMs < previous.EndMs - Denver.Minute && darkTo.AtMs > read.EndMs + Denver.Minute && !read.Has("estimated"))
+        {
+            _findings.Add("flag", $"{Describe(read)} lies within a gap of {Name}, and is not flagged as estimated");
+        }
+
+        if (_gaps[after].To.Wh == _gaps[_before].To.Wh)
+        {
+            ExactReads += _lossWh[_before] == _lossWh[_anchorGap] ? 1 : 0;
+            CheckPeriods(read, read.Wh, _before);
+            _anchor = read.Wh;
+            _anchorGap = _before;
+        }
+    }
+
+    /// <param name="statement">A closed cycle. The time of an early close is published only to the second.</param>
+    /// <param name="settled">The energy of it and of all cycles before.</param>
+    public void CheckStatement(PublishedStatement statement, Registers settled)
+    {
+        long latestMs = statement.ToMs + (statement.ToMs % Denver.Quarter == 0 ? 0 : Denver.Second);
+        int after = Seek(statement.ToMs);
+        for (int i = after + 1; i < _gaps.Count && _gaps[i - 1].To.AtMs < latestMs + Denver.Day; i++)
+        {
+            after = _gaps[i].EarliestMs < latestMs ? i : after;
+        }
+
+        CheckTotal(statement, settled, statement.ToMs, latestMs, after, evenly: !statement.Json.Flag("incomplete"));
+        CheckPeriods(statement, settled, after);
+    }
+
+    private static string Describe(object record) => record switch
+    {
+        PublishedRead read => $"read {read.Seq} of {Denver.Iso(read.EndMs)} {read.Flags}",
+        PublishedStatement statement => $"the statements up to {statement.Cycle} of {Denver.Iso(statement.ToMs)}",
+        _ => "",
+    };
+
+    private static decimal Between(Sample from, Sample to, long atMs) =>
+        from.Wh + ((decimal)(to.Wh - from.Wh) * (atMs - from.AtMs) / (to.AtMs - from.AtMs));
+
+    private long EnergyWh(int gap) => _gaps[gap].To.Wh - _gaps[gap - 1].To.Wh;
+
+    private bool IsEven(int gap) =>
+        gap > 0 && (_gaps[gap].Troubles & ~(Troubles.PowerCut | Troubles.Wrapped)) == 0 && _lossWh[gap] == _lossWh[gap - 1]
+            && _gaps[gap].DarkMs > 0;
+
+    /// <summary>Returns the first gap that ends at or after the time.</summary>
+    private int Seek(long atMs)
+    {
+        while (_before + 1 < _gaps.Count && _gaps[_before + 1].To.AtMs <= atMs)
+        {
+            _before++;
+        }
+
+        return _gaps[_before].To.AtMs >= atMs ? _before : Math.Min(_before + 1, _gaps.Count - 1);
+    }
+
+    private void CheckTotal(object record, Registers wh, long earliestMs, long latestMs, int after, bool evenly)
+    {
+        Sample first = _gaps[_before].To;
+        Sample last = _gaps[after].To;
+        long leastWh = first.Wh;
+        long mostWh = last.Wh;
+        (Sample darkFrom, Sample darkTo) = _gaps[after].Dark;
+        if (evenly && after == _before + 1 && IsEven(after) && darkFrom.AtMs < earliestMs && latestMs < darkTo.AtMs)
+        {
+            // The split is by time, between some read before the silence and some read after it.
+            leastWh = (long)Math.Floor(Between(darkFrom with { Wh = first.Wh }, last with { Wh = darkTo.Wh }, earliestMs));
+            mostWh = (long)Math.Ceiling(Between(first with { Wh = darkFrom.Wh }, darkTo with { Wh = last.Wh }, latestMs));
+        }
+
+        long offsetWh = _anchor.Total(_flow) - _gaps[_anchorGap].To.Wh;
+        long startWh = _gaps[0].To.Wh;
+        leastWh += Math.Max(offsetWh - (_lossWh[_before] - _lossWh[_anchorGap]) - _roundingWh, -startWh - _lossWh[_before] - _roundingWh);
+        mostWh += Math.Min(offsetWh, -startWh) + _roundingWh;
+        long totalWh = wh.Total(_flow);
+        if (totalWh < leastWh || totalWh > mostWh)
+        {
+            _findings.Add(totalWh < leastWh ? "lost"
+                : "invented", $"{Name} of {Describe(record)} is {totalWh}; the truth is {leastWh} to {mostWh}");
+        }
+    }
+
+    /// <summary>Since the anchor, a period may have gained only the energy of the gaps that touch it.</summary>
+    private void CheckPeriods(object record, Registers wh, int lastGap)
+    {
+        Span<long> mostWh = stackalloc long[Registers.Columns];
+        for (int gap = _anchorGap + 1; gap <= lastGap; gap++)
+        {
+            if (EnergyWh(gap) > 0)
+            {
+                Allow(gap, mostWh);
+            }
+        }
+
+        for (int period = 0; period < Registers.Columns; period++)
+        {
+            long gainWh = wh[_flow, period] - _anchor[_flow, period];
+            if (gainWh < 0 || gainWh > mostWh[period] + _roundingWh)
+            {
+                _findings.Add("period",
+                    $"{Registers.Name(_flow, period)} gained {gainWh} by {Describe(record)}; at most {mostWh[period]} belong there");
+            }
+        }
+    }
+
+    private void Allow(int index, Span<long> mostWh)
+    {
+        Gap gap = _gaps[index];
+        long energyWh = EnergyWh(index);
+        Span<long> timeMs = stackalloc long[Registers.Columns];
+        Span<long> quarters = stackalloc long[Registers.Columns];
+        long fromMs = gap.EarliestMs - (gap.EarliestMs < _gaps[index - 1].To.AtMs ? 1 : 0);
+        for (long atMs = fromMs - (fromMs % Denver.Quarter); atMs < gap.LatestMs; atMs += Denver.Quarter)
+        {
+            int period = _contract.PeriodAt(atMs);
+            timeMs[period] += Math.Min(atMs + Denver.Quarter, gap.LatestMs) - Math.Max(atMs, fromMs);
+            quarters[period]++;
+        }
+
+        long aroundWh = energyWh - (gap.Dark.To.Wh - gap.Dark.From.Wh);
+        for (int period = 0; period < RateSheet.Unclassified; period++)
+        {
+            long shareWh = IsEven(index) ? aroundWh + (long)((decimal)energyWh * timeMs[period] / gap.DarkMs) + quarters[period] : energyWh;
+            mostWh[period] += timeMs[period] == 0 ? 0 : Math.Min(energyWh, shareWh);
+        }
+
+        // A tariff that is gone can no longer place what is read late.
+        bool outlivedTariff = fromMs < _contract.TariffChangeMs && _contract.TariffChangeMs < gap.LatestMs;
+        mostWh[RateSheet.Unclassified] += gap.IsUndated || outlivedTariff ? energyWh : 0;
+    }
+}

@@ -1,0 +1,76 @@
+using System.Globalization;
+using NetMeter.Simulation.Auditing;
+
+namespace NetMeter.Simulation.Faults;
+
+/// <summary>An installation: its meters (the net meter, then any production meter), its board and its contract.</summary>
+internal sealed record Site(VirtualMeter[] Meters, Contract Contract)
+{
+    public const string Id = "sim";
+
+    public static readonly byte[] Key = [.. Enumerable.Range(1, 32).Select(i => (byte)i)];
+
+    public int PollSeconds { get; init; } = 60;
+
+    public long MaxPulseLossWh { get; init; } = 100;
+
+    public bool HasPowerFailInput { get; init; }
+
+    /// <summary>How long a Modbus request takes.</summary>
+    public long ReplyMs { get; init; }
+
+    public long RtcDriftPpm { get; init; }
+
+    public bool HasBroker { get; init; } = true;
+
+    public string Settings => string.Concat(Meters.Select(meter => meter.Settings)) + string.Create(CultureInfo.InvariantCulture, $"""
+        id = {Id}
+        key = {Convert.ToHexString(Key)}
+        mqtt.url = {(HasBroker ? "mqtt://broker" : "")}
+        homeassistant = off
+        poll-seconds = {PollSeconds}
+        pulse.max-loss-wh = {MaxPulseLossWh}
+        read-day = {Contract.ReadDay}
+        election = {Contract.Election}
+        pv.kw-dc = 6
+        rec.payment = {Contract.RecPayment}
+        rec.price = {Contract.RecDollarsPerKwh}
+        rec.estimate-kwh = {(Contract.RecEstimateKwh == 0 ? "" : Contract.RecEstimateKwh)}
+        garden.share-percent = {Contract.GardenSharePercent}
+        garden.rate = {Contract.GardenDollarsPerKwh}
+        """);
+
+    public static Site Draw(World world)
+    {
+        Dice dice = world.Dice;
+        VirtualMeter Pulses(bool isProduction) =>
+            new PulseSource(world, isProduction, dice.Pick("s0", "kyz"), dice.Pick(1000, 1000, 100, 800, 3200));
+
+        bool netRegister = dice.Percent(12);
+        VirtualMeter net = netRegister ? new BusSource(world, false, MeterModel.StandardNet)
+            : dice.Percent(22) ? Pulses(false)
+            : new BusSource(world, false, dice.Pick<MeterModel>(MeterModel.TwoWay));
+        VirtualMeter? production = dice.Percent(35) ? null
+            : dice.Percent(20) ? Pulses(true)
+            : new BusSource(world, true, dice.Percent(30) ? MeterModel.Inverter : dice.Pick<MeterModel>(MeterModel.TwoWay));
+        world.BothWays = !netRegister;
+        world.ExportPercent = dice.Pick(35, 50, 65);
+        var contract = new Contract(dice.Pick(1, 1, 8, 9, 10, 15, 29, 31), dice.Pick("cash-out", "cash-out", "rollover", "rollover-kwh"))
+        {
+            NetRegister = netRegister,
+            RecPayment = dice.Pick("none", "monthly", "yearly"),
+            RecDollarsPerKwh = dice.Between(1, 9000) / 100_000m,
+            RecEstimateKwh = production is null ? dice.Between(4000, 12_000) : 0,
+            GardenSharePercent = dice.Percent(60) ? dice.Scaled(10, 20_000) / 10_000m : 0,
+            GardenDollarsPerKwh = dice.Between(10_000, 16_000) / 100_000m,
+        };
+        return new Site(production is null ? [net] : [net, production], contract)
+        {
+            PollSeconds = dice.Pick(7, 10, 30, 60, 60, 60, 120, 300),
+            MaxPulseLossWh = dice.Pick(100, 100, 250),
+            HasPowerFailInput = dice.Percent(50),
+            ReplyMs = dice.Pick(0, 0, 0, 35),
+            RtcDriftPpm = dice.Between(-8, 8),
+        };
+    }
+}
