@@ -7,6 +7,7 @@ var benchmarks = new RootCommand("NetMeter's benchmarks. Run one with: dotnet ru
     NetMeter.Benchmarks.Replay.SpeedBenchmark.Create(),
 
     // The head-end
+    NetMeter.Benchmarks.CollectorBenchmark.Create(),
 
     // The firmware
 };

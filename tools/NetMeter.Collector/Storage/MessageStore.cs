@@ -19,7 +19,7 @@ internal static class MessageStore
         ON CONFLICT (device, epoch, stream) DO UPDATE SET
             complete_seq = CASE WHEN $4 <= s.complete_seq + 1 THEN GREATEST(s.complete_seq, $5) ELSE s.complete_seq END,
             newest_seq = GREATEST(s.newest_seq, $5),
-            overdue_seq = CASE WHEN s.due_ms IS NULL THEN GREATEST(s.newest_seq, $5) ELSE s.overdue_seq END,
+            overdue_seq = CASE WHEN s.due_ms IS NULL OR s.due_ms = $6 THEN GREATEST(s.newest_seq, $5) ELSE s.overdue_seq END,
             due_ms = CASE WHEN $4 <= s.complete_seq + 1 AND $5 >= s.newest_seq THEN NULL ELSE COALESCE(s.due_ms, $6) END
         WHERE GREATEST(s.newest_seq, $5) > s.complete_seq
         """;
