@@ -37,6 +37,7 @@ internal sealed class BrokerConnection : IDisposable
         {
             MqttClientOptions options = MqttOptions.From(broker);
             options.ClientId = clientId;
+            ((MqttClientTcpOptions)options.ChannelOptions).StreamProvider = BulkStream.Provider;
             return options;
         }
         catch (Exception e) when (e is AuthenticationException or System.Security.Cryptography.CryptographicException)
@@ -117,8 +118,9 @@ internal sealed class BrokerConnection : IDisposable
                 await exchange();
             }
         }
-        catch (Exception e) when (e is MQTTnet.Exceptions.MqttCommunicationException or OperationCanceledException or InvalidOperationException)
+        catch (Exception)
         {
+            // A connection that ends meanwhile shows as almost anything in MQTTnet, even as a null reference.
             _ended.TrySetResult();
         }
     }
