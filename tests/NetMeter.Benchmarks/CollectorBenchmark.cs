@@ -28,6 +28,9 @@ internal sealed class CollectorBenchmark : IDisposable
     private int _records;
     private int _faults;
 
+    /// <summary>This process's, for each message of the last drain.</summary>
+    private double _cpuMicroseconds;
+
     public static Command Create()
     {
         var meters = new Option<int>("--meters") { DefaultValueFactory = _ => 1000 };
@@ -70,12 +73,14 @@ internal sealed class CollectorBenchmark : IDisposable
             double rate = Drain(databases[round]);
             double after = _messages / RunBare((2 * round) + 1, "-C", $"{_messages}").TotalSeconds;
             ratios.Add(rate / Math.Max(before, after));
-            Console.WriteLine($"messages/s: mosquitto_sub {before:N0}, with MQTT 5 {after:N0}; collector on SQLite {rate:N0}; ratio {ratios[^1]:F2}");
+            Console.WriteLine(
+                $"messages/s: mosquitto_sub {before:N0}, with MQTT 5 {after:N0}; "
+                + $"collector on SQLite {rate:N0} ({_cpuMicroseconds:F0} us of CPU each); ratio {ratios[^1]:F2}");
         }
 
         if (postgres is not null)
         {
-            Console.WriteLine($"messages/s: collector on PostgreSQL {Drain(postgres):N0}");
+            Console.WriteLine($"messages/s: collector on PostgreSQL {Drain(postgres):N0} ({_cpuMicroseconds:F0} us of its CPU each)");
             using var stored = new Stored(postgres);
             Console.WriteLine($"bytes a record in PostgreSQL: {stored.Rows("SELECT pg_total_relation_size('messages') / count(*) FROM messages")[0]}");
         }
@@ -111,21 +116,21 @@ internal sealed class CollectorBenchmark : IDisposable
         Console.WriteLine($"{meterCount:N0} meters sent {_messages:N0} messages in {time.Elapsed.TotalSeconds:F1} s: {collector.Tally}");
         Console.WriteLine(string.Join(", ", sent.GroupBy(m => m.Subtopic).Select(topic => $"{topic.Key} {topic.Average(m => m.Payload.Length):F0} bytes")));
         Audit(database);
-
-        // The fleet is done, and its garbage is not the collector's to pay for.
         _meters.ForEach(meter => meter.Link.Sent.Clear());
-        sent.Clear();
-        GC.Collect();
     }
 
     /// <summary>From before the database is opened until the last record is committed.</summary>
     private double Drain(string database)
     {
+        // What the fleet and the audits left behind is not the collector's to pay for.
+        GC.Collect();
+        TimeSpan cpuBefore = Environment.CpuUsage.TotalTime;
         var time = Stopwatch.StartNew();
         using (var collector = new RunningCollector(Options(database)))
         {
             WaitForAll(collector);
             time.Stop();
+            _cpuMicroseconds = (Environment.CpuUsage.TotalTime - cpuBefore).TotalMicroseconds / _messages;
         }
 
         Audit(database);

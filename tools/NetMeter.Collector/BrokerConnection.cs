@@ -1,6 +1,9 @@
 using System.Buffers;
 using System.Security.Authentication;
 using MQTTnet;
+using MQTTnet.Formatter;
+using MQTTnet.LowLevelClient;
+using MQTTnet.Packets;
 using MQTTnet.Protocol;
 using NetMeter.Core.Ports;
 using NetMeter.Desktop;
@@ -8,26 +11,26 @@ using NetMeter.Intervals;
 
 namespace NetMeter.Collector;
 
-/// <summary>One connection of the head-end. It is never reused, so an acknowledgement cannot reach a later connection's message.</summary>
-internal sealed class BrokerConnection : IDisposable
-{
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(15);
-    private readonly IMqttClient _client = new MqttClientFactory().CreateMqttClient();
-    private readonly TaskCompletionSource _ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
+/// <summary>A message as it came. Its packet id is 0 if it needs no acknowledgement.</summary>
+internal readonly record struct Delivery(BrokerConnection Connection, ushort PacketId, string Topic, ReadOnlyMemory<byte> Payload);
 
-    public BrokerConnection(Func<BrokerConnection, MqttApplicationMessageReceivedEventArgs, Task> receive)
-    {
-        _client.ApplicationMessageReceivedAsync += received => receive(this, received);
-        _client.DisconnectedAsync += _ => Task.FromResult(_ended.TrySetResult());
-    }
+/// <summary>
+/// One connection of the head-end. It is never reused, so an acknowledgement cannot reach a later connection's message. It reads only as
+/// fast as <paramref name="receive"/> returns; MQTTnet's full client would read a backlog of any size into memory.
+/// </summary>
+internal sealed class BrokerConnection(Action<Delivery> receive) : IDisposable
+{
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
+    private readonly ILowLevelMqttClient _client = new MqttClientFactory().CreateLowLevelMqttClient();
+    private readonly TaskCompletionSource _ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly TaskCompletionSource<MqttSubAckPacket> _subscribed = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private volatile bool _heard = true;
+    private volatile bool _delivering;
 
     public Task Ended => _ended.Task;
 
-    /// <summary>The broker has accepted the connection, whatever became of the subscription.</summary>
-    public bool WasAccepted { get; private set; }
-
-    public static ReadOnlyMemory<byte> PayloadOf(MqttApplicationMessage message) =>
-        message.Payload.IsSingleSegment ? message.Payload.First : message.Payload.ToArray();
+    /// <summary>The socket opened and MQTT then failed, as it does when a broker does not know the protocol's version.</summary>
+    public bool FailedInHandshake { get; private set; }
 
     /// <summary>MQTT 3.1.1 with a clean session.</summary>
     /// <exception cref="InputException">The file of certificate authorities cannot be used.</exception>
@@ -55,17 +58,14 @@ internal sealed class BrokerConnection : IDisposable
         timeout.CancelAfter(Patience);
         try
         {
-            Check((await _client.ConnectAsync(options, timeout.Token)).ResultCode);
-            WasAccepted = true;
-            var subscription = new MqttClientSubscribeOptions
-            {
-                TopicFilters = [.. filters.Select(filter => new MqttTopicFilterBuilder().WithTopic(filter).WithAtLeastOnceQoS().Build())],
-            };
-            MqttClientSubscribeResult result = await _client.SubscribeAsync(subscription, timeout.Token);
-            if (result.Items.FirstOrDefault(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2) is { } refused)
-            {
-                throw new InputException($"the broker refused the subscription to {refused.TopicFilter.Topic}");
-            }
+            await _client.ConnectAsync(options, timeout.Token);
+            FailedInHandshake = true;
+            await _client.SendAsync(MqttConnectPacketFactory.Create(options), timeout.Token);
+            MqttConnAckPacket answer = Check(await _client.ReceiveAsync(timeout.Token));
+            FailedInHandshake = false;
+            _ = Task.Run(() => TryAsync(ListenAsync), CancellationToken.None);
+            _ = TryAsync(() => PingAsync(answer.ServerKeepAlive > 0 ? TimeSpan.FromSeconds(answer.ServerKeepAlive) : options.KeepAlivePeriod));
+            await SubscribeAsync([.. filters], timeout.Token);
         }
         catch (Exception e) when (e is not InputException)
         {
@@ -77,16 +77,16 @@ internal sealed class BrokerConnection : IDisposable
         }
     }
 
-    /// <summary>A failure is not reported: whoever sends a command repeats it until it has had its effect.</summary>
-    public Task PublishAsync(string topic, byte[] payload) => TryAsync(() => _client.PublishAsync(
-        new MqttApplicationMessage { Topic = topic, PayloadSegment = payload, QualityOfServiceLevel = MqttQualityOfServiceLevel.AtLeastOnce }));
+    /// <summary>At QoS 0, and a failure is not reported: whoever sends a command repeats it until it has had its effect.</summary>
+    public Task PublishAsync(string topic, byte[] payload) =>
+        TryAsync(() => _client.SendAsync(new MqttPublishPacket { Topic = topic, PayloadSegment = payload }, CancellationToken.None));
 
     /// <summary>If this fails, the broker sends the messages again.</summary>
-    public Task AcknowledgeAsync(IEnumerable<MqttApplicationMessageReceivedEventArgs> messages) => TryAsync(async () =>
+    public Task AcknowledgeAsync(IEnumerable<ushort> packetIds) => TryAsync(async () =>
     {
-        foreach (MqttApplicationMessageReceivedEventArgs message in messages)
+        foreach (ushort packetId in packetIds.Where(id => id != 0))
         {
-            await message.AcknowledgeAsync(CancellationToken.None);
+            await _client.SendAsync(new MqttPubAckPacket { PacketIdentifier = packetId }, CancellationToken.None);
         }
     });
 
@@ -96,17 +96,68 @@ internal sealed class BrokerConnection : IDisposable
         _client.Dispose();
     }
 
-    private static void Check(MqttClientConnectResultCode result)
+    private static MqttConnAckPacket Check(MqttPacket? packet) => packet switch
     {
-        if (result is MqttClientConnectResultCode.NotAuthorized or MqttClientConnectResultCode.BadUserNameOrPassword)
+        MqttConnAckPacket { ReasonCode: MqttConnectReasonCode.Success, ReturnCode: MqttConnectReturnCode.ConnectionAccepted } accepted => accepted,
+        MqttConnAckPacket { ReasonCode: MqttConnectReasonCode.NotAuthorized or MqttConnectReasonCode.BadUserNameOrPassword }
+            or MqttConnAckPacket { ReturnCode: MqttConnectReturnCode.ConnectionRefusedNotAuthorized }
+            or MqttConnAckPacket { ReturnCode: MqttConnectReturnCode.ConnectionRefusedBadUsernameOrPassword } =>
+            throw new InputException("the broker refused the user or password"),
+        MqttConnAckPacket refused => throw new IOException($"the broker refused the connection: {(refused.ReturnCode != 0 ? refused.ReturnCode : refused.ReasonCode)}"),
+        _ => throw new IOException("the broker closed the connection"),
+    };
+
+    private async Task SubscribeAsync(string[] filters, CancellationToken timeout)
+    {
+        var request = new MqttSubscribePacket
         {
-            throw new InputException("the broker refused the user or password");
+            PacketIdentifier = 1,
+            TopicFilters = [.. filters.Select(filter => new MqttTopicFilterBuilder().WithTopic(filter).WithAtLeastOnceQoS().Build())],
+        };
+        await _client.SendAsync(request, timeout);
+        if (await Task.WhenAny(_subscribed.Task, Ended).WaitAsync(timeout) == Ended)
+        {
+            throw new IOException("the broker closed the connection");
         }
 
-        if (result != MqttClientConnectResultCode.Success)
+        int refused = (await _subscribed.Task).ReasonCodes.FindIndex(code => code > MqttSubscribeReasonCode.GrantedQoS2);
+        if (refused >= 0)
         {
-            throw new IOException($"the broker refused the connection: {result}");
+            throw new InputException($"the broker refused the subscription to {filters[refused]}");
         }
+    }
+
+    private async Task ListenAsync()
+    {
+        while (await _client.ReceiveAsync(CancellationToken.None) is MqttPacket packet and not MqttDisconnectPacket)
+        {
+            _heard = true;
+            if (packet is MqttPublishPacket message)
+            {
+                _delivering = true;
+                ReadOnlySequence<byte> payload = message.Payload;
+                receive(new Delivery(this, message.PacketIdentifier, message.Topic, payload.IsSingleSegment ? payload.First : payload.ToArray()));
+                _delivering = false;
+            }
+            else if (packet is MqttSubAckPacket subscribed)
+            {
+                _subscribed.TrySetResult(subscribed);
+            }
+        }
+
+        _ended.TrySetResult();
+    }
+
+    /// <summary>Ends the connection when a ping gets no answer, unless it is this side that has stopped reading.</summary>
+    private async Task PingAsync(TimeSpan keepAlive)
+    {
+        while (await Task.WhenAny(Ended, Task.Delay(keepAlive / 2)) != Ended && (_heard || _delivering))
+        {
+            _heard = _delivering;
+            _ = TryAsync(() => _client.SendAsync(MqttPingReqPacket.Instance, CancellationToken.None));
+        }
+
+        _ended.TrySetResult();
     }
 
     private async Task TryAsync(Func<Task> exchange)

@@ -93,7 +93,7 @@ public sealed class CommandSender
     private async Task AttemptAsync(BrokerOptions broker, CancellationToken deadline)
     {
         MqttClientOptions options = BrokerConnection.Options(broker, "netmeter-" + RandomNumberGenerator.GetHexString(12, lowercase: true));
-        using var connection = new BrokerConnection((_, received) => Receive(received.ApplicationMessage));
+        using var connection = new BrokerConnection(Receive);
         try
         {
             _obstacle = null;
@@ -116,9 +116,10 @@ public sealed class CommandSender
     }
 
     /// <summary>What does not verify is only remembered as a likely cause: anyone who can publish could have sent it.</summary>
-    private Task Receive(MqttApplicationMessage message)
+    private void Receive(Delivery message)
     {
-        switch (_reader.Read(message.Topic, BrokerConnection.PayloadOf(message)))
+        _ = message.Connection.AcknowledgeAsync([message.PacketId]);
+        switch (_reader.Read(message.Topic, message.Payload))
         {
             case MeterState state:
                 _epoch.TrySetResult(state.Epoch);
@@ -136,7 +137,5 @@ public sealed class CommandSender
                 _obstacle = $"a message of {_device} was rejected ({Rejected.Name(rejected.Cause)})";
                 break;
         }
-
-        return Task.CompletedTask;
     }
 }

@@ -79,7 +79,8 @@ internal sealed class VirtualMeter : IMonotonicClock, IRealTimeClock, IDisposabl
                 throw new TimeoutException($"gave up waiting; {what?.Invoke()}");
             }
 
-            if (meters.Count(meter => meter.Step()) == 0 && !AnyLinkChanged.WaitOne(10))
+            bool busy = meters.Aggregate(false, (any, meter) => meter.Step() || any);
+            if (!busy && !AnyLinkChanged.WaitOne(10))
             {
                 foreach (VirtualMeter meter in meters.Where(meter => !meter.IsWaiting()))
                 {

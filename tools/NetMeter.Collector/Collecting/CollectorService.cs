@@ -9,12 +9,17 @@ namespace NetMeter.Collector.Collecting;
 public sealed class CollectorService : IDisposable
 {
     private const int MaxBatch = Subscriber.Window / 2;
+    private const int GatherMs = 50;
+
+    /// <summary>Well above the 20 messages that a broker sends ahead by default, where waiting for more would be in vain.</summary>
+    private const int BusyCount = 200;
+
     private const int PassEveryMs = 250;
     private const int FirstBackOffMs = 250;
     private const int MaxBackOffMs = 15_000;
 
     private readonly CollectorOptions _options;
-    private readonly BlockingCollection<Arrival> _queue = new(Subscriber.Window);
+    private readonly BlockingCollection<Arrival> _queue = new(MaxBatch);
     private readonly Subscriber _subscriber;
     private readonly GapFinder _gaps;
     private readonly Journal _journal;
@@ -95,7 +100,17 @@ public sealed class CollectorService : IDisposable
     private List<Arrival> TakeBatch(CancellationToken stop)
     {
         List<Arrival> batch = [];
-        while (batch.Count < MaxBatch && _queue.TryTake(out Arrival? arrival, batch.Count == 0 ? PassEveryMs : 0, stop))
+        if (_queue.TryTake(out Arrival? arrival, PassEveryMs, stop))
+        {
+            batch.Add(arrival);
+            if (_queue.Count is >= BusyCount and < MaxBatch / 2)
+            {
+                // Under load, a larger commit writes each page of the index for more rows.
+                Thread.Sleep(GatherMs);
+            }
+        }
+
+        while (batch.Count < MaxBatch && _queue.TryTake(out arrival))
         {
             batch.Add(arrival);
         }
@@ -109,7 +124,7 @@ public sealed class CollectorService : IDisposable
         _journal.Committed(batch, WithDatabase(database => MessageStore.Store(database, messages, NowMs + GapWaitMs), stop));
         foreach (IGrouping<BrokerConnection, Arrival> arrivals in batch.GroupBy(arrival => arrival.Connection))
         {
-            arrivals.Key.AcknowledgeAsync(arrivals.Select(arrival => arrival.Received)).Wait(stop);
+            arrivals.Key.AcknowledgeAsync(arrivals.Select(arrival => arrival.PacketId)).Wait(stop);
         }
     }
 

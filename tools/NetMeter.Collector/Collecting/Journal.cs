@@ -29,7 +29,7 @@ internal sealed class Journal(Action<string> log)
                 case Rejected rejected:
                     string cause = Rejected.Name(rejected.Cause);
                     tally = tally with { Rejected = tally.Rejected.SetItem(cause, tally.Rejected.GetValueOrDefault(cause) + 1) };
-                    Say($"rejected ({cause}): {arrival.Received.ApplicationMessage.Topic}");
+                    Say($"rejected ({cause}): {arrival.Topic}");
                     break;
                 case LostRange lost:
                     Say($"{lost.Device} no longer holds {lost.Stream} {lost.FromSeq} to {lost.ToSeq}");

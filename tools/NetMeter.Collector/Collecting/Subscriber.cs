@@ -8,7 +8,7 @@ using NetMeter.Intervals;
 namespace NetMeter.Collector.Collecting;
 
 /// <summary>A checked message that the broker has not been told of yet.</summary>
-internal sealed record Arrival(Message Message, MqttApplicationMessageReceivedEventArgs Received, BrokerConnection Connection);
+internal sealed record Arrival(Message Message, string Topic, BrokerConnection Connection, ushort PacketId);
 
 /// <summary>Keeps the subscription up, checks what arrives, and queues it in order.</summary>
 internal sealed class Subscriber(CollectorOptions options, string databaseId, BlockingCollection<Arrival> queue)
@@ -80,7 +80,7 @@ internal sealed class Subscriber(CollectorOptions options, string databaseId, Bl
     private async Task<BrokerConnection> ConnectAsync(MqttProtocolVersion version, CancellationToken stop)
     {
         string share = options.Group is null ? "" : $"$share/{options.Group}/";
-        var connection = new BrokerConnection((from, received) => Receive(from, received, stop));
+        var connection = new BrokerConnection(delivery => Receive(delivery, stop));
         try
         {
             await connection.OpenAsync(SessionOptions(version), Topics.Collected.Select(topic => share + Topics.Of("+", topic)), stop);
@@ -89,13 +89,7 @@ internal sealed class Subscriber(CollectorOptions options, string databaseId, Bl
         catch (Exception e)
         {
             connection.Dispose();
-
-            // Older brokers turn MQTT 5 down in many ways, but all of them accept the socket first.
-            bool mayBeOlder = e is IOException && !connection.WasAccepted && e.GetBaseException() is not System.Net.Sockets.SocketException
-            {
-                SocketErrorCode: not System.Net.Sockets.SocketError.ConnectionReset,
-            };
-            if (version == MqttProtocolVersion.V500 && mayBeOlder)
+            if (version == MqttProtocolVersion.V500 && e is IOException && connection.FailedInHandshake)
             {
                 return await ConnectAsync(MqttProtocolVersion.V311, stop);
             }
@@ -124,11 +118,12 @@ internal sealed class Subscriber(CollectorOptions options, string databaseId, Bl
         return session;
     }
 
-    private Task Receive(BrokerConnection connection, MqttApplicationMessageReceivedEventArgs received, CancellationToken stop)
+    private void Receive(Delivery delivery, CancellationToken stop)
     {
-        received.AutoAcknowledge = false;
-        Message message = _reader.Read(received.ApplicationMessage.Topic, BrokerConnection.PayloadOf(received.ApplicationMessage));
-        queue.Add(new Arrival(message, received, connection), stop);
-        return Task.CompletedTask;
+        var arrival = new Arrival(_reader.Read(delivery.Topic, delivery.Payload), delivery.Topic, delivery.Connection, delivery.PacketId);
+        if (!queue.TryAdd(arrival))
+        {
+            queue.Add(arrival, stop);
+        }
     }
 }

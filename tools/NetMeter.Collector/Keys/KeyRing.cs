@@ -9,6 +9,8 @@ namespace NetMeter.Collector.Keys;
 public sealed class KeyRing
 {
     private const string DerivationLabel = "netmeter-key-v1\n";
+    private const int MaxRemembered = 100_000;
+    private readonly Dictionary<string, byte[]> _derived = [];
     private readonly string? _path;
     private readonly byte[]? _masterKey;
     private volatile Dictionary<string, byte[]> _listed = [];
@@ -37,9 +39,7 @@ public sealed class KeyRing
     public byte[] KeyOf(string device) =>
         Find(Topics.CheckDevice(device)) ?? throw new InputException($"{_path}: it has no key for {device}; letter case matters");
 
-    internal byte[]? Find(string device) =>
-        _listed.GetValueOrDefault(device)
-        ?? (_masterKey is null ? null : HMACSHA256.HashData(_masterKey, Encoding.UTF8.GetBytes(DerivationLabel + device)));
+    internal byte[]? Find(string device) => _listed.GetValueOrDefault(device) ?? (_masterKey is null ? null : Derive(_masterKey, device));
 
     /// <summary>Reads the file again if it has changed. One that is wrong leaves the keys as they were.</summary>
     internal void Refresh(Action<string> log)
@@ -58,6 +58,25 @@ public sealed class KeyRing
         catch (Exception e) when (e is InputException or IOException or UnauthorizedAccessException)
         {
             log($"keeping the keys as they were: {e.Message}");
+        }
+    }
+
+    /// <summary>Remembers recent meters, since a backfill brings many messages of each.</summary>
+    private byte[] Derive(byte[] masterKey, string device)
+    {
+        lock (_derived)
+        {
+            if (!_derived.TryGetValue(device, out byte[]? key))
+            {
+                if (_derived.Count == MaxRemembered)
+                {
+                    _derived.Clear();
+                }
+
+                _derived[device] = key = HMACSHA256.HashData(masterKey, Encoding.UTF8.GetBytes(DerivationLabel + device));
+            }
+
+            return key;
         }
     }
 

@@ -29,7 +29,7 @@ internal sealed record Rejected(Rejection Cause) : Message
 }
 
 /// <summary>A read, statement, REC statement or event.</summary>
-internal sealed record Numbered(string Device, long Epoch, string Topic, long Seq, string Payload) : Message
+internal sealed record Numbered(string Device, long Epoch, string Topic, long Seq, ReadOnlyMemory<byte> Payload) : Message
 {
     /// <summary>Set for a read only.</summary>
     public Totals? Totals { get; init; }

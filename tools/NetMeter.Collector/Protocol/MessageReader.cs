@@ -20,7 +20,7 @@ internal sealed class MessageReader(KeyRing keys, bool allowUnsigned)
             return new Rejected(Rejection.Oversized);
         }
 
-        if (topic.Split('/') is not [Topics.Root, string device, string subtopic] || !Topics.IsDevice(device))
+        if (Topics.Parse(topic) is not (string device, string subtopic))
         {
             return new Rejected(Rejection.Malformed);
         }
@@ -34,7 +34,7 @@ internal sealed class MessageReader(KeyRing keys, bool allowUnsigned)
         {
             Require(Utf8.IsValid(payload.Span));
             using JsonDocument json = JsonDocument.Parse(payload);
-            return Parse(device, subtopic, json.RootElement, Encoding.UTF8.GetString(payload.Span));
+            return Parse(device, subtopic, json.RootElement, payload);
         }
         catch (Exception e) when (e is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
@@ -42,7 +42,7 @@ internal sealed class MessageReader(KeyRing keys, bool allowUnsigned)
         }
     }
 
-    private static Message Parse(string device, string subtopic, JsonElement json, string payload)
+    private static Message Parse(string device, string subtopic, JsonElement json, ReadOnlyMemory<byte> payload)
     {
         if (Whole(json, "v"u8, Version, int.MaxValue) > Version)
         {
@@ -58,7 +58,7 @@ internal sealed class MessageReader(KeyRing keys, bool allowUnsigned)
         switch (subtopic)
         {
             case Topics.Reads:
-                return new Numbered(device, epoch, Topics.Reads, Seq(json), payload) { Totals = ReadTotals(json) };
+                return new Numbered(device, epoch, subtopic, Seq(json), payload) { Totals = ReadTotals(json) };
             case Topics.Statements:
                 Require(json.GetProperty("periods"u8).ValueKind == JsonValueKind.Object);
                 return new Numbered(device, epoch, subtopic, Seq(json), payload) { HasRec = json.TryGetProperty("rec"u8, out _) };
@@ -78,7 +78,7 @@ internal sealed class MessageReader(KeyRing keys, bool allowUnsigned)
                 return new MeterState(device, epoch, [.. Topics.Streams.Select(name => Whole(sent, Encoding.UTF8.GetBytes(name), 0, int.MaxValue))]);
             case Topics.Acks:
                 long? id = json.GetProperty("id"u8).ValueKind == JsonValueKind.Null ? null : Whole(json, "id"u8, 1, CommandPayload.MaxId);
-                return new Ack(device, id, Text(json, "result"u8) == "ok", Text(json, "message"u8), payload);
+                return new Ack(device, id, Text(json, "result"u8) == "ok", Text(json, "message"u8), Encoding.UTF8.GetString(payload.Span));
             default:
                 return new Rejected(Rejection.Malformed);
         }

@@ -1,3 +1,4 @@
+using System.Buffers;
 using NetMeter.Intervals;
 
 namespace NetMeter.Collector.Protocol;
@@ -5,7 +6,7 @@ namespace NetMeter.Collector.Protocol;
 /// <summary>The topics of docs/mqtt.md.</summary>
 internal static class Topics
 {
-    public const string Root = "netmeter";
+    private const string Root = "netmeter";
     public const string Reads = "reads";
     public const string Statements = "statements";
     public const string Rec = "rec";
@@ -21,9 +22,33 @@ internal static class Topics
 
     public static readonly string[] Collected = [Reads, Statements, Rec, Events, Lost, State, Acks];
 
+    private static readonly SearchValues<char> DeviceChars =
+        SearchValues.Create("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_");
+
     public static string Of(string device, string subtopic) => $"{Root}/{device}/{subtopic}";
 
-    public static bool IsDevice(string name) => name.Length is > 0 and <= 32 && name.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_');
+    /// <summary>Null unless it is a collected topic of a valid id.</summary>
+    public static (string Device, string Subtopic)? Parse(string topic)
+    {
+        int deviceStart = Root.Length + 1;
+        int deviceEnd = topic.LastIndexOf('/');
+        if (!topic.StartsWith($"{Root}/", StringComparison.Ordinal) || deviceEnd < deviceStart || !IsDevice(topic.AsSpan(deviceStart..deviceEnd)))
+        {
+            return null;
+        }
+
+        foreach (string subtopic in Collected)
+        {
+            if (topic.AsSpan(deviceEnd + 1).SequenceEqual(subtopic))
+            {
+                return (topic[deviceStart..deviceEnd], subtopic);
+            }
+        }
+
+        return null;
+    }
+
+    public static bool IsDevice(ReadOnlySpan<char> name) => name.Length is > 0 and <= 32 && !name.ContainsAnyExcept(DeviceChars);
 
     public static string CheckDevice(string name) => IsDevice(name) ? name : throw new InputException($"\"{name}\": {DeviceRule}");
 }

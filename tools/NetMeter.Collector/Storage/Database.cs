@@ -42,7 +42,7 @@ internal abstract class Database(DbConnection connection, string name) : IDispos
     /// <summary>Inside a transaction: keeps any other collector from creating the tables at the same time.</summary>
     public abstract void LockSchema();
 
-    /// <summary>Runs one statement for each row of values, and returns how many rows changed.</summary>
+    /// <summary>Runs one statement for each row of values, which are longs, strings or UTF-8, and returns how many rows changed.</summary>
     public abstract int ExecuteEach(string sql, IEnumerable<object?[]> rows);
 
     public DbTransaction Begin() => connection.BeginTransaction();

@@ -24,15 +24,18 @@ internal static class MessageStore
         WHERE GREATEST(s.newest_seq, $5) > s.complete_seq
         """;
 
+    private static readonly Comparer<Numbered> WithinMeter = Comparer<Numbered>.Create(static (a, b) =>
+        a.Epoch != b.Epoch ? a.Epoch.CompareTo(b.Epoch) : a.Topic != b.Topic ? string.CompareOrdinal(a.Topic, b.Topic) : a.Seq.CompareTo(b.Seq));
+
     /// <summary>Returns how many numbered messages were new. A stream that is left with a gap falls due at <paramref name="dueMs"/>.</summary>
     public static int Store(Database database, IReadOnlyCollection<Message> messages, long dueMs)
     {
         // Every collector takes its locks in the same order, so that none can deadlock with another.
-        List<Numbered> numbered = [.. messages.OfType<Numbered>()];
-        numbered.Sort(static (a, b) => new Run(a.Device, a.Epoch, a.Topic, a.Seq, a.Seq).Order(new Run(b.Device, b.Epoch, b.Topic, b.Seq, b.Seq)));
+        List<Numbered> numbered = InOrder(messages.OfType<Numbered>());
         List<Run> lost = [.. messages.OfType<LostRange>().Select(RunOf)];
         lost.Sort(static (a, b) => a.Order(b));
-        List<Run> runs = Join([.. numbered.Select(RunOf), .. lost, .. messages.OfType<MeterState>().SelectMany(RunsOf)]);
+        List<Run> runs = [.. Join(numbered.Select(RunOf)), .. lost, .. messages.OfType<MeterState>().SelectMany(RunsOf)];
+        runs.Sort(static (a, b) => a.Order(b));
         if (runs.Count == 0)
         {
             return 0;
@@ -45,6 +48,12 @@ internal static class MessageStore
         transaction.Commit();
         return added;
     }
+
+    /// <summary>Grouping first leaves only a few messages to sort for each meter. Of two with one number, the first stays first.</summary>
+    private static List<Numbered> InOrder(IEnumerable<Numbered> messages) => [.. messages
+        .GroupBy(message => message.Device)
+        .OrderBy(meter => meter.Key, StringComparer.Ordinal)
+        .SelectMany(meter => meter.Order(WithinMeter))];
 
     private static object?[] ValuesOf(Numbered m) =>
     [
@@ -63,13 +72,12 @@ internal static class MessageStore
     private static IEnumerable<Run> RunsOf(MeterState state) =>
         Topics.Streams.Zip(state.SentSeq, (stream, seq) => new Run(state.Device, state.Epoch, stream, NoneHeld, seq)).Where(run => run.ToSeq > 0);
 
-    private static List<Run> Join(List<Run> runs)
+    private static List<Run> Join(IEnumerable<Run> runs)
     {
-        runs.Sort(static (a, b) => a.Order(b));
         List<Run> joined = [];
         foreach (Run run in runs)
         {
-            if (joined is [.., Run last] && last.OrderOfStream(run) == 0 && (run.FromSeq <= last.ToSeq + 1 || run.FromSeq == last.FromSeq))
+            if (joined is [.., Run last] && last.OrderOfStream(run) == 0 && run.FromSeq >= last.FromSeq && run.FromSeq <= last.ToSeq + 1)
             {
                 joined[^1] = last with { ToSeq = Math.Max(last.ToSeq, run.ToSeq) };
             }

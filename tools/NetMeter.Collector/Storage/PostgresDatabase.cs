@@ -3,6 +3,7 @@ using System.Text.RegularExpressions;
 using System.Web;
 using NetMeter.Intervals;
 using Npgsql;
+using NpgsqlTypes;
 
 namespace NetMeter.Collector.Storage;
 
@@ -66,10 +67,11 @@ internal sealed partial class PostgresDatabase(NpgsqlConnection connection, stri
     {
         foreach (object? value in values)
         {
-            parameters.Add(value is string text ? new NpgsqlParameter<string> { TypedValue = text } : new NpgsqlParameter
+            parameters.Add(value switch
             {
-                Value = value ?? DBNull.Value,
-                NpgsqlDbType = NpgsqlTypes.NpgsqlDbType.Bigint,
+                string text => new NpgsqlParameter<string> { TypedValue = text },
+                ReadOnlyMemory<byte> utf8 => new NpgsqlParameter<ReadOnlyMemory<byte>> { TypedValue = utf8, NpgsqlDbType = NpgsqlDbType.Text },
+                _ => new NpgsqlParameter { Value = value ?? DBNull.Value, NpgsqlDbType = NpgsqlDbType.Bigint },
             });
         }
     }

@@ -45,13 +45,19 @@ internal sealed class SqliteDatabase(SqliteConnection connection, string path) :
         SqliteException.ThrowExceptionForRC(raw.sqlite3_prepare_v2(db, Translate(sql), out sqlite3_stmt prepared), db);
         using sqlite3_stmt statement = prepared;
         int changed = 0;
+        object?[]? bound = null;
         foreach (object?[] values in rows)
         {
             for (int i = 0; i < values.Length; i++)
             {
-                SqliteException.ThrowExceptionForRC(Bind(statement, i + 1, values[i]), db);
+                // A value stays bound from the row before, and sorted rows share many.
+                if (bound is null || !Equals(bound[i], values[i]))
+                {
+                    SqliteException.ThrowExceptionForRC(Bind(statement, i + 1, values[i]), db);
+                }
             }
 
+            bound = values;
             SqliteException.ThrowExceptionForRC(raw.sqlite3_step(statement), db);
             changed += raw.sqlite3_changes(db);
             raw.sqlite3_reset(statement);
@@ -87,6 +93,7 @@ internal sealed class SqliteDatabase(SqliteConnection connection, string path) :
     {
         null => raw.sqlite3_bind_null(statement, position),
         string text => raw.sqlite3_bind_text(statement, position, text),
+        ReadOnlyMemory<byte> utf8 => raw.sqlite3_bind_text(statement, position, utf8.Span),
         _ => raw.sqlite3_bind_int64(statement, position, (long)value),
     };
 }
