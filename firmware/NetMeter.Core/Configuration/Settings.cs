@@ -65,7 +65,7 @@ public sealed class Settings
     {
         string[] keys = Keys();
         string[] defaults = Column(1);
-        string[] values = Values();
+        string[] values = Values(keys, defaults);
         int[] lines = new int[keys.Length];
         Overlay(text, keys, values, lines);
         var result = new Settings();
@@ -89,19 +89,15 @@ public sealed class Settings
     }
 
     /// <summary>The value of each of <see cref="Keys"/>, secrets included.</summary>
-    public string[] Values()
-    {
-        string[] values = Column(1);
-        Overlay(Text, Keys(), values, new int[values.Length]);
-        return values;
-    }
+    public string[] Values() => Values(Keys(), Column(1));
 
     /// <summary>The keys whose values differ, with spaces between.</summary>
     internal string Difference(Settings other)
     {
         string[] keys = Keys();
-        string[] these = Values();
-        string[] those = other.Values();
+        string[] defaults = Column(1);
+        string[] these = Values(keys, defaults);
+        string[] those = other.Values(keys, defaults);
         string changed = "";
         for (int i = 0; i < keys.Length; i++)
         {
@@ -109,6 +105,14 @@ public sealed class Settings
         }
 
         return Words.Trim(changed);
+    }
+
+    private string[] Values(string[] keys, string[] defaults)
+    {
+        string[] values = new string[defaults.Length];
+        System.Array.Copy(defaults, values, values.Length);
+        Overlay(Text, keys, values, new int[values.Length]);
+        return values;
     }
 
     private static string[] Column(int column)

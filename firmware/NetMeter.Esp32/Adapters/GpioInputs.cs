@@ -1,3 +1,4 @@
+using System;
 using System.Device.Gpio;
 using NetMeter.Core.Ports;
 using NetMeter.Esp32.Logic;
@@ -30,11 +31,21 @@ internal sealed class GpioInputs : IPulseInputs, IPowerFailInput
     public void Configure(int input, bool bothEdges, int debounceMs)
     {
         Signal signal = Signal.PulseDelivered + input;
-        if (_pins.Has(signal))
+        if (!_pins.Has(signal))
+        {
+            return;
+        }
+
+        try
         {
             int pin = _pins.Pin(signal);
             _counters[input] ??= _pins.HardwareCounter ? new HardwareCounter(pin) : new DebouncedCounter(_gpio, pin, ModeOf(signal));
             _counters[input]!.Configure(bothEdges, debounceMs);
+        }
+        catch (Exception e) when (e is not OutOfMemoryException)
+        {
+            // The core then reports the input as silent. Thrown on, this would fail every start before the console is up.
+            _counters[input] = null;
         }
     }
 

@@ -47,7 +47,7 @@ internal static class TimeBenchmark
         Program.Report("restart, up to the first poll", TimeBoots(rig), "turns");
     }
 
-    /// <summary>Like the turns, these run back to back. A poll timed alone also pays for the host processor's cold caches.</summary>
+    /// <summary>Like the turns, these run back to back. A poll timed alone varies more with the machine's load.</summary>
     private static long TimePollRuns()
     {
         const int Polls = 10;
