@@ -79,7 +79,7 @@ internal sealed class Host
                 break;
             }
 
-            // A steady light says that the power-fail input is holding the core still.
+            // A steady light shows a power-fail input that is stuck low.
             _status?.Show(LedPattern.IsLit(flashes, nowMs) || (_inputs != null && _inputs.IsFailing()));
             Thread.Sleep(_device.IsBusy ? 1 : TickMs);
         }

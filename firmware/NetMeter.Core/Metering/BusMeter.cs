@@ -95,16 +95,10 @@ internal sealed class BusMeter : Meter
     /// <summary>Returns import less export.</summary>
     private long TakeAll(long nowMs)
     {
-        RegisterPoint?[] points = Modbus.Map!.Points;
-        long netWh = 0;
-        for (int part = 0; part < FlowCount; part++)
-        {
-            RegisterPoint? point = points[part ^ _swap];
-            long wh = point == null ? 0 : Take(part, point.Resolution, point.Modulus, nowMs);
-            netWh += part == 0 ? wh : -wh;
-        }
-
-        return netWh;
+        RegisterPoint? first = Modbus.Map!.Points[_swap];
+        RegisterPoint? second = FlowCount == 2 ? Modbus.Map.Points[1 - _swap] : null;
+        return (first == null ? 0 : Take(0, first.Resolution, first.Modulus, nowMs))
+            - (second == null ? 0 : Take(1, second.Resolution, second.Modulus, nowMs));
     }
 
     /// <summary>Confirms a swap at once if the serial number has changed. False while it is in doubt whose reading this is.</summary>

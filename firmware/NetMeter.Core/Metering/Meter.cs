@@ -160,6 +160,7 @@ internal abstract class Meter
 
     private long Count(int part, bool downtimeUnknown)
     {
+        Ledger ledger = Vault.State.Ledger;
         Channel source = Channels[FirstFlow + part];
         RegisterGuard guard = source.Guard;
         long stepWh = guard.StepWh;
@@ -168,14 +169,14 @@ internal abstract class Meter
         Channel target = Channels[FirstFlow + part];
         BillingClock clock = Vault.Clock;
         CountedWh[part] += wh;
-        Vault.State.Ledger.Changed = true;
+        ledger.Changed = true;
         if (wh == 0 || (downtimeUnknown && source.BaselineUtcMs == 0))
         {
             target.UndatedWh += wh;
         }
         else if (clock.IsSet)
         {
-            long closeUtcMs = Vault.State.Ledger.Closing is Cycle closing ? closing.ToUtcMs : 0;
+            long closeUtcMs = ledger.Closing == null ? 0 : ledger.Closing.ToUtcMs;
             target.Queue.Add(guard.StepFromMs + clock.OffsetMs, guard.BaselineAtMs + clock.OffsetMs, wh, 0, closeUtcMs);
         }
         else if (downtimeUnknown)

@@ -28,8 +28,9 @@ internal sealed class MeterPoller
 
     private readonly DevicePorts _ports;
     private readonly Vault _vault;
-    private readonly BusMeter?[] _onBus = new BusMeter?[2];
     private readonly PulseMeter?[] _onPulses = new PulseMeter?[2];
+    private BusMeter? _net;
+    private BusMeter? _production;
     private Settings _settings;
     private long _nextRoundMs;
     private long _nextPulsesMs;
@@ -91,11 +92,12 @@ internal sealed class MeterPoller
                 }
             }
 
-            _onBus[index] = meter.IsModbus() ? new BusMeter(index, settings, Line, _vault) : null;
             _onPulses[index] = meter.IsPulse() ? new PulseMeter(index, settings, _ports.Pulses, _vault, nowMs) : null;
-            Meters[index] = _onBus[index] ?? (Meter?)_onPulses[index];
+            Meters[index] = meter.IsModbus() ? new BusMeter(index, settings, Line, _vault) : _onPulses[index];
         }
 
+        _net = Meters[Meter.Net] as BusMeter;
+        _production = Meters[Meter.Production] as BusMeter;
         _nextPulsesMs = settings.Net.IsPulse() || settings.Production.IsPulse() ? 0 : long.MaxValue;
         ReadNow();
     }
@@ -117,7 +119,10 @@ internal sealed class MeterPoller
 
         if (nowMs >= _nextRoundMs)
         {
-            StartRound(nowMs);
+            _nextRoundMs = Next(nowMs, _settings.PollMs);
+            _roundOpen = true;
+            GrantAttempts(_net, _production, nowMs);
+            GrantAttempts(_production, _net, nowMs);
         }
 
         while (_roundOpen && nowMs >= Line.QuietUntilMs)
@@ -158,25 +163,19 @@ internal sealed class MeterPoller
         return nowMs + (intoIntervalMs + aheadMs > Calendar.IntervalMs ? Calendar.IntervalMs - intoIntervalMs : aheadMs);
     }
 
-    private void StartRound(long nowMs)
+    private void GrantAttempts(BusMeter? meter, BusMeter? other, long nowMs)
     {
-        _nextRoundMs = Next(nowMs, _settings.PollMs);
-        _roundOpen = true;
-        for (int index = 0; index < _onBus.Length; index++)
+        if (meter == null)
         {
-            BusMeter? meter = _onBus[index];
-            if (meter == null)
-            {
-                continue;
-            }
-
-            if (meter.AttemptsLeft > 0 && meter.AttemptsLeft < Attempts && meter.FailedRounds == 0)
-            {
-                EndFailedRound(meter, nowMs);
-            }
-
-            meter.AttemptsLeft = meter.FailedRounds == 0 ? Attempts : MayTrySilent(_onBus[1 - index], nowMs) ? 1 : 0;
+            return;
         }
+
+        if (meter.AttemptsLeft > 0 && meter.AttemptsLeft < Attempts && meter.FailedRounds == 0)
+        {
+            EndFailedRound(meter, nowMs);
+        }
+
+        meter.AttemptsLeft = meter.FailedRounds == 0 ? Attempts : MayTrySilent(other, nowMs) ? 1 : 0;
     }
 
     private bool MayTrySilent(BusMeter? other, long nowMs)
@@ -194,16 +193,12 @@ internal sealed class MeterPoller
     /// <summary>The meter with the most attempts left; of two silent ones, they take turns.</summary>
     private BusMeter? NextInTurn()
     {
-        BusMeter? net = _onBus[Meter.Net];
-        BusMeter? production = _onBus[Meter.Production];
-        int netLeft = net == null ? 0 : net.AttemptsLeft;
-        int productionLeft = production == null ? 0 : production.AttemptsLeft;
-        if (netLeft != productionLeft || netLeft == 0)
-        {
-            return netLeft > productionLeft ? net : productionLeft > 0 ? production : null;
-        }
-
-        return netLeft == 1 && _lastPolled == net ? production : net;
+        int netLeft = _net == null ? 0 : _net.AttemptsLeft;
+        int productionLeft = _production == null ? 0 : _production.AttemptsLeft;
+        return netLeft > productionLeft ? _net
+            : productionLeft == 0 ? null
+            : netLeft < productionLeft || (netLeft == 1 && _lastPolled == _net) ? _production
+            : _net;
     }
 
     private void Poll(BusMeter meter, long nowMs)

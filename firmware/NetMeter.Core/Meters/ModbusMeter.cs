@@ -23,6 +23,7 @@ internal sealed class ModbusMeter
     private readonly long _multiplierMilli;
     private readonly bool _isSunSpec;
     private readonly bool _forProduction;
+    private readonly bool _skipsExport;
     private SunSpec? _search;
 
     public ModbusMeter(BusLine line, MeterSettings settings, bool forProduction)
@@ -31,6 +32,7 @@ internal sealed class ModbusMeter
         _unit = settings.Unit;
         _multiplierMilli = settings.MultiplierMilli;
         _forProduction = forProduction;
+        _skipsExport = forProduction && !settings.Reversed;
         _isSunSpec = settings.Profile == MeterProfiles.SunSpec;
         Use(settings.Map());
     }
@@ -52,9 +54,9 @@ internal sealed class ModbusMeter
         for (int i = 0; i < RegisterMap.PointCount; i++)
         {
             RegisterPoint? point = map.Points[i];
-            values[i] = RegisterPoint.Invalid;
-            if (point == null || (i == RegisterMap.Power && !answered))
+            if (point == null || (!answered && i == RegisterMap.Power))
             {
+                values[i] = RegisterPoint.Invalid;
                 continue;
             }
 
@@ -68,8 +70,11 @@ internal sealed class ModbusMeter
             {
                 values[i] = point.Decode(_line.Registers, heldAddress, map.LowWordFirst, i == RegisterMap.Power ? 0 : map.WrapCounts);
                 answered = true;
+                continue;
             }
-            else if (result != BusResult.Refused && i != RegisterMap.Power)
+
+            values[i] = RegisterPoint.Invalid;
+            if (result != BusResult.Refused && i != RegisterMap.Power)
             {
                 return false;
             }
@@ -140,6 +145,11 @@ internal sealed class ModbusMeter
     private void Use(RegisterMap? map)
     {
         Map = map;
+        if (map != null && _skipsExport)
+        {
+            map.Points[RegisterMap.Export] = null;
+        }
+
         for (int i = 0; map != null && i < RegisterMap.PointCount; i++)
         {
             map.Points[i]?.MultiplyBy(_multiplierMilli, 1000);

@@ -62,15 +62,18 @@ internal sealed class RegisterGuard
             return Verdict.First;
         }
 
-        long stepWh = RunLength > 0 ? NoStep
-            : readingWh == BaselineWh ? 0
-            : Step(BaselineWh, readingWh, nowMs - BaselineAtMs, resolutionWh, modulusWh);
-        if (stepWh == NoStep)
+        // The usual read is a valid step forward. It is tested here as in Step, which saves a call on every poll.
+        long stepWh = readingWh - BaselineWh;
+        if (RunLength > 0 || stepWh < 0 || (stepWh > 0 && stepWh > (MaxPowerW * (nowMs - BaselineAtMs) / Calendar.HourMs) + resolutionWh))
         {
             return OfferDoubtful(readingWh, resolutionWh, modulusWh, nowMs);
         }
 
-        Accept(readingWh, stepWh, BaselineAtMs, nowMs);
+        StepWh = stepWh;
+        StepFromMs = BaselineAtMs;
+        BaselineWh = readingWh;
+        BaselineAtMs = nowMs;
+        DowntimeUnknown = false;
         return Verdict.Counted;
     }
 
@@ -88,7 +91,7 @@ internal sealed class RegisterGuard
         RunLength = 0;
     }
 
-    /// <summary>For a read that is no valid step, or that follows one.</summary>
+    /// <summary>For a read that goes back or too far, or that follows one that was set aside.</summary>
     private Verdict OfferDoubtful(long readingWh, long resolutionWh, long modulusWh, long nowMs)
     {
         long runStepWh = RunLength == 0 ? NoStep : Step(RunLastWh, readingWh, nowMs - RunLastAtMs, resolutionWh, modulusWh);

@@ -31,6 +31,7 @@ internal sealed class Outbox
     private long _recDueSeq;
     private bool _recFollows;
     private int _failedAttempts;
+    private bool _mayResend;
 
     public Outbox(Vault vault, Envelope envelope)
     {
@@ -52,14 +53,16 @@ internal sealed class Outbox
         return count;
     }
 
-    /// <summary>Whether there is a <see cref="Backlog"/>. Every tick asks, so it is not counted.</summary>
+    /// <summary>Whether there is a <see cref="Backlog"/>. Every tick asks, so it is counted only if there may be one.</summary>
     public bool HasBacklog()
     {
-        long[] sent = _vault.State.Sent;
-        long[] resent = _resent;
-        long[] resendTo = _resendTo;
-        return sent[Reads] < _vault.Reads.DurableSeq || sent[Statements] < _vault.LoggedStatementSeq || sent[Events] < _vault.LoggedEventSeq
-            || resent[Reads] < resendTo[Reads] || resent[Statements] < resendTo[Statements] || resent[Events] < resendTo[Events];
+        DeviceState state = _vault.State;
+        long[] sent = state.Sent;
+        bool allSent = sent[Reads] >= _vault.Reads.DurableSeq && sent[Statements] >= state.Ledger.Account.CyclesClosed
+            && sent[Events] >= state.Events.LastSeq;
+        bool any = (!allSent || _mayResend) && Backlog() > 0;
+        _mayResend &= any;
+        return any;
     }
 
     public string Resend(int stream, long fromSeq, long toSeq)
@@ -75,6 +78,7 @@ internal sealed class Outbox
         _resent[stream] = serving ? Exact.Min(_resent[stream], fromSeq - 1) : fromSeq - 1;
         _resendTo[stream] = serving ? Exact.Max(_resendTo[stream], lastSeq) : lastSeq;
         _cursor = _cursor == _resent ? null : _cursor;
+        _mayResend = true;
         return "sending " + Name(stream) + " " + Numbers.Whole(fromSeq) + " to " + Numbers.Whole(Exact.Min(toSeq, LastSeq(stream)));
     }
 

@@ -204,7 +204,7 @@ internal sealed class Publisher
 
     private void SendNext(long nowMs)
     {
-        bool ackWaits = _commands.AckNeedsCommit && _device.Vault.State.Events.NeedsCommit;
+        bool ackWaits = _device.Vault.State.Events.NeedsCommit && _commands.AckNeedsCommit;
         bool hasBacklog = Outbox.HasBacklog();
         if (_commands.HasAck && !ackWaits)
         {

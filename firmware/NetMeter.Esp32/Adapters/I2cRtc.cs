@@ -22,15 +22,29 @@ internal sealed class I2cRtc : IRealTimeClock
         _chip = I2cDevice.Create(new I2cConnectionSettings(1, Address, I2cBusSpeed.StandardMode));
     }
 
-    public bool Read(byte[] registers) => IsWhole(_chip.WriteRead(new byte[1], new SpanByte(registers, 0, StatusRegister + 1)));
+    public bool Read(byte[] registers) => Transfer(new byte[1], registers);
 
     public bool Write(byte[] registers)
     {
         // Each write starts with the number of its first register.
         byte[] time = new byte[1 + TimeRegisters];
         Array.Copy(registers, 0, time, 1, TimeRegisters);
-        return IsWhole(_chip.Write(time)) && IsWhole(_chip.Write(new[] { StatusRegister, registers[StatusRegister] }));
+        return Transfer(time, null) && Transfer(new[] { StatusRegister, registers[StatusRegister] }, null);
     }
 
-    private static bool IsWhole(I2cTransferResult result) => result.Status == I2cTransferStatus.FullTransfer;
+    private bool Transfer(byte[] request, byte[]? reply)
+    {
+        try
+        {
+            I2cTransferResult result = reply == null
+                ? _chip.Write(request)
+                : _chip.WriteRead(request, new SpanByte(reply, 0, StatusRegister + 1));
+            return result.Status == I2cTransferStatus.FullTransfer;
+        }
+        catch (InvalidOperationException)
+        {
+            // A missing chip gives a status, but a bus in a bad state throws.
+            return false;
+        }
+    }
 }

@@ -1,3 +1,6 @@
+using NetMeter.Core.Billing;
+using NetMeter.Core.Registers;
+
 namespace NetMeter.NanoClr;
 
 /// <summary>What whole ticks cost, the rig's ports included, around noon when both meters move.</summary>
@@ -52,26 +55,30 @@ internal static class TimeBenchmark
     {
         const int Polls = 10;
         var rig = new Rig("poll-seconds = 2\n");
+        int step = 0;
+        rig.Home.ShowStep(step);
         rig.Boot();
-        rig.Run(12 * Rig.HourMs, Rig.QuarterMs);
+        rig.Settle();
         var run = new Timings();
-        for (int minute = 0; minute < 101; minute++)
+        for (int minute = 0; minute < 301; minute++)
         {
             long requestsBefore = rig.Home.Requests;
             run.Start();
             for (int poll = 0; poll < Polls; poll++)
             {
-                run.Pause();
-                rig.Pass(2 * Rig.SecondMs);
-                run.Resume();
+                rig.UtcMs += 2 * Rig.SecondMs;
+                rig.Home.ShowStep(++step);
                 rig.Device.Tick();
             }
 
             run.Stop();
             Program.Require(rig.Home.Requests >= requestsBefore + (4 * Polls), "two requests to each meter in each poll");
-            rig.Run(40 * Rig.SecondMs, 40 * Rig.SecondMs);
+            rig.UtcMs += Rig.MinuteMs - (Polls * 2 * Rig.SecondMs);
+            rig.Settle();
         }
 
+        IntervalRead registers = rig.Device.Registers();
+        Program.Require(registers.TotalWh(Flow.Delivered) >= step && registers.TotalWh(Flow.Production) >= step, "energy in each poll");
         return run.MedianTurns / Polls;
     }
 

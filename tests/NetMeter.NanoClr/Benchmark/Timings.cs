@@ -14,7 +14,6 @@ internal sealed class Timings
     private int _count;
     private long _referenceTicks;
     private long _startTicks;
-    private long _pausedTicks;
 
     public long MedianTurns => _sortedTurns[_count / 2];
 
@@ -34,10 +33,6 @@ internal sealed class Timings
 
         _startTicks = DateTime.UtcNow.Ticks;
     }
-
-    public void Pause() => _pausedTicks = DateTime.UtcNow.Ticks;
-
-    public void Resume() => _startTicks += DateTime.UtcNow.Ticks - _pausedTicks;
 
     public void Stop()
     {

@@ -52,6 +52,14 @@ internal sealed class SolarHome : IRegisterBus
         PutFloat(_registers[1], PowerAddress, solarW, 1);
     }
 
+    /// <summary>Instead of <see cref="Advance"/>, and cheap enough to be timed: each step moves both powers, import and production.</summary>
+    public void ShowStep(int step)
+    {
+        ushort[] net = _registers[0];
+        ushort[] production = _registers[1];
+        net[ImportAddress + 1] = net[PowerAddress + 1] = production[ImportAddress + 1] = production[PowerAddress + 1] = (ushort)(16 * step);
+    }
+
     public void Configure(int baud, BusParity parity, int stopBits, int timeoutMs)
     {
     }
