@@ -52,7 +52,7 @@ internal sealed class SolarHome : IRegisterBus
         PutFloat(_registers[1], PowerAddress, solarW, 1);
     }
 
-    /// <summary>Instead of <see cref="Advance"/>, and cheap enough to be timed: each step moves both powers, import and production.</summary>
+    /// <summary>Cheap enough to be timed, unlike <see cref="Advance"/>. A step moves both powers, import and production.</summary>
     public void ShowStep(int step)
     {
         ushort[] net = _registers[0];
