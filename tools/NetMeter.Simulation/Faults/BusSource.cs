@@ -16,6 +16,9 @@ internal sealed record MeterModel(string Layout, long StepWh, long WrapWh = 0, s
         new("em340", 100), new("abb-b23", 10), new("sunspec-203", 1, 1L << 32),
         new("iem3x55", 1, 1L << 24, "import=0xc83/int64/1 export=0xc87/int64/1 wrap=16777216"),
         new("abb-b23", 10, Map: "import=0x5000/uint64/10 export=0x5004/uint64/10"),
+
+        // Its two requests have the same length, so only the drain keeps a late reply from the wrong register.
+        new("em340", 100, Map: "function=4 words=low import=0x34/int32/100 export=0x4e/int32/100"),
     ];
 
     public bool HasSerial => Map.Length == 0;
@@ -45,13 +48,20 @@ internal sealed class BusSource : VirtualMeter
         bool nearWrap = model.WrapWh != 0 && world.Dice.Percent(60);
         for (int flow = FirstFlow; flow < EndFlow; flow++)
         {
-            _dialWh[flow] = nearWrap ? model.WrapWh - world.Dice.Scaled(500, 100_000) : DrawDialWh();
+            _dialWh[flow] = nearWrap ? model.WrapWh - world.Dice.Scaled(500, 100_000)
+                : flow == 1 && model != MeterModel.StandardNet && world.Dice.Percent(50) ? _dialWh[0] + world.Dice.Between(100, 1000)
+                : DrawDialWh();
         }
     }
 
     public EmulatedMeter Emulated { get; }
 
     public long SilentUntilMs { get; set; }
+
+    /// <summary>
+    /// The device may have no baseline for it yet. It is spared passing zeros, since a first read of zero must be believed.
+    /// </summary>
+    public bool IsNew { get; set; } = true;
 
     public bool HasWrapped => _model.WrapWh != 0 && RegisterWh(FirstFlow) >= _model.WrapWh;
 
@@ -90,10 +100,11 @@ internal sealed class BusSource : VirtualMeter
     /// <summary>With this chance in a hundred, the poll gets a wrong value under a valid CRC.</summary>
     public void Garble(int percent)
     {
-        // A register that has wrapped to exactly zero looks like a passing zero, and is believed only once it has moved on.
+        // A wrap to exactly zero looks like a passing zero, and SunSpec's zero means "not implemented". Each counts once it has moved on.
+        bool zeroIsValid = Emulated.FirmwareProfile != "sunspec";
         for (int flow = FirstFlow; flow < EndFlow; flow++)
         {
-            Faulted |= IsNetRegister ? Emulated.DeliveredWh == 0 : _shownWh[flow] != 0 && Wrapped(_shownWh[flow]) == 0;
+            Faulted |= IsNetRegister ? Emulated.DeliveredWh == 0 : Wrapped(_shownWh[flow]) == 0 && !(zeroIsValid && _shownWh[flow] == 0);
         }
 
         if (_world.Dice.Percent(percent))
@@ -136,6 +147,7 @@ internal sealed class BusSource : VirtualMeter
             _carriedWh[flow] = countableWh[flow] - _shownWh[flow];
         }
 
+        IsNew = announced;
         Emulated.Serial += announced ? 1u : 0;
         SilentUntilMs = reset ? SilentUntilMs : _world.NowMs + dice.Scaled(2 * Denver.Minute, Denver.Hour);
         _world.Count(reset ? "meter resets" : announced ? "meter swaps with a serial number" : "meter swaps without one", Role);
@@ -158,7 +170,7 @@ internal sealed class BusSource : VirtualMeter
     {
         Faulted = true;
         bool first = _world.Dice.Percent(70);
-        long kind = _world.Dice.Between(0, 2);
+        long kind = _world.Dice.Between(IsNew ? 1 : 0, 2);
         _world.Count(kind == 0 ? "passing zeros" : kind == 1 ? "sentinels" : "passing spikes", Role);
         if (kind == 2)
         {

@@ -30,7 +30,6 @@ internal sealed class Clerk(World world, Board board, HeadEnd headEnd)
     {
         Dice dice = world.Dice;
         LocalDate yesterday = Denver.Date(world.NowMs - Denver.Day);
-        string month = yesterday.PlusMonths(-(int)dice.Scaled(1, 4)).ToString("yyyy-MM", CultureInfo.InvariantCulture);
         long figure = dice.Between(10_000, 99_999);
         switch (_order is null ? dice.Between(0, 11) : -1)
         {
@@ -42,8 +41,8 @@ internal sealed class Clerk(World world, Board board, HeadEnd headEnd)
                 int year = yesterday.Year - (int)dice.Between(0, 1);
                 Take($"ahic {year} {figure / 10_000}.{figure % 10_000:0000}", new Effect("ahic-entered", "", year, figure));
                 break;
-            case 4 or 5 or 6 when board.Auditor.Contract.GardenSharePercent > 0 && !_vacant && _gardenMonths.Add(month):
-                Take($"garden {month} {figure}", new Effect("garden-entered", month, figure * 1000, 0));
+            case 4 or 5 or 6:
+                EnterGarden((int)dice.Scaled(1, 4));
                 break;
             case 7 when !_vacant:
                 _vacant = true;
@@ -58,6 +57,16 @@ internal sealed class Clerk(World world, Board board, HeadEnd headEnd)
             case >= 9:
                 Close(dice.Percent(50));
                 break;
+        }
+    }
+
+    public void EnterGarden(int monthsAgo)
+    {
+        string month = Denver.Date(world.NowMs - Denver.Day).PlusMonths(-monthsAgo).ToString("yyyy-MM", CultureInfo.InvariantCulture);
+        if (_order is null && board.Auditor.Contract.GardenSharePercent > 0 && !_vacant && _gardenMonths.Add(month))
+        {
+            long kwh = world.Dice.Between(10_000, 99_999);
+            Take($"garden {month} {kwh}", new Effect("garden-entered", month, kwh * 1000, 0));
         }
     }
 

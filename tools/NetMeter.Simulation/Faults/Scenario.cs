@@ -100,7 +100,7 @@ internal sealed class Scenario
             // Only a running board can tell a jump of hours from an outage, and it looks once an hour.
             _world.Count("RTC jumps");
             Board.Clocks.JumpRtc(_dice.Pick(-1, 1) * _dice.Scaled(10 * Denver.Minute, 40 * Denver.Day));
-            Board.SetErrorsMs.Add(0);
+            Board.Observer.SetErrorsMs.Add(0);
             _trial.Run(61 * Denver.Minute);
         }
 
@@ -108,7 +108,7 @@ internal sealed class Scenario
         {
             if (_dice.Percent(25) && meter.Replace(reset: _dice.Percent(50)))
             {
-                Board.Witness(other => other == meter, witness => witness.Note(Troubles.Restarted));
+                Board.Observer.Tell(other => other == meter, witness => witness.Note(Troubles.Restarted));
                 Board.Auditor.MeterChanges++;
             }
         }
@@ -167,6 +167,7 @@ internal sealed class Scenario
         long backMs = _dice.Percent(50) ? closeMs - _dice.Scaled(Denver.Minute, Denver.Hour)
             : closeMs + (_dice.Percent(8) ? 46 * Denver.Day : _dice.Scaled(Denver.Minute, 4 * Denver.Day));
         StayOff(Math.Max(1, backMs - _world.NowMs));
+        _trial.Clerk.EnterGarden(monthsAgo: 1);
     }
 
     private void StayOff(long durationMs)
@@ -241,11 +242,11 @@ internal sealed class Scenario
 
     private void UpsetRtc()
     {
-        bool jumps = _dice.Percent(50) && Board.SetErrorsMs.Count == 1;
+        bool jumps = _dice.Percent(50) && Board.Observer.SetErrorsMs.Count == 1;
         _world.Count(jumps ? "RTC jumps" : "RTC dropouts");
         Board.Clocks.JumpRtc(jumps ? _dice.Between(500, 5000) * Denver.Day : 0);
         Board.Clocks.RtcSilent = !jumps && !Board.Clocks.RtcSilent;
-        Board.SetErrorsMs.Add(0);
+        Board.Observer.SetErrorsMs.Add(0);
     }
 
     private void StepClock()

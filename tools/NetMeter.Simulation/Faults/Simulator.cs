@@ -1,6 +1,6 @@
 namespace NetMeter.Simulation.Faults;
 
-/// <summary>How much the auditor saw. An exact read is one that had to equal the true energy to the Wh.</summary>
+/// <summary>How much the auditor saw. An exact read is one whose delivered total had to be true to the Wh.</summary>
 public readonly record struct Coverage(long Reads, long ExactReads, long Statements, long RecomputedStatements, long Events)
 {
     public static Coverage operator +(Coverage a, Coverage b) => new(
@@ -14,8 +14,6 @@ public sealed record RunResult(long Seed, IReadOnlyList<string> Findings, IReadO
 /// <summary>Runs the real core under seeded faults, before an auditor. docs/simulator.md describes both.</summary>
 public static class Simulator
 {
-    internal const string PowerCuts = "power cuts";
-
     /// <summary>The result depends on the seed alone.</summary>
     /// <param name="seed">Any number.</param>
     /// <param name="trace">Takes a line for each fault, command and event.</param>

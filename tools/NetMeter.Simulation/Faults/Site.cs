@@ -55,7 +55,7 @@ internal sealed record Site(VirtualMeter[] Meters, Contract Contract)
             : new BusSource(world, true, dice.Percent(30) ? MeterModel.Inverter : dice.Pick<MeterModel>(MeterModel.TwoWay));
         world.BothWays = !netRegister;
         world.ExportPercent = dice.Pick(35, 50, 65);
-        var contract = new Contract(dice.Pick(1, 1, 8, 9, 10, 15, 29, 31), dice.Pick("cash-out", "cash-out", "rollover", "rollover-kwh"))
+        var contract = new Contract(dice.Pick(1, 1, 8, 9, 9, 10, 15, 29, 31), dice.Pick("cash-out", "cash-out", "rollover", "rollover-kwh"))
         {
             NetRegister = netRegister,
             RecPayment = dice.Pick("none", "monthly", "yearly"),

@@ -39,7 +39,7 @@ internal sealed class Trial
     /// <summary>A technician sets the clock, this far from the truth.</summary>
     public void SetClock(long errorMs)
     {
-        Board.SetErrorsMs.Add(errorMs);
+        Board.Observer.SetErrorsMs.Add(errorMs);
         Board.Execute($"time {Denver.Iso(_world.NowMs + errorMs)}");
     }
 
@@ -57,10 +57,10 @@ internal sealed class Trial
         }
 
         Run(2 * Denver.Minute);
-        if (Board.SetErrorsMs.Count > 1 || (Device.ActiveFaults() & (Core.Faults.ClockUnset | Core.Faults.Rtc)) != 0)
+        if (Board.Observer.SetErrorsMs.Count > 1 || (Device.ActiveFaults() & (Core.Faults.ClockUnset | Core.Faults.Rtc)) != 0)
         {
             SetClock(0);
-            Board.SetErrorsMs.RemoveRange(1, Board.SetErrorsMs.Count - 1);
+            Board.Observer.SetErrorsMs.RemoveRange(1, Board.Observer.SetErrorsMs.Count - 1);
         }
 
         foreach (bool exports in (bool[])[false, true])
@@ -70,6 +70,7 @@ internal sealed class Trial
         }
 
         _world.Vary();
+        MarkMeters(areNew: false);
         Wait(() => Clerk.IsIdle, Clerk.Act, () => $"'{Clerk}' was never carried out");
         Deliver();
     }
@@ -79,7 +80,7 @@ internal sealed class Trial
     {
         Calm();
         _world.Hold(0, 0, 0);
-        Wait(() => !Board.IsReliving, () => { }, () => "the clock stays behind");
+        Wait(() => !Board.Observer.IsReliving, () => { }, () => "the clock stays behind");
         Run((2 * Denver.Quarter) - (Device.UtcMs % Denver.Quarter) + Denver.Minute);
         Deliver();
         if (!_epochs.Add(Device.Epoch))
@@ -104,8 +105,11 @@ internal sealed class Trial
         Conclude();
         Board.CutPower();
         Board.Reformat();
+        MarkMeters(areNew: true);
         Clerk = new Clerk(_world, Board, HeadEnd);
     }
+
+    private void MarkMeters(bool areNew) => _site.Meters.OfType<BusSource>().ToList().ForEach(meter => meter.IsNew = areNew);
 
     private void Deliver() => Wait(
         () => Device.Backlog == 0 && Device.IsPublished && !HeadEnd.AskForMissing(Device), () => { }, () => "the backlog never cleared");

@@ -23,6 +23,12 @@ internal abstract class VirtualMeter(bool isProduction)
 
     protected string Role => isProduction ? "production" : "net";
 
+    public void EndTick()
+    {
+        AskedAtMs = null;
+        Answered = Faulted = false;
+    }
+
     /// <summary>Brings the counts up to now. They then stand still for the length of a poll.</summary>
     public abstract void Latch();
 
