@@ -17,6 +17,9 @@ internal sealed class FlowAudit
     private Registers _anchor = new();
     private int _anchorGap;
 
+    /// <summary>Since the anchor, energy has been flagged as read late, or may have been.</summary>
+    private bool _late;
+
     /// <summary>The last gap that ends by the time being checked.</summary>
     private int _before;
 
@@ -45,6 +48,7 @@ internal sealed class FlowAudit
     public void CheckRead(PublishedRead read, PublishedRead? previous)
     {
         int after = Seek(read.EndMs);
+        _late |= read.Has("late") || read.Seq != (previous?.Seq ?? 0) + 1;
         bool silent = read.Has(_flow == 2 ? "production-silent" : "net-silent");
         CheckTotal(read, read.Wh, read.EndMs, read.EndMs, after, evenly: !silent);
         (Sample darkFrom, Sample darkTo) = _gaps[after].Dark;
@@ -57,9 +61,10 @@ internal sealed class FlowAudit
         if (_gaps[after].To.Wh == _gaps[_before].To.Wh)
         {
             ExactReads += _lossWh[_before] == _lossWh[_anchorGap] ? 1 : 0;
-            CheckPeriods(read, read.Wh, _before);
+            CheckPeriods(read, read.Wh, _before, _late);
             _anchor = read.Wh;
             _anchorGap = _before;
+            _late = false;
         }
     }
 
@@ -75,7 +80,7 @@ internal sealed class FlowAudit
         }
 
         CheckTotal(statement, settled, statement.ToMs, latestMs, after, evenly: !statement.Json.Flag("incomplete"));
-        CheckPeriods(statement, settled, after);
+        CheckPeriods(statement, settled, after, mayBeLate: true);
     }
 
     private static string Describe(object record) => record switch
@@ -132,14 +137,14 @@ internal sealed class FlowAudit
     }
 
     /// <summary>Since the anchor, a period may have gained only the energy of the gaps that touch it.</summary>
-    private void CheckPeriods(object record, Registers wh, int lastGap)
+    private void CheckPeriods(object record, Registers wh, int lastGap, bool mayBeLate)
     {
         Span<long> mostWh = stackalloc long[Registers.Columns];
         for (int gap = _anchorGap + 1; gap <= lastGap; gap++)
         {
             if (EnergyWh(gap) > 0)
             {
-                Allow(gap, mostWh);
+                Allow(gap, mayBeLate, mostWh);
             }
         }
 
@@ -154,7 +159,7 @@ internal sealed class FlowAudit
         }
     }
 
-    private void Allow(int index, Span<long> mostWh)
+    private void Allow(int index, bool mayBeLate, Span<long> mostWh)
     {
         Gap gap = _gaps[index];
         long energyWh = EnergyWh(index);
@@ -176,7 +181,7 @@ internal sealed class FlowAudit
         }
 
         // A tariff that is gone can no longer place what is read late.
-        bool outlivedTariff = fromMs < _contract.TariffChangeMs && _contract.TariffChangeMs < gap.LatestMs;
+        bool outlivedTariff = mayBeLate && fromMs < _contract.TariffChangeMs && _contract.TariffChangeMs < gap.LatestMs;
         mostWh[RateSheet.Unclassified] += gap.IsUndated || outlivedTariff ? energyWh : 0;
     }
 }
