@@ -20,7 +20,12 @@ internal sealed class VirtualWiring(World world, Site site, Func<long> billingMs
 
     public bool PowerIsFailing { get; set; }
 
-    public void Configure(int baud, BusParity parity, int stopBits, int timeoutMs) => _timeoutMs = timeoutMs;
+    public void Configure(int baud, BusParity parity, int stopBits, int timeoutMs)
+    {
+        // A board takes longer to start than any reply to its last life's requests takes to come.
+        _late = null;
+        _timeoutMs = timeoutMs;
+    }
 
     public void Configure(int input, bool bothEdges, int debounceMs)
     {
