@@ -17,7 +17,7 @@ internal sealed class CollectorBenchmark : IDisposable
     private static readonly string[] Stores = ["reads", "statements", "rec", "events"];
     private static readonly string[] Subscribed = [.. Stores, "lost", "state", "acks"];
 
-    /// <summary>mosquitto_sub as it comes, and with the collector's protocol and window. The faster one counts.</summary>
+    /// <summary>mosquitto_sub as it comes, and with the collector's protocol and window. The faster median counts.</summary>
     private static readonly string[][] BareModes = [[], ["-V", "5", "-x", "3600", "-D", "connect", "receive-maximum", "16384"]];
 
     private readonly string _bare = SystemProgram.Require("mosquitto_sub");
@@ -35,7 +35,8 @@ internal sealed class CollectorBenchmark : IDisposable
     {
         var meters = new Option<int>("--meters") { DefaultValueFactory = _ => 1000 };
         var postgres = new Option<bool>("--postgres") { Description = "Also drain into PostgreSQL, which has no target." };
-        var command = new Command("collector", "A fleet's backfill, and the collector's rate against mosquitto_sub's.") { meters, postgres };
+        var command =
+            new Command("collector", "A fleet's backfill, and the collector's rate against mosquitto_sub's.") { meters, postgres };
         command.SetAction(parsed =>
         {
             using var benchmark = new CollectorBenchmark();
@@ -66,33 +67,40 @@ internal sealed class CollectorBenchmark : IDisposable
         }
 
         Backfill(meterCount);
-        List<double> ratios = [];
+        List<double>[] rates = [[], [], []];
         for (int round = 0; round < Rounds; round++)
         {
             double before = _messages / RunBare(2 * round, "-C", $"{_messages}").TotalSeconds;
             double rate = Drain(databases[round]);
             double after = _messages / RunBare((2 * round) + 1, "-C", $"{_messages}").TotalSeconds;
-            ratios.Add(rate / Math.Max(before, after));
+            rates[0].Add(before);
+            rates[1].Add(after);
+            rates[2].Add(rate);
             Console.WriteLine(
                 $"messages/s: mosquitto_sub {before:N0}, with MQTT 5 {after:N0}; "
-                + $"collector on SQLite {rate:N0} ({_cpuMicroseconds:F0} us of CPU each); ratio {ratios[^1]:F2}");
+                + $"collector on SQLite {rate:N0} ({_cpuMicroseconds:F0} us of CPU each)");
         }
 
         if (postgres is not null)
         {
             Console.WriteLine($"messages/s: collector on PostgreSQL {Drain(postgres):N0} ({_cpuMicroseconds:F0} us of its CPU each)");
             using var stored = new Stored(postgres);
-            Console.WriteLine($"bytes a record in PostgreSQL: {stored.Rows("SELECT pg_total_relation_size('messages') / count(*) FROM messages")[0]}");
+            Console.WriteLine(
+                $"bytes a record in PostgreSQL: {stored.Rows("SELECT pg_total_relation_size('messages') / count(*) FROM messages")[0]}");
         }
 
-        double ratio = ratios.Order().ElementAt(Rounds / 2);
+        double[] medians = [.. rates.Select(rounds => rounds.Order().ElementAt(Rounds / 2))];
+        double bare = Math.Max(medians[0], medians[1]);
+        double ratio = medians[2] / bare;
+        Console.WriteLine($"medians: mosquitto_sub {bare:N0}, collector {medians[2]:N0}");
         Console.WriteLine($"bytes a record in SQLite: {new FileInfo(databases[0]).Length / _records}");
-        Console.WriteLine($"median ratio {ratio:F2} (target {TargetRatio}); missing or stored twice, in all databases: {_faults}");
+        Console.WriteLine($"ratio {ratio:F2} (target {TargetRatio}); missing or stored twice, in all databases: {_faults}");
         return ratio >= TargetRatio && _faults == 0;
     }
 
     /// <summary>It never asks for a gap, so a message that goes missing stays missing.</summary>
-    private CollectorOptions Options(string database) => RunningCollector.Options(_broker, database) with { GapWait = TimeSpan.FromDays(1) };
+    private CollectorOptions Options(string database) =>
+        RunningCollector.Options(_broker, database) with { GapWait = TimeSpan.FromDays(1) };
 
     private void Backfill(int meterCount)
     {
@@ -114,7 +122,8 @@ internal sealed class CollectorBenchmark : IDisposable
         _records = sent.Count(message => Stores.Contains(message.Subtopic));
         WaitForAll(collector);
         Console.WriteLine($"{meterCount:N0} meters sent {_messages:N0} messages in {time.Elapsed.TotalSeconds:F1} s: {collector.Tally}");
-        Console.WriteLine(string.Join(", ", sent.GroupBy(m => m.Subtopic).Select(topic => $"{topic.Key} {topic.Average(m => m.Payload.Length):F0} bytes")));
+        IEnumerable<string> sizes = sent.GroupBy(m => m.Subtopic).Select(topic => $"{topic.Key} {topic.Average(m => m.Payload.Length):F0}");
+        Console.WriteLine($"bytes a payload: {string.Join(", ", sizes)}");
         Audit(database);
         _meters.ForEach(meter => meter.Link.Sent.Clear());
     }
@@ -137,7 +146,8 @@ internal sealed class CollectorBenchmark : IDisposable
         return _messages / time.Elapsed.TotalSeconds;
     }
 
-    private void WaitForAll(RunningCollector collector) => collector.WaitUntil(() => collector.Tally.Stored + collector.Tally.Duplicates >= _records);
+    private void WaitForAll(RunningCollector collector) =>
+        collector.WaitUntil(() => collector.Tally.Stored + collector.Tally.Duplicates >= _records);
 
     private void Audit(string database)
     {

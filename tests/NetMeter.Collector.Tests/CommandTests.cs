@@ -122,7 +122,8 @@ public sealed class CommandTests : IDisposable
         Assert.IsEmpty(_meter.Link.Received);
     }
 
-    private int Logged(EventCode code) => Enumerable.Range(1, (int)_meter.Device.LastEventSeq).Count(seq => _meter.Device.Event(seq)!.Code == code);
+    private int Logged(EventCode code) =>
+        Enumerable.Range(1, (int)_meter.Device.LastEventSeq).Count(seq => _meter.Device.Event(seq)!.Code == code);
 
     private CommandOutcome Send(string command)
     {

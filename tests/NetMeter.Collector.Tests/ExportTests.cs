@@ -22,7 +22,8 @@ public sealed class ExportTests
         Assert.AreEqual("0:5 1:5 2:20 3:33 4:33 5:34", Delivered(export));
         Assert.HasCount(2, export.Warnings);
         Assert.AreEqual(
-            "reads 4 to 5 are missing: 0.100 kWh delivered, 0.000 kWh received, 0.000 kWh production are spread over 2025-01-01T00:45Z to 2025-01-01T01:30Z",
+            "reads 4 to 5 are missing: 0.100 kWh delivered, 0.000 kWh received, 0.000 kWh production "
+                + "are spread over 2025-01-01T00:45Z to 2025-01-01T01:30Z",
             export.Warnings[1]);
     }
 
@@ -31,7 +32,8 @@ public sealed class ExportTests
     [DataRow("", "0:10 1:2 2:0 3:90", "")]
     public void Only_late_energy_goes_back_to_the_silent_time(string flag, string rows, string warning)
     {
-        MeterExport export = MeterExport.Of("roof", [Read(1, 10), Read(2, 12, "net-silent"), Read(3, 12, "net-silent"), Read(4, 102, flag)]);
+        MeterExport export =
+            MeterExport.Of("roof", [Read(1, 10), Read(2, 12, "net-silent"), Read(3, 12, "net-silent"), Read(4, 102, flag)]);
 
         Assert.AreEqual(rows, Delivered(export));
         Assert.StartsWith(warning, string.Concat(export.Warnings));
@@ -80,7 +82,10 @@ public sealed class ExportTests
         using (Database database = Database.Open(location, create: true))
         {
             var reader = new MessageReader(VirtualMeter.Keys, allowUnsigned: false);
-            MessageStore.Store(database, [.. meter.Link.Sent.Where(m => !m.Is("reads", seq => seq is 60 or 61)).Select(m => reader.Read(m.Topic, m.Payload))], 0);
+            MessageStore.Store(
+                database,
+                [.. meter.Link.Sent.Where(m => !m.Is("reads", seq => seq is 60 or 61)).Select(m => reader.Read(m.Topic, m.Payload))],
+                0);
         }
 
         MeterExport export = MeterExport.Read(location, device: null);
@@ -92,12 +97,14 @@ public sealed class ExportTests
         Assert.HasCount(20 * 4, export.Rows);
         Assert.IsTrue(export.Rows.Skip(8 * 4).Take(3 * 4).All(row => row.ReceivedWh > 0), "the silent hours were sunny");
         string warnings = string.Join('\n', export.Warnings);
-        Assert.MatchesRegex("(?s)received came after the meter was silent.*reads 60 to 61 are missing.*split energy by time.*started from zero", warnings);
+        Assert.MatchesRegex(
+            "(?s)received came after the meter was silent.*reads 60 to 61 are missing.*split energy by time.*started from zero", warnings);
         Assert.Contains("Name one of: roof", Assert.Throws<InputException>(() => MeterExport.Read(location, "shed")).Message);
     }
 
     /// <summary>The read that ends so many quarter-hours after midnight.</summary>
-    private static StoredRead Read(long seq, long deliveredWh, string flag = "") => new(7, seq, Midnight + (900 * seq), [deliveredWh, 0, 0], [flag]);
+    private static StoredRead Read(long seq, long deliveredWh, string flag = "") =>
+        new(7, seq, Midnight + (900 * seq), [deliveredWh, 0, 0], [flag]);
 
     private static string Delivered(MeterExport export) =>
         string.Join(' ', export.Rows.Select(row => $"{row.StartUtc.TimeOfDay.TotalMinutes / 15}:{row.DeliveredWh}"));

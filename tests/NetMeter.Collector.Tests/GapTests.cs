@@ -106,9 +106,11 @@ public sealed class GapTests
 
     [TestMethod]
     public void Commands_of_the_same_millisecond_have_different_ids() =>
-        Assert.HasCount(4, new[] { "reads", "statements", "events", null }.Select(stream => CommandPayload.IdAt(1_700_000_000_001, stream)).Distinct());
+        Assert.HasCount(
+            4, new[] { "reads", "statements", "events", null }.Select(stream => CommandPayload.IdAt(1_700_000_000_001, stream)).Distinct());
 
-    private static Message[] Reads(params int[] numbers) => [.. numbers.Select(seq => new Numbered("roof", 7, "reads", seq, "{}"u8.ToArray()))];
+    private static Message[] Reads(params int[] numbers) =>
+        [.. numbers.Select(seq => new Numbered("roof", 7, "reads", seq, "{}"u8.ToArray()))];
 
     private static MeterState State(long sentReads) => new("roof", 7, [sentReads, 0, 0]);
 

@@ -63,7 +63,8 @@ public sealed class HomeAssistantTests : IDisposable
             jinja = ImmutableSandboxedEnvironment()
             print(json.dumps([{id: jinja.from_string(t).render(value_json=s) for id, t in templates.items()} for s in states]))
             """;
-        string templates = JsonSerializer.Serialize(Sensors.ToDictionary(s => s.Topic.Split('/')[3], s => (string)s.Json["value_template"]!));
+        string templates =
+            JsonSerializer.Serialize(Sensors.ToDictionary(s => s.Topic.Split('/')[3], s => (string)s.Json["value_template"]!));
 
         ProcessResult python = ChildProcess.Run(SystemProgram.Require("python3"), "-c", Script, templates, States[0].Text, States[^1].Text);
         if (python.ExitCode == 9)
@@ -76,7 +77,8 @@ public sealed class HomeAssistantTests : IDisposable
         JsonNode state = States[^1].Json;
         Assert.AreEqual("", shown[0]["delivered"] + shown[0]["received_off"] + shown[0]["production_on"]);
         Assert.IsTrue(shown[1].Values.All(value => decimal.TryParse(value, null, out _)), python.Output);
-        Assert.AreEqual($"{state["deliveredWh"]} {state["periods"]!["mid"]!["receivedWh"]}", $"{shown[1]["delivered"]} {shown[1]["received_mid"]}");
+        Assert.AreEqual(
+            $"{state["deliveredWh"]} {state["periods"]!["mid"]!["receivedWh"]}", $"{shown[1]["delivered"]} {shown[1]["received_mid"]}");
         Assert.IsGreaterThan(0, (long)state["bankCents"]!);
         Assert.AreEqual((long)state["bankCents"]! / 100m, decimal.Parse(shown[1]["bank"], null));
     }

@@ -1,4 +1,6 @@
+using System.Security.Cryptography;
 using NetMeter.Collector.Keys;
+using NetMeter.Collector.Protocol;
 using NetMeter.Collector.Tests.Support;
 using NetMeter.Intervals;
 using NetMeter.Testing;
@@ -57,6 +59,19 @@ public sealed class KeyTests
         Assert.IsNull(keys.Find("roof"));
         Assert.AreEqual(B, Convert.ToHexStringLower(keys.KeyOf("shed")));
         Assert.HasCount(3, log);
+    }
+
+    [TestMethod]
+    public void Our_HMAC_is_the_systems_for_every_length_of_key_and_message()
+    {
+        byte[] digest = new byte[32];
+        for (int length = 0; length < 200; length++)
+        {
+            byte[] key = RandomNumberGenerator.GetBytes(length);
+            byte[] buffer = RandomNumberGenerator.GetBytes(Hmac.BlockBytes + (7 * length));
+            Hmac.Compute(key, buffer, digest);
+            CollectionAssert.AreEqual(HMACSHA256.HashData(key, buffer.AsSpan(Hmac.BlockBytes)), digest);
+        }
     }
 
     [TestMethod]

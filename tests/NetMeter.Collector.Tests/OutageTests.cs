@@ -15,7 +15,8 @@ public sealed class OutageTests
         foreach (VirtualMeter meter in meters)
         {
             Assert.AreEqual((Missing: 0, Extra: 0), stored.Audit(meter), collector.Log);
-            Assert.IsEmpty(stored.Rows($"SELECT payload FROM messages WHERE device = '{meter.Id}'").Except(meter.Link.Sent.Select(m => m.Text)));
+            Assert.IsEmpty(
+                stored.Rows($"SELECT payload FROM messages WHERE device = '{meter.Id}'").Except(meter.Link.Sent.Select(m => m.Text)));
         }
     }
 

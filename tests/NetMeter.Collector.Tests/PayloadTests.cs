@@ -27,8 +27,10 @@ public sealed class PayloadTests
             Assert.IsTrue(message.Subtopic == "commands" || reader.Read(message.Topic, message.Payload) is not Rejected, message.Text);
         }
 
-        CollectionAssert.AreEquivalent(Schemas.Value.Keys.Except(["common"]).ToList(), Real.Value.Select(m => m.Subtopic).Distinct().ToList());
-        foreach (string part in new[] { "\"fees\":[{", "\"payouts\":[{", "\"garden\":{", "\"rec\":{", "\"final\":true", "\"id\":null", "\\\"?\\\\<b>" })
+        CollectionAssert.AreEquivalent(
+            Schemas.Value.Keys.Except(["common"]).ToList(), Real.Value.Select(m => m.Subtopic).Distinct().ToList());
+        string[] parts = ["\"fees\":[{", "\"payouts\":[{", "\"garden\":{", "\"rec\":{", "\"final\":true", "\"id\":null", "\\\"?\\\\<b>"];
+        foreach (string part in parts)
         {
             Assert.IsTrue(Real.Value.Exists(m => m.Text.Contains(part, StringComparison.Ordinal)), part);
         }
@@ -42,7 +44,8 @@ public sealed class PayloadTests
         {
             string schema = common + File.ReadAllText(Path.Combine(Folder, $"{topic.Key}.json"));
             IEnumerable<string> members = topic.SelectMany(m => Regex.Matches(m.Text, "\"\\w+\":").Select(name => name.Value));
-            Assert.AreEqual("", string.Concat(members.Except(["\"on\":", "\"mid\":", "\"off\":"]).Where(name => !schema.Contains(name, StringComparison.Ordinal))));
+            string[] periods = ["\"on\":", "\"mid\":", "\"off\":"];
+            Assert.AreEqual("", string.Concat(members.Except(periods).Where(name => !schema.Contains(name, StringComparison.Ordinal))));
 
             JsonNode later = topic.Last().Json;
             later["added"] = "later";
@@ -79,7 +82,8 @@ public sealed class PayloadTests
     [TestMethod]
     public void The_manuals_signature_vector_holds_and_its_Python_verifies_a_real_payload()
     {
-        string snippet = Regex.Match(File.ReadAllText(Repo.PathOf("docs/mqtt.md")), "```python\n(.*?)```", RegexOptions.Singleline).Groups[1].Value;
+        string snippet =
+            Regex.Match(File.ReadAllText(Repo.PathOf("docs/mqtt.md")), "```python\n(.*?)```", RegexOptions.Singleline).Groups[1].Value;
         byte[] signed = Signature.Sign(Convert.FromHexString(VirtualMeter.MasterHex), "netmeter/roof/reads", """{"v":1,"seq":1}"""u8);
         Assert.Contains($"b'{Encoding.UTF8.GetString(signed)}'", snippet);
 
@@ -95,10 +99,12 @@ public sealed class PayloadTests
     }
 
     private static Dictionary<string, JsonSchema> LoadSchemas() => Directory.GetFiles(Folder).ToDictionary(
-        path => Path.GetFileNameWithoutExtension(path), path => JsonSchema.FromText(File.ReadAllText(path), baseUri: new Uri($"netmeter://schemas/v1/{Path.GetFileName(path)}")));
+        path => Path.GetFileNameWithoutExtension(path), path => JsonSchema.FromText(
+            File.ReadAllText(path), baseUri: new Uri($"netmeter://schemas/v1/{Path.GetFileName(path)}")));
 
     private static bool Fits(string topic, JsonNode payload) =>
-        Schemas.Value[topic].Evaluate(JsonSerializer.SerializeToElement(payload), new EvaluationOptions { RequireFormatValidation = true }).IsValid;
+        Schemas.Value[topic].Evaluate(JsonSerializer.SerializeToElement(payload), new EvaluationOptions { RequireFormatValidation = true })
+            .IsValid;
 
     /// <summary>A year's end with fees, RECs, a garden and a payout, then an overrun log and the end of service.</summary>
     private static List<Published> RecordEveryKindOfPayload()
@@ -112,7 +118,8 @@ public sealed class PayloadTests
         List<Published> commands = [];
         void Command(string text)
         {
-            commands.Add(new Published("netmeter/roof/commands", CommandPayload.Build(VirtualMeter.Keys.KeyOf("roof"), "roof", meter.Device.Epoch, commands.Count + 1, text)));
+            byte[] payload = CommandPayload.Build(VirtualMeter.Keys.KeyOf("roof"), "roof", meter.Device.Epoch, commands.Count + 1, text);
+            commands.Add(new Published("netmeter/roof/commands", payload));
             meter.Link.Inbox.Enqueue(commands[^1].Payload);
             meter.Run(TimeSpan.FromMinutes(15));
         }
@@ -125,6 +132,7 @@ public sealed class PayloadTests
         meter.RunOffline(TimeSpan.FromDays(230));
         meter.Run(TimeSpan.FromHours(1));
         Command("end-service");
-        return [.. commands, .. meter.Link.Sent.Where(m => m.Subtopic is not ("status" or "config") && !m.Is("reads", seq => seq % 50 != 1))];
+        meter.Link.Sent.RemoveAll(m => m.Subtopic is "status" or "config" || m.Is("reads", seq => seq % 50 != 1));
+        return [.. commands, .. meter.Link.Sent];
     }
 }

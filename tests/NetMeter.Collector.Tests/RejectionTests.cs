@@ -33,12 +33,15 @@ public sealed class RejectionTests
     [DataRow("[]", "[\"\0\"]")]
     [DataRow("[]", "[")]
     [DataRow("{", "[{")]
+    [DataRow("[]", "[]} {\"a\":1")]
+    [DataRow("[]", "[],\"flags\":1")]
     public void A_signed_message_with_a_mistake_is_malformed(string right, string wrong)
     {
         var reader = new MessageReader(VirtualMeter.Keys, allowUnsigned: false);
 
         Assert.IsInstanceOfType<Numbered>(reader.Read(Topic, Signed(Read)));
-        Assert.AreEqual(new Rejected(Rejection.Malformed), reader.Read(Topic, Signed(Read.Replace(right, wrong, StringComparison.Ordinal))));
+        Assert.AreEqual(
+            new Rejected(Rejection.Malformed), reader.Read(Topic, Signed(Read.Replace(right, wrong, StringComparison.Ordinal))));
     }
 
     [TestMethod]
@@ -108,7 +111,8 @@ public sealed class RejectionTests
         using var broker = new Mosquitto();
         using var folder = new TempFolder();
         string database = Databases.New();
-        using var collector = new RunningCollector(RunningCollector.Options(broker, database) with { Keys = new KeyRing(folder.Write("keys", ""), null) });
+        using var collector =
+            new RunningCollector(RunningCollector.Options(broker, database) with { Keys = new KeyRing(folder.Write("keys", ""), null) });
         using var meter = new VirtualMeter("roof", broker.Url);
         meter.Run(TimeSpan.FromHours(1));
         collector.WaitUntil(() => collector.Tally.Rejected.GetValueOrDefault("no key for that meter") > 60);

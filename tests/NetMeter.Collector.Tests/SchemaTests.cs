@@ -60,7 +60,8 @@ public sealed class SchemaTests
     {
         var url = new Uri(Version1(Databases.PostgreSql));
 
-        using Database database = Database.Open($"Host={url.Host};Port={url.Port};Username={url.UserInfo};Database={url.Segments[1]}", create: false);
+        using Database database =
+            Database.Open($"Host={url.Host};Port={url.Port};Username={url.UserInfo};Database={url.Segments[1]}", create: false);
 
         Assert.AreEqual("0123456789ab", Schema.IdOf(database));
     }

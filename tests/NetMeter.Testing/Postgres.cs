@@ -48,8 +48,10 @@ public sealed class Postgres : IDisposable
 
     public void Start()
     {
-        ChildProcess server = _server = Launch("postgres", "-D", Data, "-h", "127.0.0.1", "-p", $"{_port}", "-k", "", $"--fsync={_durable}");
-        ChildProcess.WaitUntil(() => server.HasExited || server.Error.Contains("ready to accept", StringComparison.Ordinal), () => server.Error);
+        ChildProcess server =
+            _server = Launch("postgres", "-D", Data, "-h", "127.0.0.1", "-p", $"{_port}", "-k", "", $"--fsync={_durable}");
+        ChildProcess.WaitUntil(
+            () => server.HasExited || server.Error.Contains("ready to accept", StringComparison.Ordinal), () => server.Error);
         if (server.HasExited)
         {
             throw new InvalidOperationException($"PostgreSQL did not start: {server.Error}");
@@ -86,7 +88,7 @@ public sealed class Postgres : IDisposable
     private ChildProcess Launch(string program, params string[] arguments) => Environment.IsPrivilegedProcess
         ? new ChildProcess(
             SystemProgram.Require("setpriv"),
-            [$"--reuid={Unprivileged}", "--regid=65534", "--clear-groups", "env", "-C", _folder.Root, Path.Combine(_bin, program), .. arguments])
+            [$"--reuid={Unprivileged}", "--regid=65534", "--clear-groups", "env", "-C", "/", Path.Combine(_bin, program), .. arguments])
         : new ChildProcess(Path.Combine(_bin, program), arguments);
 
     private void Run(string program, params string[] arguments)

@@ -64,7 +64,8 @@ internal sealed class BrokerConnection(Action<Delivery> receive) : IDisposable
             MqttConnAckPacket answer = Check(await _client.ReceiveAsync(timeout.Token));
             FailedInHandshake = false;
             _ = Task.Run(() => TryAsync(ListenAsync), CancellationToken.None);
-            _ = TryAsync(() => PingAsync(answer.ServerKeepAlive > 0 ? TimeSpan.FromSeconds(answer.ServerKeepAlive) : options.KeepAlivePeriod));
+            _ = TryAsync(
+                () => PingAsync(answer.ServerKeepAlive > 0 ? TimeSpan.FromSeconds(answer.ServerKeepAlive) : options.KeepAlivePeriod));
             await SubscribeAsync([.. filters], timeout.Token);
         }
         catch (Exception e) when (e is not InputException)
@@ -98,12 +99,14 @@ internal sealed class BrokerConnection(Action<Delivery> receive) : IDisposable
 
     private static MqttConnAckPacket Check(MqttPacket? packet) => packet switch
     {
-        MqttConnAckPacket { ReasonCode: MqttConnectReasonCode.Success, ReturnCode: MqttConnectReturnCode.ConnectionAccepted } accepted => accepted,
+        MqttConnAckPacket { ReasonCode: MqttConnectReasonCode.Success, ReturnCode: MqttConnectReturnCode.ConnectionAccepted } accepted =>
+            accepted,
         MqttConnAckPacket { ReasonCode: MqttConnectReasonCode.NotAuthorized or MqttConnectReasonCode.BadUserNameOrPassword }
             or MqttConnAckPacket { ReturnCode: MqttConnectReturnCode.ConnectionRefusedNotAuthorized }
             or MqttConnAckPacket { ReturnCode: MqttConnectReturnCode.ConnectionRefusedBadUsernameOrPassword } =>
             throw new InputException("the broker refused the user or password"),
-        MqttConnAckPacket refused => throw new IOException($"the broker refused the connection: {(refused.ReturnCode != 0 ? refused.ReturnCode : refused.ReasonCode)}"),
+        MqttConnAckPacket refused => throw new IOException(
+            $"the broker refused the connection: {(refused.ReturnCode != 0 ? refused.ReturnCode : refused.ReasonCode)}"),
         _ => throw new IOException("the broker closed the connection"),
     };
 
@@ -135,8 +138,8 @@ internal sealed class BrokerConnection(Action<Delivery> receive) : IDisposable
             if (packet is MqttPublishPacket message)
             {
                 _delivering = true;
-                ReadOnlySequence<byte> payload = message.Payload;
-                receive(new Delivery(this, message.PacketIdentifier, message.Topic, payload.IsSingleSegment ? payload.First : payload.ToArray()));
+                ReadOnlyMemory<byte> payload = message.Payload.IsSingleSegment ? message.Payload.First : message.Payload.ToArray();
+                receive(new Delivery(this, message.PacketIdentifier, message.Topic, payload));
                 _delivering = false;
             }
             else if (packet is MqttSubAckPacket subscribed)

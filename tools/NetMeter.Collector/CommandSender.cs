@@ -52,7 +52,9 @@ public sealed class CommandSender
         }
     }
 
-    /// <summary>Waits for the meter's state, which gives the epoch, then sends the command until it is answered or the time is up.</summary>
+    /// <summary>
+    /// Waits for the meter's state, which gives the epoch, then sends the command until it is answered or the time is up.
+    /// </summary>
     /// <exception cref="InputException">The broker refused the login or the certificate.</exception>
     public async Task<CommandOutcome> SendAsync(BrokerOptions broker, TimeSpan timeout, CancellationToken stop)
     {

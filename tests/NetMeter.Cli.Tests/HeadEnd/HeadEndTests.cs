@@ -22,7 +22,8 @@ public sealed class HeadEndTests : IDisposable
     {
         using var broker = new Mosquitto();
         using var meter = new VirtualMeter("roof", broker.Url);
-        string[] collect = ["collect", "--broker", broker.Url, "--db", Database, "--keys", _folder.Write("keys", $"roof = {RoofKey}"), "--gap-wait", "0.3"];
+        string keys = _folder.Write("keys", $"roof = {RoofKey}");
+        string[] collect = ["collect", "--broker", broker.Url, "--db", Database, "--keys", keys, "--gap-wait", "0.3"];
         meter.RunOffline(TimeSpan.FromDays(20));
         using (ChildProcess killed = Listening(ChildProcess.StartNetMeter(collect)))
         {
@@ -60,7 +61,8 @@ public sealed class HeadEndTests : IDisposable
             Send("roof", "tariff", "load", "2025-07-01T00:00", "--tariff", "xcel-co-fees-example"));
         Assert.AreEqual(new ProcessResult(1, "refused: reboot is taken only at the console\n", ""), Send("roof", "reboot"));
         Assert.AreEqual("ok", (string)JsonNode.Parse(Send("roof", "time now", "--json").Output)!["result"]!);
-        Assert.IsLessThan(TimeSpan.TicksPerHour, (DateTimeOffset.UtcNow - DateTimeOffset.FromUnixTimeMilliseconds(meter.Device.UtcMs)).Duration().Ticks);
+        Assert.IsLessThan(
+            TimeSpan.TicksPerHour, (DateTimeOffset.UtcNow - DateTimeOffset.FromUnixTimeMilliseconds(meter.Device.UtcMs)).Duration().Ticks);
         ProcessResult silence = Send("shed", "read", "--timeout", "1");
         Assert.AreEqual((1, ""), (silence.ExitCode, silence.Output));
         Assert.Contains("no state from shed", silence.Error);
@@ -85,7 +87,8 @@ public sealed class HeadEndTests : IDisposable
         ProcessResult replay = ChildProcess.RunNetMeter("replay", _folder.PathOf(name), "--json");
 
         Assert.AreEqual(new ProcessResult(0, "", ""), export);
-        Assert.StartsWith(name == "roof.csv" ? "start,delivered_kwh,received_kwh,production_kwh\n" : "<?xml", File.ReadAllText(_folder.PathOf(name)));
+        Assert.StartsWith(
+            name == "roof.csv" ? "start,delivered_kwh,received_kwh,production_kwh\n" : "<?xml", File.ReadAllText(_folder.PathOf(name)));
         IntervalRead last = meter.Device.Read(meter.Device.LastReadSeq)!;
         JsonNode statement = JsonNode.Parse(replay.Output)!["statements"]![0]!;
         Assert.AreEqual(last.TotalWh(Flow.Production), (long)statement["productionWh"]!);
@@ -93,7 +96,9 @@ public sealed class HeadEndTests : IDisposable
         {
             int at = meter.Device.Slots.Find(period) * Flow.Count;
             JsonNode replayed = statement["periods"]![period]!;
-            Assert.AreEqual((last.Wh[at + Flow.Delivered], last.Wh[at + Flow.Received]), ((long)replayed["deliveredWh"]!, (long)replayed["receivedWh"]!));
+            Assert.AreEqual(
+                (last.Wh[at + Flow.Delivered], last.Wh[at + Flow.Received]),
+                ((long)replayed["deliveredWh"]!, (long)replayed["receivedWh"]!));
         }
     }
 
@@ -137,7 +142,8 @@ public sealed class HeadEndTests : IDisposable
     {
         using var broker = new Mosquitto();
         string file = _folder.Write("wrong.txt", "nonsense\n");
-        string[] arguments = [.. line.Split(' ').Select(word => word.Replace("BROKER", broker.Url).Replace("KEY", RoofKey).Replace("FILE", file))];
+        string[] arguments =
+            [.. line.Split(' ').Select(word => word.Replace("BROKER", broker.Url).Replace("KEY", RoofKey).Replace("FILE", file))];
 
         AssertBadInput(ChildProcess.RunNetMeter(arguments), cause);
         Assert.HasCount(1, Directory.GetFiles(_folder.Root));
@@ -151,7 +157,8 @@ public sealed class HeadEndTests : IDisposable
 
     private static ChildProcess Listening(ChildProcess collector)
     {
-        ChildProcess.WaitUntil(() => collector.HasExited || collector.Error.Contains("collecting from", StringComparison.Ordinal), () => collector.Error);
+        ChildProcess.WaitUntil(
+            () => collector.HasExited || collector.Error.Contains("collecting from", StringComparison.Ordinal), () => collector.Error);
         Assert.IsFalse(collector.HasExited, collector.Error);
         return collector;
     }

@@ -32,7 +32,8 @@ internal sealed class Stored(string location) : IDisposable
     /// <summary>It has as many messages as the meter has made, and knows of no gap.</summary>
     public bool HasCaughtUp(VirtualMeter meter) =>
         meter.Device.IsPublished
-        && Count($"messages WHERE {Of(meter)} AND topic <> 'rec'") >= meter.Device.LastReadSeq + meter.Device.LastStatementSeq + meter.Device.LastEventSeq
+        && Count($"messages WHERE {Of(meter)} AND topic <> 'rec'")
+            >= meter.Device.LastReadSeq + meter.Device.LastStatementSeq + meter.Device.LastEventSeq
         && Count($"streams WHERE {Of(meter)} AND complete_seq < newest_seq") == 0;
 
     /// <summary>How many of the meter's records are not stored as it holds them, and how many rows there are besides.</summary>
@@ -42,7 +43,8 @@ internal sealed class Stored(string location) : IDisposable
         List<string> expected =
         [
             .. UpTo(device.LastReadSeq).Select(seq => device.Read(seq)!).Select(read =>
-                $"reads {read.Seq} {read.EndUtcMs / 1000} {read.TotalWh(Flow.Delivered)} {read.TotalWh(Flow.Received)} {read.TotalWh(Flow.Production)}"),
+                $"reads {read.Seq} {read.EndUtcMs / 1000} {read.TotalWh(Flow.Delivered)} "
+                + $"{read.TotalWh(Flow.Received)} {read.TotalWh(Flow.Production)}"),
             .. UpTo(device.LastStatementSeq).Select(seq => $"statements {seq}"),
             .. UpTo(device.LastStatementSeq).Where(seq => device.Statement(seq)!.Rec is not null).Select(seq => $"rec {seq}"),
             .. UpTo(device.LastEventSeq).Select(seq => $"events {seq}"),
@@ -61,7 +63,8 @@ internal sealed class Stored(string location) : IDisposable
     private static DbConnection Connect(string location)
     {
         DbConnection connection = Uri.TryCreate(location, UriKind.Absolute, out Uri? url) && url.Scheme == "postgres"
-            ? new NpgsqlConnection($"Host={url.Host};Port={url.Port};Username={url.UserInfo};Database={url.AbsolutePath[1..]};Pooling=false")
+            ? new NpgsqlConnection(
+                $"Host={url.Host};Port={url.Port};Username={url.UserInfo};Database={url.AbsolutePath[1..]};Pooling=false")
             : new SqliteConnection($"Data Source={location};Pooling=false");
         connection.Open();
         return connection;

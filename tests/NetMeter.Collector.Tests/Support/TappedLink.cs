@@ -13,7 +13,9 @@ internal sealed record Published(string Topic, byte[] Payload)
     public bool Is(string subtopic, Func<long, bool> seq) => Subtopic == subtopic && seq((long)Json["seq"]!);
 }
 
-/// <summary>Stands between the firmware and its link: records, and can cut the network or lose messages. With no link it takes them all.</summary>
+/// <summary>
+/// Stands between the firmware and its link: records, and can cut the network or lose messages. With no link it takes them all.
+/// </summary>
 internal sealed class TappedLink(IBrokerLink? link) : IBrokerLink
 {
     private bool _connected;

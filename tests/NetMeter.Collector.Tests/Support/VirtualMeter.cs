@@ -164,7 +164,8 @@ internal sealed class VirtualMeter : IMonotonicClock, IRealTimeClock, IDisposabl
     private Device Boot()
     {
         _poweredUtcMs = UtcMs;
-        var device = new Device(new DevicePorts(this, _flash, new SystemCrypto()) { Bus = Bus, Rtc = this, Broker = Link }, _settings, _tariff);
+        var device =
+            new Device(new DevicePorts(this, _flash, new SystemCrypto()) { Bus = Bus, Rtc = this, Broker = Link }, _settings, _tariff);
         device.Tick();
         return device;
     }

@@ -12,7 +12,8 @@ internal sealed class BrokerFlags
     private const string PasswordVariable = "NETMETER_MQTT_PASSWORD";
     private const string UrlRule = "write mqtt://HOST[:PORT], or mqtts://HOST[:PORT] for TLS";
 
-    private readonly Option<string> _broker = new("--broker") { HelpName = "URL", Description = $"mqtt[s]://HOST[:PORT]. Default: {BrokerVariable}." };
+    private readonly Option<string> _broker =
+        new("--broker") { HelpName = "URL", Description = $"mqtt[s]://HOST[:PORT]. Default: {BrokerVariable}." };
     private readonly Option<string> _user = new("--user") { HelpName = "NAME", Description = $"At the broker. Default: {UserVariable}." };
     private readonly Option<string> _passwordFile = new("--password-file")
     {
@@ -30,13 +31,15 @@ internal sealed class BrokerFlags
 
     public BrokerOptions Read(ParseResult parsed)
     {
-        string text = parsed.GetValue(_broker) ?? HeadEndFlags.Variable(BrokerVariable) ?? throw new InputException($"--broker is missing: {UrlRule}");
+        string text = parsed.GetValue(_broker) ?? HeadEndFlags.Variable(BrokerVariable)
+            ?? throw new InputException($"--broker is missing: {UrlRule}");
         if (text.Contains('@', StringComparison.Ordinal))
         {
             throw new InputException($"--broker: give the login as --user, with --password-file or {PasswordVariable}");
         }
 
-        if (!Uri.TryCreate(text, UriKind.Absolute, out Uri? url) || url is not { Scheme: "mqtt" or "mqtts", Host.Length: > 0, PathAndQuery: "/", Port: not 0 })
+        if (!Uri.TryCreate(text, UriKind.Absolute, out Uri? url)
+            || url is not { Scheme: "mqtt" or "mqtts", Host.Length: > 0, PathAndQuery: "/", Port: not 0 })
         {
             throw new InputException($"--broker {text}: {UrlRule}");
         }
@@ -49,7 +52,9 @@ internal sealed class BrokerFlags
             Tls = tls,
             CaFile = parsed.GetValue(_caFile) ?? "",
             User = parsed.GetValue(_user) ?? HeadEndFlags.Variable(UserVariable) ?? "",
-            Password = parsed.GetValue(_passwordFile) is string path ? TextFile.Read(path).TrimEnd('\n') : HeadEndFlags.Variable(PasswordVariable) ?? "",
+            Password = parsed.GetValue(_passwordFile) is string path
+                ? TextFile.Read(path).TrimEnd('\n')
+                : HeadEndFlags.Variable(PasswordVariable) ?? "",
         };
         Check(broker);
         return broker;

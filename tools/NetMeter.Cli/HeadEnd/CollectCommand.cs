@@ -13,9 +13,12 @@ internal sealed class CollectCommand
     private readonly BrokerFlags _broker = new();
     private readonly KeyFlags _keys = new();
     private readonly Option<string> _database = HeadEndFlags.Database();
-    private readonly Option<bool> _allowUnsigned = new("--allow-unsigned") { Description = "Take messages unverified from meters that have no key here." };
-    private readonly Option<string> _group = new("--group") { HelpName = "NAME", Description = "Share the work with other collectors on this database." };
-    private readonly Option<string> _clientId = new("--client-id") { HelpName = "ID", Description = "At the broker. Default: one of its own." };
+    private readonly Option<bool> _allowUnsigned =
+        new("--allow-unsigned") { Description = "Take messages unverified from meters that have no key here." };
+    private readonly Option<string> _group =
+        new("--group") { HelpName = "NAME", Description = "Share the work with other collectors on this database." };
+    private readonly Option<string> _clientId =
+        new("--client-id") { HelpName = "ID", Description = "At the broker. Default: one of its own." };
     private readonly Option<string> _gapWait =
         HeadEndFlags.Seconds("--gap-wait", "How long a message may be overdue before it is asked for.", CollectorOptions.DefaultGapWait);
 
@@ -23,7 +26,9 @@ internal sealed class CollectCommand
     {
         var collect = new CollectCommand();
         Command command = CommandLine.Describe(
-            "collect", "Verify and store what meters publish, and ask again for what is missing.", "netmeter collect --broker mqtt://localhost --keys keys.txt");
+            "collect",
+            "Verify and store what meters publish, and ask again for what is missing.",
+            "netmeter collect --broker mqtt://localhost --keys keys.txt");
         Option[] own = [collect._database, collect._allowUnsigned, collect._group, collect._clientId, collect._gapWait];
         Array.ForEach([.. collect._broker.All, .. collect._keys.All, .. own], command.Options.Add);
         command.SetAction(collect.RunAsync);
@@ -35,7 +40,8 @@ internal sealed class CollectCommand
         using var log = new LiveLog();
         BrokerOptions broker = _broker.Read(parsed);
         broker.ClientId = parsed.GetValue(_clientId) ?? "";
-        using var collector = new CollectorService(new CollectorOptions(broker, HeadEndFlags.DatabaseOf(parsed, _database), ReadKeys(parsed))
+        using var collector =
+            new CollectorService(new CollectorOptions(broker, HeadEndFlags.DatabaseOf(parsed, _database), ReadKeys(parsed))
         {
             AllowUnsigned = parsed.GetValue(_allowUnsigned),
             Group = parsed.GetValue(_group),

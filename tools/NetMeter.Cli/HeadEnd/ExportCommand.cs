@@ -13,10 +13,12 @@ internal sealed class ExportCommand
     private const string GreenButton = "green-button";
     private static readonly string[] TimeFormats = ["yyyy-MM-dd", "yyyy-MM-dd'T'HH:mmK", "yyyy-MM-dd'T'HH:mm:ssK"];
 
-    private readonly Argument<string?> _device = new("id") { Description = "The meter's id, if there are several.", Arity = ArgumentArity.ZeroOrOne };
+    private readonly Argument<string?> _device =
+        new("id") { Description = "The meter's id, if there are several.", Arity = ArgumentArity.ZeroOrOne };
     private readonly Option<string> _database = HeadEndFlags.Database();
     private readonly Option<string> _format = new("--format") { Description = $"Default: {Csv}, or {GreenButton} for a file named .xml." };
-    private readonly Option<string> _output = new("--output", "-o") { HelpName = "FILE", Description = "A new file. Default: standard output." };
+    private readonly Option<string> _output =
+        new("--output", "-o") { HelpName = "FILE", Description = "A new file. Default: standard output." };
     private readonly Option<bool> _force = new("--force") { Description = "Replace that file if it exists." };
     private readonly Option<string> _from = new("--from") { HelpName = "TIME", Description = "ISO 8601; UTC unless it has an offset." };
     private readonly Option<string> _to = new("--to") { HelpName = "TIME", Description = "Rows start before this time." };
@@ -28,7 +30,8 @@ internal sealed class ExportCommand
         Command command = CommandLine.Describe(
             "export", "Write a meter's collected reads as interval CSV or Green Button XML.", "netmeter export roof --output roof.csv");
         command.Arguments.Add(export._device);
-        Array.ForEach<Option>([export._database, export._format, export._output, export._force, export._from, export._to], command.Options.Add);
+        Array.ForEach<Option>(
+            [export._database, export._format, export._output, export._force, export._from, export._to], command.Options.Add);
         command.SetAction(export.Run);
         return command;
     }
@@ -40,13 +43,17 @@ internal sealed class ExportCommand
             return null;
         }
 
-        return DateTimeOffset.TryParseExact(text, TimeFormats, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time)
+        return DateTimeOffset.TryParseExact(
+            text, TimeFormats, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time)
             ? time.UtcDateTime
             : throw new InputException($"{flag.Name} {text}: write 2026-01-31, or 2026-01-31T00:00-07:00");
     }
 
-    /// <summary>A reader takes the most usual distance between starts for the step, so rows that mostly do not touch must give their ends.</summary>
-    private static bool NeedsEnds(List<IntervalRow> rows) => 2 * rows.Zip(rows.Skip(1)).Count(pair => pair.First.EndUtc == pair.Second.StartUtc) < rows.Count;
+    /// <summary>
+    /// A reader takes the most usual distance between starts for the step, so rows that mostly do not touch must give their ends.
+    /// </summary>
+    private static bool NeedsEnds(List<IntervalRow> rows) =>
+        2 * rows.Zip(rows.Skip(1)).Count(pair => pair.First.EndUtc == pair.Second.StartUtc) < rows.Count;
 
     private void Run(ParseResult parsed)
     {
@@ -62,7 +69,8 @@ internal sealed class ExportCommand
         List<IntervalRow> rows = [.. export.Rows.Where(row => row.StartUtc >= fromUtc && row.StartUtc < toUtc)];
         if (rows.Count == 0)
         {
-            throw new InputException($"{export.Device} has no reads in that range, only from {export.Rows[0].StartUtc:u} to {export.Rows[^1].EndUtc:u}");
+            throw new InputException(
+                $"{export.Device} has no reads in that range, only from {export.Rows[0].StartUtc:u} to {export.Rows[^1].EndUtc:u}");
         }
 
         foreach (string warning in export.Warnings)

@@ -18,7 +18,8 @@ internal static class HeadEndFlags
         Description = $"A SQLite file, or a PostgreSQL connection string or URL. Default: {DatabaseVariable}, else {DefaultDatabase}.",
     };
 
-    public static string DatabaseOf(ParseResult parsed, Option<string> flag) => parsed.GetValue(flag) ?? Variable(DatabaseVariable) ?? DefaultDatabase;
+    public static string DatabaseOf(ParseResult parsed, Option<string> flag) =>
+        parsed.GetValue(flag) ?? Variable(DatabaseVariable) ?? DefaultDatabase;
 
     /// <summary>An environment variable, or null if it is empty.</summary>
     public static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;

@@ -14,14 +14,16 @@ internal static class KeyCommand
         var device = new Argument<string?>("id") { Description = "The meter's id.", Arity = ArgumentArity.ZeroOrOne };
         var random = new Option<bool>("--new") { Description = "Print a new random key, for a meter or as a master key." };
         var keys = new KeyFlags();
-        Command command = CommandLine.Describe("key", "Print a meter's key, or make a new one.", "netmeter key roof --master-key-file master.key");
+        Command command =
+            CommandLine.Describe("key", "Print a meter's key, or make a new one.", "netmeter key roof --master-key-file master.key");
         command.Arguments.Add(device);
         command.Options.Add(random);
         Array.ForEach(keys.All, command.Options.Add);
         command.SetAction(parsed => Console.WriteLine((parsed.GetValue(device), parsed.GetValue(random)) switch
         {
             (null, true) => RandomNumberGenerator.GetHexString(HexDigits, lowercase: true),
-            (string id, false) => Convert.ToHexStringLower((keys.Read(parsed) ?? throw new InputException($"give {KeyFlags.Choices}")).KeyOf(id)),
+            (string id, false) =>
+                Convert.ToHexStringLower((keys.Read(parsed) ?? throw new InputException($"give {KeyFlags.Choices}")).KeyOf(id)),
             _ => throw new InputException("give either a meter's id, or --new"),
         }));
         return command;

@@ -11,7 +11,8 @@ internal sealed class KeyFlags
     private const string KeysVariable = "NETMETER_KEYS_FILE";
     private const string MasterVariable = "NETMETER_MASTER_KEY";
 
-    private readonly Option<string> _keys = new("--keys") { HelpName = "FILE", Description = $"Lines of ID = KEY. Default: {KeysVariable}." };
+    private readonly Option<string> _keys =
+        new("--keys") { HelpName = "FILE", Description = $"Lines of ID = KEY. Default: {KeysVariable}." };
     private readonly Option<string> _masterFile = new("--master-key-file")
     {
         HelpName = "FILE",

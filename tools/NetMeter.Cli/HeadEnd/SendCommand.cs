@@ -23,7 +23,8 @@ internal sealed class SendCommand
     private readonly KeyFlags _keys = new();
     private readonly Option<string> _key = new("--key") { HelpName = "HEX", Description = $"This meter's key. Default: {KeyVariable}." };
     private readonly Option<string> _tariff = new("--tariff") { HelpName = "NAME|FILE", Description = "The tariff for tariff load." };
-    private readonly Option<long?> _id = new("--id") { HelpName = "N", Description = "Repeats an unanswered command. Default: from the time." };
+    private readonly Option<long?> _id =
+        new("--id") { HelpName = "N", Description = "Repeats an unanswered command. Default: from the time." };
     private readonly Option<bool> _json = new("--json") { Description = "Print the meter's signed acknowledgement as it came." };
     private readonly Option<string> _timeout = HeadEndFlags.Seconds("--timeout", "How long to keep trying.", TimeSpan.FromSeconds(30));
 
@@ -31,10 +32,13 @@ internal sealed class SendCommand
     {
         var send = new SendCommand();
         Command command = CommandLine.Describe(
-            "send", "Sign a command, send it to a meter and print the answer.", "netmeter send roof read --broker mqtt://localhost --keys keys.txt");
+            "send",
+            "Sign a command, send it to a meter and print the answer.",
+            "netmeter send roof read --broker mqtt://localhost --keys keys.txt");
         command.Arguments.Add(send._device);
         command.Arguments.Add(send._words);
-        Array.ForEach([.. send._broker.All, .. send._keys.All, send._key, send._tariff, send._id, send._json, send._timeout], command.Options.Add);
+        Array.ForEach(
+            [.. send._broker.All, .. send._keys.All, send._key, send._tariff, send._id, send._json, send._timeout], command.Options.Add);
         command.SetAction(send.RunAsync);
         return command;
     }
@@ -51,7 +55,8 @@ internal sealed class SendCommand
         }
         else
         {
-            Console.WriteLine(HeadEndFlags.Printable(parsed.GetValue(_json) ? outcome.Ack : $"{(outcome.Ok ? "ok" : "refused")}: {outcome.Message}"));
+            Console.WriteLine(
+                HeadEndFlags.Printable(parsed.GetValue(_json) ? outcome.Ack : $"{(outcome.Ok ? "ok" : "refused")}: {outcome.Message}"));
         }
 
         return outcome.Ok ? 0 : 1;
@@ -59,7 +64,8 @@ internal sealed class SendCommand
 
     private string ReadCommand(ParseResult parsed)
     {
-        string[] words = [.. parsed.GetRequiredValue(_words).SelectMany(word => word.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries))];
+        string[] words =
+            [.. parsed.GetRequiredValue(_words).SelectMany(word => word.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries))];
         if (Array.Find(words, word => word.StartsWith("--", StringComparison.Ordinal)) is string flag)
         {
             throw new InputException($"there is no flag {flag.Split('=')[0]}. See --help.");

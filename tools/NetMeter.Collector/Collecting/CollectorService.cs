@@ -9,7 +9,8 @@ namespace NetMeter.Collector.Collecting;
 public sealed class CollectorService : IDisposable
 {
     private const int MaxBatch = Subscriber.Window / 2;
-    private const int GatherMs = 50;
+    private const int RingBytes = 12 << 20;
+    private const int GatherMs = 20;
 
     /// <summary>Well above the 20 messages that a broker sends ahead by default, where waiting for more would be in vain.</summary>
     private const int BusyCount = 200;
@@ -19,7 +20,8 @@ public sealed class CollectorService : IDisposable
     private const int MaxBackOffMs = 15_000;
 
     private readonly CollectorOptions _options;
-    private readonly BlockingCollection<Arrival> _queue = new(MaxBatch);
+    private readonly BlockingCollection<Arrival> _queue = new(Subscriber.Window);
+    private readonly PayloadRing _payloads = new(RingBytes);
     private readonly Subscriber _subscriber;
     private readonly GapFinder _gaps;
     private readonly Journal _journal;
@@ -38,7 +40,7 @@ public sealed class CollectorService : IDisposable
         _gaps = new GapFinder(GapWaitMs);
         _journal = new Journal(options.Log);
         _database = Database.Open(options.Database, create: true);
-        _subscriber = new Subscriber(options, Schema.IdOf(_database), _queue);
+        _subscriber = new Subscriber(options, Schema.IdOf(_database), _queue, _payloads);
     }
 
     public Tally Tally => _journal.Tally;
@@ -56,7 +58,8 @@ public sealed class CollectorService : IDisposable
     {
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(stop);
         Task listening = _subscriber.RunAsync(ending.Token);
-        Task storing = Task.Factory.StartNew(() => Work(ending.Token), ending.Token, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Task storing =
+            Task.Factory.StartNew(() => Work(ending.Token), ending.Token, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         await Task.WhenAny(listening, storing);
         await ending.CancelAsync();
         try
@@ -100,7 +103,7 @@ public sealed class CollectorService : IDisposable
     private List<Arrival> TakeBatch(CancellationToken stop)
     {
         List<Arrival> batch = [];
-        if (_queue.TryTake(out Arrival? arrival, PassEveryMs, stop))
+        if (_queue.TryTake(out Arrival arrival, PassEveryMs, stop))
         {
             batch.Add(arrival);
             if (_queue.Count is >= BusyCount and < MaxBatch / 2)
@@ -122,6 +125,7 @@ public sealed class CollectorService : IDisposable
     {
         List<Message> messages = batch.ConvertAll(arrival => arrival.Message);
         _journal.Committed(batch, WithDatabase(database => MessageStore.Store(database, messages, NowMs + GapWaitMs), stop));
+        _payloads.ReleaseTo(batch[^1].RingMark);
         foreach (IGrouping<BrokerConnection, Arrival> arrivals in batch.GroupBy(arrival => arrival.Connection))
         {
             arrivals.Key.AcknowledgeAsync(arrivals.Select(arrival => arrival.PacketId)).Wait(stop);
@@ -143,7 +147,8 @@ public sealed class CollectorService : IDisposable
                 continue;
             }
 
-            byte[] payload = CommandPayload.Build(key, resend.Device, resend.Epoch, CommandPayload.IdAt(NowMs, resend.Stream), resend.Command);
+            byte[] payload =
+                CommandPayload.Build(key, resend.Device, resend.Epoch, CommandPayload.IdAt(NowMs, resend.Stream), resend.Command);
             _ = connection.PublishAsync(Topics.Of(resend.Device, Topics.Commands), payload);
             _journal.Asked(resend);
         }

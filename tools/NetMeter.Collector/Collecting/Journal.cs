@@ -3,7 +3,9 @@ using NetMeter.Collector.Storage;
 
 namespace NetMeter.Collector.Collecting;
 
-/// <summary>Counts what happens and tells the operator. Lines about single messages are rationed, so that a flood cannot fill a disk.</summary>
+/// <summary>
+/// Counts what happens and tells the operator. Lines about single messages are rationed, so that a flood cannot fill a disk.
+/// </summary>
 internal sealed class Journal(Action<string> log)
 {
     private const int LinesPerMinute = 30;
@@ -29,7 +31,7 @@ internal sealed class Journal(Action<string> log)
                 case Rejected rejected:
                     string cause = Rejected.Name(rejected.Cause);
                     tally = tally with { Rejected = tally.Rejected.SetItem(cause, tally.Rejected.GetValueOrDefault(cause) + 1) };
-                    Say($"rejected ({cause}): {arrival.Topic}");
+                    Say($"rejected ({cause}): {rejected.Topic}");
                     break;
                 case LostRange lost:
                     Say($"{lost.Device} no longer holds {lost.Stream} {lost.FromSeq} to {lost.ToSeq}");

@@ -8,10 +8,10 @@ using NetMeter.Intervals;
 namespace NetMeter.Collector.Collecting;
 
 /// <summary>A checked message that the broker has not been told of yet.</summary>
-internal sealed record Arrival(Message Message, string Topic, BrokerConnection Connection, ushort PacketId);
+internal readonly record struct Arrival(Message Message, BrokerConnection Connection, ushort PacketId, long RingMark);
 
 /// <summary>Keeps the subscription up, checks what arrives, and queues it in order.</summary>
-internal sealed class Subscriber(CollectorOptions options, string databaseId, BlockingCollection<Arrival> queue)
+internal sealed class Subscriber(CollectorOptions options, string databaseId, BlockingCollection<Arrival> queue, PayloadRing payloads)
 {
     /// <summary>How many messages the broker may send ahead of the acknowledgements. Only MQTT 5 can ask for it.</summary>
     public const ushort Window = 16_384;
@@ -106,7 +106,8 @@ internal sealed class Subscriber(CollectorOptions options, string databaseId, Bl
     {
         bool alone = options.Group is null;
         string chosenId = "netmeter-" + (alone ? databaseId : RandomNumberGenerator.GetHexString(12, lowercase: true));
-        MqttClientOptions session = BrokerConnection.Options(options.Broker, options.Broker.ClientId.Length > 0 ? options.Broker.ClientId : chosenId);
+        MqttClientOptions session =
+            BrokerConnection.Options(options.Broker, options.Broker.ClientId.Length > 0 ? options.Broker.ClientId : chosenId);
         session.ProtocolVersion = version;
         session.CleanSession = !alone;
         if (version == MqttProtocolVersion.V500)
@@ -118,12 +119,18 @@ internal sealed class Subscriber(CollectorOptions options, string databaseId, Bl
         return session;
     }
 
+    /// <summary>The lock keeps the ring and the queue in one order while a lost connection is still delivering its last message.</summary>
     private void Receive(Delivery delivery, CancellationToken stop)
     {
-        var arrival = new Arrival(_reader.Read(delivery.Topic, delivery.Payload), delivery.Topic, delivery.Connection, delivery.PacketId);
-        if (!queue.TryAdd(arrival))
+        lock (payloads)
         {
-            queue.Add(arrival, stop);
+            Message message = _reader.Read(delivery.Topic, payloads.Hold(delivery.Payload));
+            message = message is Rejected rejected ? rejected with { Topic = delivery.Topic } : message;
+            var arrival = new Arrival(message, delivery.Connection, delivery.PacketId, payloads.Mark);
+            if (!queue.TryAdd(arrival))
+            {
+                queue.Add(arrival, stop);
+            }
         }
     }
 }

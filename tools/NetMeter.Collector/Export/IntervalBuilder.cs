@@ -3,7 +3,9 @@ using NetMeter.Intervals;
 
 namespace NetMeter.Collector.Export;
 
-/// <summary>Turns cumulative reads into quarter-hours. Energy whose quarter-hour is unknown is spread evenly, and a warning says so.</summary>
+/// <summary>
+/// Turns cumulative reads into quarter-hours. Energy whose quarter-hour is unknown is spread evenly, and a warning says so.
+/// </summary>
 internal sealed class IntervalBuilder
 {
     private const long StepSeconds = 900;
@@ -42,7 +44,8 @@ internal sealed class IntervalBuilder
                 long from = isLate && !read.IsSilent(flow) && wh > 0 ? Math.Min(start, silentSince[flow] ?? start) : start;
                 if (from < start)
                 {
-                    _warnings.Add($"{KWh(wh)} {FlowNames[flow]} came after the meter was silent, and is spread over {Span(from, read.EndUnixSeconds)}");
+                    string span = Span(from, read.EndUnixSeconds);
+                    _warnings.Add($"{KWh(wh)} {FlowNames[flow]} came after the meter was silent, and is spread over {span}");
                     placed = true;
                 }
 
@@ -75,7 +78,9 @@ internal sealed class IntervalBuilder
         start = Math.Min(start, first.EndUnixSeconds - StepSeconds);
         if (_previousEpochEnd is long end && start != end)
         {
-            string effect = start > end ? $"{Span(end, start)} has no rows, and its energy is unknown" : "where the two overlap they are added";
+            string effect = start > end
+                ? $"{Span(end, start)} has no rows, and its energy is unknown"
+                : "where the two overlap they are added";
             _warnings.Add($"the meter started from zero in epoch {first.Epoch}: {effect}");
         }
         else if (_previousEpochEnd is not null)
@@ -96,14 +101,18 @@ internal sealed class IntervalBuilder
 
         if (read.EndUnixSeconds <= before.EndUnixSeconds)
         {
-            _warnings.Add($"the clock went back to {Time(read.EndUnixSeconds)} at read {read.Seq}; a quarter-hour that came twice holds both");
+            _warnings.Add(
+                $"the clock went back to {Time(read.EndUnixSeconds)} at read {read.Seq}; a quarter-hour that came twice holds both");
             return read.EndUnixSeconds - StepSeconds;
         }
 
         if (read.EndUnixSeconds - before.EndUnixSeconds > StepSeconds || read.Seq - before.Seq > 1)
         {
-            string cause = read.Seq - before.Seq > 1 ? $"reads {before.Seq + 1} to {read.Seq - 1} are missing" : $"no reads were made before read {read.Seq}";
-            string energy = string.Join(", ", FlowNames.Select((name, flow) => $"{KWh(Math.Max(0, read.Wh[flow] - before.Wh[flow]))} {name}"));
+            string cause = read.Seq - before.Seq > 1
+                ? $"reads {before.Seq + 1} to {read.Seq - 1} are missing"
+                : $"no reads were made before read {read.Seq}";
+            string energy =
+                string.Join(", ", FlowNames.Select((name, flow) => $"{KWh(Math.Max(0, read.Wh[flow] - before.Wh[flow]))} {name}"));
             _warnings.Add($"{cause}: {energy} are spread over {Span(before.EndUnixSeconds, read.EndUnixSeconds)}");
         }
 

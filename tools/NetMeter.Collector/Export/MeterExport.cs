@@ -21,8 +21,12 @@ public sealed record MeterExport(string Device, IReadOnlyList<IntervalRow> Rows,
         try
         {
             List<string> known = database.Query(
-                "SELECT DISTINCT device FROM streams WHERE stream = 'reads' ORDER BY device LIMIT $1", row => row.GetString(0), MaxNamed + 1L);
-            string choice = known.Count == 0 ? "" : $" Name one of: {string.Join(", ", known.Take(MaxNamed))}{(known.Count > MaxNamed ? ", ..." : "")}";
+                "SELECT DISTINCT device FROM streams WHERE stream = 'reads' ORDER BY device LIMIT $1",
+                row => row.GetString(0),
+                MaxNamed + 1L);
+            string choice = known.Count == 0
+                ? ""
+                : $" Name one of: {string.Join(", ", known.Take(MaxNamed))}{(known.Count > MaxNamed ? ", ..." : "")}";
             device ??= known is [string only]
                 ? only
                 : throw new InputException($"{database.Name}: it has {(known.Count == 0 ? "no reads" : "several meters")}.{choice}");
@@ -38,7 +42,8 @@ public sealed record MeterExport(string Device, IReadOnlyList<IntervalRow> Rows,
     internal static MeterExport Of(string device, IEnumerable<StoredRead> reads)
     {
         var intervals = new IntervalBuilder();
-        foreach (IGrouping<long, StoredRead> epoch in reads.GroupBy(read => read.Epoch).OrderBy(epoch => epoch.Min(read => read.EndUnixSeconds)))
+        IEnumerable<IGrouping<long, StoredRead>> epochs = reads.GroupBy(read => read.Epoch);
+        foreach (IGrouping<long, StoredRead> epoch in epochs.OrderBy(epoch => epoch.Min(read => read.EndUnixSeconds)))
         {
             intervals.AddEpoch([.. epoch]);
         }

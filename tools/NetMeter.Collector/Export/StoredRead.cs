@@ -21,6 +21,7 @@ internal sealed record StoredRead(long Epoch, long Seq, long EndUnixSeconds, lon
     {
         using JsonDocument payload = JsonDocument.Parse(row.GetString(6));
         string[] flags = [.. payload.RootElement.GetProperty("flags").EnumerateArray().Select(flag => flag.GetString()!)];
-        return new StoredRead(row.GetInt64(0), row.GetInt64(1), row.GetInt64(2), [row.GetInt64(3), row.GetInt64(4), row.GetInt64(5)], flags);
+        return new StoredRead(
+            row.GetInt64(0), row.GetInt64(1), row.GetInt64(2), [row.GetInt64(3), row.GetInt64(4), row.GetInt64(5)], flags);
     }
 }

@@ -31,7 +31,9 @@ public sealed class KeyRing
     /// <summary>A ring with one meter's key.</summary>
     public KeyRing(KeyValuePair<string, byte[]> only) => _listed = new([only]);
 
-    /// <summary>Reads a key as the meter's <c>key</c> setting does. The error names <paramref name="source"/>, and never the text.</summary>
+    /// <summary>
+    /// Reads a key as the meter's <c>key</c> setting does. The error names <paramref name="source"/>, and never the text.
+    /// </summary>
     public static byte[] ParseKey(string hex, string source) =>
         KeysFile.ParseKey(hex.Trim()) ?? throw new InputException($"{source}: {KeysFile.KeyRule}");
 

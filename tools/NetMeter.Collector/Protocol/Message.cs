@@ -16,6 +16,8 @@ internal enum Rejection
 
 internal sealed record Rejected(Rejection Cause) : Message
 {
+    public string Topic { get; init; } = "";
+
     public static string Name(Rejection cause) => cause switch
     {
         Rejection.Oversized => "oversized",

@@ -11,7 +11,7 @@ internal sealed class MessageReader(KeyRing keys, bool allowUnsigned)
     public const int MaxPayloadBytes = 32 * 1024;
     private const int Version = 1;
     private const long MaxWh = 1L << 53;
-    private const long QuarterHourSeconds = 900;
+    private const long QuarterHourTicks = 15 * TimeSpan.TicksPerMinute;
 
     public Message Read(string topic, ReadOnlyMemory<byte> payload)
     {
@@ -33,6 +33,11 @@ internal sealed class MessageReader(KeyRing keys, bool allowUnsigned)
         try
         {
             Require(Utf8.IsValid(payload.Span));
+            if (subtopic == Topics.Reads)
+            {
+                return ParseRead(device, payload);
+            }
+
             using JsonDocument json = JsonDocument.Parse(payload);
             return Parse(device, subtopic, json.RootElement, payload);
         }
@@ -57,8 +62,6 @@ internal sealed class MessageReader(KeyRing keys, bool allowUnsigned)
         long epoch = Whole(json, "epoch"u8, 1, int.MaxValue);
         switch (subtopic)
         {
-            case Topics.Reads:
-                return new Numbered(device, epoch, subtopic, Seq(json), payload) { Totals = ReadTotals(json) };
             case Topics.Statements:
                 Require(json.GetProperty("periods"u8).ValueKind == JsonValueKind.Object);
                 return new Numbered(device, epoch, subtopic, Seq(json), payload) { HasRec = json.TryGetProperty("rec"u8, out _) };
@@ -75,7 +78,8 @@ internal sealed class MessageReader(KeyRing keys, bool allowUnsigned)
                 return new LostRange(device, epoch, stream, fromSeq, Whole(json, "toSeq"u8, fromSeq, int.MaxValue));
             case Topics.State:
                 JsonElement sent = json.GetProperty("sent"u8);
-                return new MeterState(device, epoch, [.. Topics.Streams.Select(name => Whole(sent, Encoding.UTF8.GetBytes(name), 0, int.MaxValue))]);
+                return new MeterState(
+                    device, epoch, [.. Topics.Streams.Select(name => Whole(sent, Encoding.UTF8.GetBytes(name), 0, int.MaxValue))]);
             case Topics.Acks:
                 long? id = json.GetProperty("id"u8).ValueKind == JsonValueKind.Null ? null : Whole(json, "id"u8, 1, CommandPayload.MaxId);
                 return new Ack(device, id, Text(json, "result"u8) == "ok", Text(json, "message"u8), Encoding.UTF8.GetString(payload.Span));
@@ -84,25 +88,26 @@ internal sealed class MessageReader(KeyRing keys, bool allowUnsigned)
         }
     }
 
-    private static Totals ReadTotals(JsonElement json)
+    private static Message ParseRead(string device, ReadOnlyMemory<byte> payload)
     {
-        DateTime end = json.GetProperty("end"u8).GetDateTime();
-        Require(end.Kind == DateTimeKind.Utc && end.Year is >= 2000 and <= 2200 && end.Ticks % (QuarterHourSeconds * TimeSpan.TicksPerSecond) == 0);
-        foreach (JsonElement flag in json.GetProperty("flags"u8).EnumerateArray())
+        var read = new ReadMembers(payload.Span, device);
+        if (read.Version > Version || read.NamesDevice == false)
         {
-            Require(flag.GetString() is not null);
+            return new Rejected(read.Version > Version ? Rejection.NewerFormat : Rejection.WrongDevice);
         }
 
-        return new Totals(
-            new DateTimeOffset(end).ToUnixTimeSeconds(),
-            Whole(json, "deliveredWh"u8, 0, MaxWh),
-            Whole(json, "receivedWh"u8, 0, MaxWh),
-            Whole(json, "productionWh"u8, 0, MaxWh));
+        Require(read is { Version: Version, NamesDevice: true, HasFlags: true });
+        Require(read is { Epoch: >= 1 and <= int.MaxValue, Seq: >= 1 and <= int.MaxValue });
+        Require(read is { DeliveredWh: >= 0 and <= MaxWh, ReceivedWh: >= 0 and <= MaxWh, ProductionWh: >= 0 and <= MaxWh });
+        Require(read.End is { Kind: DateTimeKind.Utc, Year: >= 2000 and <= 2200 } && read.End.Ticks % QuarterHourTicks == 0);
+        var totals = new Totals(new DateTimeOffset(read.End).ToUnixTimeSeconds(), read.DeliveredWh, read.ReceivedWh, read.ProductionWh);
+        return new Numbered(device, read.Epoch, Topics.Reads, read.Seq, payload) { Totals = totals };
     }
 
     private static long Seq(JsonElement json) => Whole(json, "seq"u8, 1, int.MaxValue);
 
-    private static string Text(JsonElement json, ReadOnlySpan<byte> name) => json.GetProperty(name).GetString() ?? throw new FormatException();
+    private static string Text(JsonElement json, ReadOnlySpan<byte> name) =>
+        json.GetProperty(name).GetString() ?? throw new FormatException();
 
     private static long Whole(JsonElement json, ReadOnlySpan<byte> name, long min, long max)
     {

@@ -38,13 +38,13 @@ internal static class Signature
 
     private static void WriteMember(byte[] key, string topic, ReadOnlySpan<byte> body, Span<byte> member)
     {
-        int length = Encoding.UTF8.GetByteCount(topic) + 1 + body.Length;
+        int length = Hmac.BlockBytes + Encoding.UTF8.GetByteCount(topic) + 1 + body.Length;
         Span<byte> signed = length <= StackBytes ? stackalloc byte[length] : new byte[length];
-        signed[Encoding.UTF8.GetBytes(topic, signed)] = (byte)'\n';
+        signed[Hmac.BlockBytes + Encoding.UTF8.GetBytes(topic, signed[Hmac.BlockBytes..])] = (byte)'\n';
         body.CopyTo(signed[^body.Length..]);
 
         Span<byte> digest = stackalloc byte[HMACSHA256.HashSizeInBytes];
-        HMACSHA256.HashData(key, signed, digest);
+        Hmac.Compute(key, signed, digest);
         Opening.CopyTo(member);
         Convert.TryToHexStringLower(digest, member[Opening.Length..], out _);
         "\"}"u8.CopyTo(member[^2..]);

@@ -32,7 +32,8 @@ internal static class Topics
     {
         int deviceStart = Root.Length + 1;
         int deviceEnd = topic.LastIndexOf('/');
-        if (!topic.StartsWith($"{Root}/", StringComparison.Ordinal) || deviceEnd < deviceStart || !IsDevice(topic.AsSpan(deviceStart..deviceEnd)))
+        if (!topic.StartsWith($"{Root}/", StringComparison.Ordinal) || deviceEnd < deviceStart
+            || !IsDevice(topic.AsSpan(deviceStart..deviceEnd)))
         {
             return null;
         }

@@ -1,4 +1,5 @@
 using System.Data.Common;
+using System.Net.Sockets;
 using NetMeter.Intervals;
 
 namespace NetMeter.Collector.Storage;
@@ -22,6 +23,7 @@ internal abstract class Database(DbConnection connection, string name) : IDispos
         try
         {
             database.Connection.Open();
+            database.Prepare();
             Schema.Check(database, create);
             database.Configure(create);
             return database;
@@ -33,9 +35,11 @@ internal abstract class Database(DbConnection connection, string name) : IDispos
         }
     }
 
-    /// <summary>Whether it is something that a database or the way to it can do. Npgsql reports a broken connection in several ways.</summary>
+    /// <summary>
+    /// Whether it is something that a database or the way to it can do. Npgsql reports a broken connection in several ways.
+    /// </summary>
     public static bool IsFailure(Exception e) =>
-        e is DbException or InputException or IOException or TimeoutException or InvalidOperationException or System.Net.Sockets.SocketException;
+        e is DbException or InputException or IOException or TimeoutException or InvalidOperationException or SocketException;
 
     public abstract bool HasTable(string table);
 
@@ -69,6 +73,11 @@ internal abstract class Database(DbConnection connection, string name) : IDispos
     public void Dispose() => connection.Dispose();
 
     protected abstract DbCommand Command(string sql, object?[] values);
+
+    /// <summary>Sets what must be set before any table is made. It changes nothing that exists.</summary>
+    protected virtual void Prepare()
+    {
+    }
 
     /// <summary>Called once the schema is known to be ours, so that any other database stays untouched.</summary>
     protected abstract void Configure(bool forWriting);

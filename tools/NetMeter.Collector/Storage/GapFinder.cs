@@ -29,18 +29,22 @@ internal sealed class GapFinder(long waitMs)
 
     private const string SelectHeld = """
         SELECT seq FROM messages m WHERE device = $1 AND epoch = $2 AND topic = $3 AND seq > $4 AND seq <= $5
-            AND (has_rec = 0 OR EXISTS (SELECT 1 FROM messages r WHERE r.device = $1 AND r.epoch = $2 AND r.topic = 'rec' AND r.seq = m.seq))
+            AND (has_rec = 0
+                OR EXISTS (SELECT 1 FROM messages r WHERE r.device = $1 AND r.epoch = $2 AND r.topic = 'rec' AND r.seq = m.seq))
         ORDER BY seq LIMIT $6
         """;
 
     private const string SelectLost = "SELECT from_seq, to_seq FROM lost WHERE device = $1 AND epoch = $2 AND stream = $3 AND to_seq > $4";
 
     private const string Update = """
-        UPDATE streams SET complete_seq = $4, overdue_seq = newest_seq, awaited_seq = $5, asked_to_seq = $6, attempts = $7, retry_ms = $8, due_ms = $9
+        UPDATE streams SET complete_seq = $4, overdue_seq = newest_seq, awaited_seq = $5,
+            asked_to_seq = $6, attempts = $7, retry_ms = $8, due_ms = $9
         WHERE device = $1 AND epoch = $2 AND stream = $3
         """;
 
-    /// <summary>Looks at the streams that are due. The requests are on record as made; one that is then not sent is retried like a lost one.</summary>
+    /// <summary>
+    /// Looks at the streams that are due. The requests are on record as made; one that is then not sent is retried like a lost one.
+    /// </summary>
     public List<Resend> Pass(Database database, long nowMs)
     {
         using DbTransaction transaction = database.Begin();
@@ -66,7 +70,9 @@ internal sealed class GapFinder(long waitMs)
     private static List<(long FromSeq, long ToSeq)> Scan(Database database, Progress s)
     {
         List<(long FromSeq, long ToSeq)> held = database.Query(
-            SelectHeld, row => (row.GetInt64(0), row.GetInt64(0)), s.Device, s.Epoch, s.Stream, s.CompleteSeq, s.OverdueSeq, (long)MaxScanned);
+            SelectHeld,
+            row => (row.GetInt64(0), row.GetInt64(0)),
+            s.Device, s.Epoch, s.Stream, s.CompleteSeq, s.OverdueSeq, (long)MaxScanned);
         long endSeq = held.Count == MaxScanned ? held[^1].ToSeq : s.OverdueSeq;
         held.AddRange(database.Query(SelectLost, row => (row.GetInt64(0), row.GetInt64(1)), s.Device, s.Epoch, s.Stream, s.CompleteSeq));
         held.Add((endSeq + 1, endSeq));

@@ -3,7 +3,9 @@ using NetMeter.Collector.Protocol;
 
 namespace NetMeter.Collector.Storage;
 
-/// <summary>Stores messages, each once, and in the same commit notes how far each stream is complete and whether to look for gaps.</summary>
+/// <summary>
+/// Stores messages, each once, and in the same commit notes how far each stream is complete and whether to look for gaps.
+/// </summary>
 internal static class MessageStore
 {
     /// <summary>As the start of a run: it tells only that its last number exists.</summary>
@@ -25,9 +27,12 @@ internal static class MessageStore
         """;
 
     private static readonly Comparer<Numbered> WithinMeter = Comparer<Numbered>.Create(static (a, b) =>
-        a.Epoch != b.Epoch ? a.Epoch.CompareTo(b.Epoch) : a.Topic != b.Topic ? string.CompareOrdinal(a.Topic, b.Topic) : a.Seq.CompareTo(b.Seq));
+        a.Epoch != b.Epoch ? a.Epoch.CompareTo(b.Epoch) : a.Topic != b.Topic ? string.CompareOrdinal(a.Topic, b.Topic) : a.Seq.CompareTo(
+            b.Seq));
 
-    /// <summary>Returns how many numbered messages were new. A stream that is left with a gap falls due at <paramref name="dueMs"/>.</summary>
+    /// <summary>
+    /// Returns how many numbered messages were new. A stream that is left with a gap falls due at <paramref name="dueMs"/>.
+    /// </summary>
     public static int Store(Database database, IReadOnlyCollection<Message> messages, long dueMs)
     {
         // Every collector takes its locks in the same order, so that none can deadlock with another.
@@ -44,7 +49,8 @@ internal static class MessageStore
         using DbTransaction transaction = database.Begin();
         int added = database.ExecuteEach(InsertMessage, numbered.Select(ValuesOf));
         database.ExecuteEach(InsertLost, lost.Select(run => new object?[] { run.Device, run.Epoch, run.Stream, run.FromSeq, run.ToSeq }));
-        database.ExecuteEach(NoteRun, runs.Select(run => new object?[] { run.Device, run.Epoch, run.Stream, run.FromSeq, run.ToSeq, dueMs }));
+        database.ExecuteEach(
+            NoteRun, runs.Select(run => new object?[] { run.Device, run.Epoch, run.Stream, run.FromSeq, run.ToSeq, dueMs }));
         transaction.Commit();
         return added;
     }
@@ -70,7 +76,8 @@ internal static class MessageStore
     private static Run RunOf(LostRange lost) => new(lost.Device, lost.Epoch, lost.Stream, lost.FromSeq, lost.ToSeq);
 
     private static IEnumerable<Run> RunsOf(MeterState state) =>
-        Topics.Streams.Zip(state.SentSeq, (stream, seq) => new Run(state.Device, state.Epoch, stream, NoneHeld, seq)).Where(run => run.ToSeq > 0);
+        Topics.Streams.Zip(state.SentSeq, (stream, seq) => new Run(state.Device, state.Epoch, stream, NoneHeld, seq)).Where(
+            run => run.ToSeq > 0);
 
     private static List<Run> Join(IEnumerable<Run> runs)
     {

@@ -25,12 +25,14 @@ internal sealed partial class PostgresDatabase(NpgsqlConnection connection, stri
             ArgumentException.ThrowIfNullOrWhiteSpace(settings.Host);
             settings.Pooling = false;
             settings.MaxAutoPrepare = 16;
-            return new PostgresDatabase(new NpgsqlConnection(settings.ToString()), $"PostgreSQL at {settings.Host.Split(' ')[0]}:{settings.Port}");
+            return new PostgresDatabase(
+                new NpgsqlConnection(settings.ToString()), $"PostgreSQL at {settings.Host.Split(' ')[0]}:{settings.Port}");
         }
         catch (Exception e) when (e is ArgumentException or FormatException or KeyNotFoundException or OverflowException)
         {
             // The cause could quote the password.
-            throw new InputException("the connection string is not valid; write Host=HOST;Database=NAME;Username=USER or postgres://USER@HOST/NAME");
+            throw new InputException(
+                "the connection string is not valid; write Host=HOST;Database=NAME;Username=USER or postgres://USER@HOST/NAME");
         }
     }
 
@@ -70,14 +72,16 @@ internal sealed partial class PostgresDatabase(NpgsqlConnection connection, stri
             parameters.Add(value switch
             {
                 string text => new NpgsqlParameter<string> { TypedValue = text },
-                ReadOnlyMemory<byte> utf8 => new NpgsqlParameter<ReadOnlyMemory<byte>> { TypedValue = utf8, NpgsqlDbType = NpgsqlDbType.Text },
+                ReadOnlyMemory<byte> utf8 =>
+                    new NpgsqlParameter<ReadOnlyMemory<byte>> { TypedValue = utf8, NpgsqlDbType = NpgsqlDbType.Text },
                 _ => new NpgsqlParameter { Value = value ?? DBNull.Value, NpgsqlDbType = NpgsqlDbType.Bigint },
             });
         }
     }
 
     private static bool IsUrl(string location) =>
-        location.StartsWith("postgres://", StringComparison.OrdinalIgnoreCase) || location.StartsWith("postgresql://", StringComparison.OrdinalIgnoreCase);
+        location.StartsWith("postgres://", StringComparison.OrdinalIgnoreCase)
+            || location.StartsWith("postgresql://", StringComparison.OrdinalIgnoreCase);
 
     private static NpgsqlConnectionStringBuilder FromUrl(Uri url)
     {

@@ -41,7 +41,9 @@ internal static class Schema
             Create(database);
         }
 
-        List<long> versions = database.HasTable("netmeter_schema") ? database.Query("SELECT version FROM netmeter_schema", row => row.GetInt64(0)) : [];
+        List<long> versions = database.HasTable("netmeter_schema")
+            ? database.Query("SELECT version FROM netmeter_schema", row => row.GetInt64(0))
+            : [];
         if (versions is not [long version and > 0])
         {
             throw new InputException($"{database.Name}: it is not a database of netmeter collect");
@@ -50,7 +52,7 @@ internal static class Schema
         if (version > Version)
         {
             throw new InputException(
-                $"{database.Name}: its schema is version {version} and this release knows {Version}. It is untouched; use a newer netmeter.");
+                $"{database.Name}: its schema is version {version} and this release knows {Version}. Use a newer netmeter.");
         }
     }
 
@@ -61,7 +63,8 @@ internal static class Schema
         if (!database.HasTable("netmeter_schema"))
         {
             database.Execute(Tables);
-            database.Execute("INSERT INTO netmeter_schema VALUES ($1, $2)", Version, RandomNumberGenerator.GetHexString(12, lowercase: true));
+            database.Execute(
+                "INSERT INTO netmeter_schema VALUES ($1, $2)", Version, RandomNumberGenerator.GetHexString(12, lowercase: true));
         }
 
         transaction.Commit();

@@ -78,12 +78,14 @@ internal sealed class SqliteDatabase(SqliteConnection connection, string path) :
         return command;
     }
 
+    protected override void Prepare() => Execute("PRAGMA page_size = 16384");
+
     protected override void Configure(bool forWriting)
     {
         if (forWriting)
         {
             // WAL lets an export read meanwhile. FULL makes a commit survive a power cut, which the acknowledgement promises.
-            Execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -65536; PRAGMA wal_autocheckpoint = 16384");
+            Execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -16384; PRAGMA wal_autocheckpoint = 4096");
         }
     }
 
