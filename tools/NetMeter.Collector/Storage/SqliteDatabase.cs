@@ -44,7 +44,7 @@ internal sealed class SqliteDatabase(SqliteConnection connection, string path) :
         sqlite3 db = ((SqliteConnection)Connection).Handle!;
         SqliteException.ThrowExceptionForRC(raw.sqlite3_prepare_v2(db, Translate(sql), out sqlite3_stmt prepared), db);
         using sqlite3_stmt statement = prepared;
-        int changed = 0;
+        int changesBefore = raw.sqlite3_total_changes(db);
         object?[]? bound = null;
         foreach (object?[] values in rows)
         {
@@ -59,11 +59,10 @@ internal sealed class SqliteDatabase(SqliteConnection connection, string path) :
 
             bound = values;
             SqliteException.ThrowExceptionForRC(raw.sqlite3_step(statement), db);
-            changed += raw.sqlite3_changes(db);
             raw.sqlite3_reset(statement);
         }
 
-        return changed;
+        return raw.sqlite3_total_changes(db) - changesBefore;
     }
 
     protected override DbCommand Command(string sql, object?[] values)
