@@ -52,6 +52,18 @@ public class CoincidenceTests
     }
 
     [TestMethod]
+    public void An_outage_is_counted_though_the_clock_that_it_stopped_was_ahead()
+    {
+        Bench bench = new Bench("2023-06-06") { ImportW = 6000 }.Boot();
+        bench.Do("time 2023-06-06 02:00");
+        bench.Pass(2 * Hour);
+        bench.Clocks.RtcStopped = true;
+        bench.Boot().Do("time 2023-06-06 02:00");
+        bench.Run(Quarter, Minute);
+        Check.Equal(13_500, bench.TotalWh());
+    }
+
+    [TestMethod]
     public void A_large_register_may_wrap_in_an_outage_of_unknown_length()
     {
         var bench = new Bench("2023-06-06", Custom + TestMeter.Map + " wrap=4294967296");

@@ -33,6 +33,9 @@ internal sealed class RegisterGuard
     /// <summary>How much older than it seems the baseline may be. Across a restart its age is only as good as the clock.</summary>
     public long AgeDoubtMs;
 
+    /// <summary>The clock was lost since the baseline, which may have been dated by a wrong one. So its age is no limit.</summary>
+    public bool ClockWasLost;
+
     /// <summary>Reads that were set aside and agree with each other.</summary>
     public int RunLength;
     public long RunSeenAtMs;
@@ -113,7 +116,7 @@ internal sealed class RegisterGuard
             return Verdict.SetAside;
         }
 
-        stepWh = DowntimeUnknown ? StepOverAnyDowntime(readingWh, resolutionWh, modulusWh) : NoStep;
+        stepWh = DowntimeUnknown || ClockWasLost ? StepOverAnyDowntime(readingWh, resolutionWh, modulusWh) : NoStep;
         if (stepWh != NoStep)
         {
             Accept(readingWh, stepWh, BaselineAtMs, nowMs);
@@ -152,6 +155,7 @@ internal sealed class RegisterGuard
         BaselineAtMs = nowMs;
         DowntimeUnknown = false;
         AgeDoubtMs = 0;
+        ClockWasLost = false;
         RunLength = 0;
     }
 

@@ -46,6 +46,7 @@ internal sealed class Channel
         Guard.BaselineAtMs = nowMs;
         Guard.DowntimeUnknown = Guard.HasBaseline;
         Guard.AgeDoubtMs = BillingClock.SmallStepMs;
+        Guard.ClockWasLost = !clock.IsSet;
         Guard.RunLength = clock.IsSet ? Guard.RunLength : 0;
         Guard.RunSeenAtMs -= clock.OffsetMs;
         Guard.RunFirstAtMs -= clock.OffsetMs;
