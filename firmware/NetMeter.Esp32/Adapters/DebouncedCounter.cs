@@ -1,5 +1,6 @@
 using System;
 using System.Device.Gpio;
+using NetMeter.Core.Meters;
 
 namespace NetMeter.Esp32.Adapters;
 
@@ -11,10 +12,9 @@ internal sealed class DebouncedCounter : IPulseCounter
     private readonly PinMode _mode;
     private GpioPin? _pin;
     private int _debounceMs;
-    private bool _bothEdges;
 
-    /// <summary>Written by the event thread alone.</summary>
-    private long _count;
+    /// <summary>Shared with the event thread. Its levels have already held, so it is given no debounce time of its own.</summary>
+    private PulseDebouncer? _levels;
 
     public DebouncedCounter(GpioController gpio, int pinNumber, PinMode mode)
     {
@@ -25,26 +25,38 @@ internal sealed class DebouncedCounter : IPulseCounter
 
     public void Configure(bool bothEdges, int debounceMs)
     {
-        _bothEdges = bothEdges;
-        if (_pin != null && debounceMs == _debounceMs)
-        {
-            return;
-        }
-
         // An open pin keeps its first debounce time.
-        if (_pin != null)
+        if (_pin != null && debounceMs != _debounceMs)
         {
             _gpio.ClosePin(_pinNumber);
+            _pin = null;
         }
 
-        _debounceMs = debounceMs;
-        _pin = _gpio.OpenPin(_pinNumber, _mode);
-        _pin.DebounceTimeout = TimeSpan.FromMilliseconds(debounceMs);
-        _pin.ValueChanged += OnChange;
+        bool opening = _pin == null;
+        _pin ??= _gpio.OpenPin(_pinNumber, _mode);
+        _levels ??= new PulseDebouncer(_pin.Read() == PinValue.High);
+        _levels.Configure(bothEdges, 0);
+        if (opening)
+        {
+            _debounceMs = debounceMs;
+            _pin.DebounceTimeout = TimeSpan.FromMilliseconds(debounceMs);
+            _pin.ValueChanged += OnChange;
+        }
     }
 
-    public long Count() => _count;
+    public long Count()
+    {
+        lock (_levels!)
+        {
+            return _levels.Count(0);
+        }
+    }
 
-    private void OnChange(object sender, PinValueChangedEventArgs e) =>
-        _count += _bothEdges || e.ChangeType == PinEventTypes.Falling ? 1 : 0;
+    private void OnChange(object sender, PinValueChangedEventArgs e)
+    {
+        lock (_levels!)
+        {
+            _levels.Change(e.ChangeType == PinEventTypes.Rising, 0);
+        }
+    }
 }
