@@ -1,8 +1,6 @@
-using System.Buffers;
 using System.Security.Authentication;
 using MQTTnet;
 using MQTTnet.Formatter;
-using MQTTnet.LowLevelClient;
 using MQTTnet.Packets;
 using MQTTnet.Protocol;
 using NetMeter.Core.Ports;
@@ -11,7 +9,7 @@ using NetMeter.Intervals;
 
 namespace NetMeter.Collector;
 
-/// <summary>A message as it came. Its packet id is 0 if it needs no acknowledgement.</summary>
+/// <summary>A message as it came. Its packet id is 0 if it needs no acknowledgement. Copy the payload to keep it.</summary>
 internal readonly record struct Delivery(BrokerConnection Connection, ushort PacketId, string Topic, ReadOnlyMemory<byte> Payload);
 
 /// <summary>
@@ -21,9 +19,9 @@ internal readonly record struct Delivery(BrokerConnection Connection, ushort Pac
 internal sealed class BrokerConnection(Action<Delivery> receive) : IDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
-    private readonly ILowLevelMqttClient _client = new MqttClientFactory().CreateLowLevelMqttClient();
     private readonly TaskCompletionSource _ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly TaskCompletionSource<MqttSubAckPacket> _subscribed = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private PacketChannel? _channel;
     private volatile bool _heard = true;
     private volatile bool _delivering;
 
@@ -31,6 +29,8 @@ internal sealed class BrokerConnection(Action<Delivery> receive) : IDisposable
 
     /// <summary>The socket opened and MQTT then failed, as it does when a broker does not know the protocol's version.</summary>
     public bool FailedInHandshake { get; private set; }
+
+    private PacketChannel Channel => _channel ?? throw new IOException("the connection is not open");
 
     /// <summary>MQTT 3.1.1 with a clean session.</summary>
     /// <exception cref="InputException">The file of certificate authorities cannot be used.</exception>
@@ -40,7 +40,6 @@ internal sealed class BrokerConnection(Action<Delivery> receive) : IDisposable
         {
             MqttClientOptions options = MqttOptions.From(broker);
             options.ClientId = clientId;
-            ((MqttClientTcpOptions)options.ChannelOptions).StreamProvider = BulkStream.Provider;
             return options;
         }
         catch (Exception e) when (e is AuthenticationException or System.Security.Cryptography.CryptographicException)
@@ -58,10 +57,11 @@ internal sealed class BrokerConnection(Action<Delivery> receive) : IDisposable
         timeout.CancelAfter(Patience);
         try
         {
-            await _client.ConnectAsync(options, timeout.Token);
+            _channel = new PacketChannel(options);
+            await Channel.ConnectAsync(timeout.Token);
             FailedInHandshake = true;
-            await _client.SendAsync(MqttConnectPacketFactory.Create(options), timeout.Token);
-            MqttConnAckPacket answer = Check(await _client.ReceiveAsync(timeout.Token));
+            await Channel.SendAsync(MqttConnectPacketFactory.Create(options), timeout.Token);
+            MqttConnAckPacket answer = Check(await Channel.ReceiveAsync(Deliver, timeout.Token));
             FailedInHandshake = false;
             _ = Task.Run(() => TryAsync(ListenAsync), CancellationToken.None);
             _ = TryAsync(
@@ -80,21 +80,16 @@ internal sealed class BrokerConnection(Action<Delivery> receive) : IDisposable
 
     /// <summary>At QoS 0, and a failure is not reported: whoever sends a command repeats it until it has had its effect.</summary>
     public Task PublishAsync(string topic, byte[] payload) =>
-        TryAsync(() => _client.SendAsync(new MqttPublishPacket { Topic = topic, PayloadSegment = payload }, CancellationToken.None));
+        TryAsync(() => Channel.SendAsync(new MqttPublishPacket { Topic = topic, PayloadSegment = payload }, CancellationToken.None));
 
     /// <summary>If this fails, the broker sends the messages again.</summary>
-    public Task AcknowledgeAsync(IEnumerable<ushort> packetIds) => TryAsync(async () =>
-    {
-        foreach (ushort packetId in packetIds.Where(id => id != 0))
-        {
-            await _client.SendAsync(new MqttPubAckPacket { PacketIdentifier = packetId }, CancellationToken.None);
-        }
-    });
+    public Task AcknowledgeAsync(IEnumerable<ushort> packetIds) =>
+        TryAsync(() => Channel.AcknowledgeAsync([.. packetIds.Where(id => id != 0)]));
 
     public void Dispose()
     {
         _ended.TrySetResult();
-        _client.Dispose();
+        _channel?.Dispose();
     }
 
     private static MqttConnAckPacket Check(MqttPacket? packet) => packet switch
@@ -117,7 +112,7 @@ internal sealed class BrokerConnection(Action<Delivery> receive) : IDisposable
             PacketIdentifier = 1,
             TopicFilters = [.. filters.Select(filter => new MqttTopicFilterBuilder().WithTopic(filter).WithAtLeastOnceQoS().Build())],
         };
-        await _client.SendAsync(request, timeout);
+        await Channel.SendAsync(request, timeout);
         if (await Task.WhenAny(_subscribed.Task, Ended).WaitAsync(timeout) == Ended)
         {
             throw new IOException("the broker closed the connection");
@@ -132,17 +127,10 @@ internal sealed class BrokerConnection(Action<Delivery> receive) : IDisposable
 
     private async Task ListenAsync()
     {
-        while (await _client.ReceiveAsync(CancellationToken.None) is MqttPacket packet and not MqttDisconnectPacket)
+        while (await Channel.ReceiveAsync(Deliver, CancellationToken.None) is MqttPacket packet and not MqttDisconnectPacket)
         {
             _heard = true;
-            if (packet is MqttPublishPacket message)
-            {
-                _delivering = true;
-                ReadOnlyMemory<byte> payload = message.Payload.IsSingleSegment ? message.Payload.First : message.Payload.ToArray();
-                receive(new Delivery(this, message.PacketIdentifier, message.Topic, payload));
-                _delivering = false;
-            }
-            else if (packet is MqttSubAckPacket subscribed)
+            if (packet is MqttSubAckPacket subscribed)
             {
                 _subscribed.TrySetResult(subscribed);
             }
@@ -151,13 +139,21 @@ internal sealed class BrokerConnection(Action<Delivery> receive) : IDisposable
         _ended.TrySetResult();
     }
 
+    private void Deliver(ushort packetId, string topic, ReadOnlyMemory<byte> payload)
+    {
+        _heard = true;
+        _delivering = true;
+        receive(new Delivery(this, packetId, topic, payload));
+        _delivering = false;
+    }
+
     /// <summary>Ends the connection when a ping gets no answer, unless it is this side that has stopped reading.</summary>
     private async Task PingAsync(TimeSpan keepAlive)
     {
         while (await Task.WhenAny(Ended, Task.Delay(keepAlive / 2)) != Ended && (_heard || _delivering))
         {
             _heard = _delivering;
-            _ = TryAsync(() => _client.SendAsync(MqttPingReqPacket.Instance, CancellationToken.None));
+            _ = TryAsync(() => Channel.SendAsync(MqttPingReqPacket.Instance, CancellationToken.None));
         }
 
         _ended.TrySetResult();

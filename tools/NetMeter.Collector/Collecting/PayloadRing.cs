@@ -12,14 +12,14 @@ internal sealed class PayloadRing(int bytes)
     /// <summary>The mark that releases all that is held so far.</summary>
     public long Mark { get; private set; }
 
-    /// <summary>A copy that lasts until it is released; or the payload itself, if there is no room.</summary>
+    /// <summary>A copy that lasts until it is released; or one on the heap, if there is no room.</summary>
     public ReadOnlyMemory<byte> Hold(ReadOnlyMemory<byte> payload)
     {
         long toEnd = _ring.Length - (Mark % _ring.Length);
         long start = payload.Length <= toEnd ? Mark : Mark + toEnd;
         if (start + payload.Length - Volatile.Read(ref _released) > _ring.Length)
         {
-            return payload;
+            return payload.ToArray();
         }
 
         Memory<byte> copy = _ring.AsMemory((int)(start % _ring.Length), payload.Length);

@@ -12,6 +12,8 @@ internal sealed class MessageReader(KeyRing keys, bool allowUnsigned)
     private const int Version = 1;
     private const long MaxWh = 1L << 53;
     private const long QuarterHourTicks = 15 * TimeSpan.TicksPerMinute;
+    private const int MaxRememberedTopics = 100_000;
+    private readonly Dictionary<string, (string Device, string Subtopic)?> _topics = [];
 
     public Message Read(string topic, ReadOnlyMemory<byte> payload)
     {
@@ -20,7 +22,7 @@ internal sealed class MessageReader(KeyRing keys, bool allowUnsigned)
             return new Rejected(Rejection.Oversized);
         }
 
-        if (Topics.Parse(topic) is not (string device, string subtopic))
+        if (Split(topic) is not (string device, string subtopic))
         {
             return new Rejected(Rejection.Malformed);
         }
@@ -122,6 +124,22 @@ internal sealed class MessageReader(KeyRing keys, bool allowUnsigned)
         {
             throw new FormatException();
         }
+    }
+
+    /// <summary>A meter's messages share one string for its id, which spares the garbage collector and every comparison.</summary>
+    private (string Device, string Subtopic)? Split(string topic)
+    {
+        if (!_topics.TryGetValue(topic, out (string Device, string Subtopic)? parts) && (parts = Topics.Parse(topic)) is not null)
+        {
+            if (_topics.Count == MaxRememberedTopics)
+            {
+                _topics.Clear();
+            }
+
+            _topics[topic] = parts;
+        }
+
+        return parts;
     }
 
     /// <summary>A meter that has a key must always sign, or anyone could speak for it by leaving the signature out.</summary>
