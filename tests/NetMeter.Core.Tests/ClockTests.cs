@@ -167,6 +167,8 @@ public class ClockTests
         Check.Has("not yet past", bench.Refusal("tariff load 2023-10-30\n" + NewTariff));
         Check.Has("line 2: unknown key", bench.Refusal("tariff load\nname = x\nperiods = 1"));
         bench.Do("tariff load 2023-10-31 01:00\n" + NewTariff);
+        bench.Do("tariff load 2023-10-31 01:00\n" + NewTariff);
+        Check.Equal(1, bench.CountEvents(EventCode.TariffLoaded));
         bench.Do("tariff cancel");
         bench.Run(2 * Hour);
         Check.Equal("xcel-co-2022", bench.Device.Tariff.Name);

@@ -28,6 +28,16 @@ public class FieldFaultTests
     }
 
     [TestMethod]
+    public void A_passing_zero_as_the_very_first_read_is_replaced_even_if_the_register_stands_still()
+    {
+        Bench bench = Reading(0);
+        bench.Net.Show(900_000, 0);
+        bench.Run(3 * Poll, Poll);
+        bench.Pass(2 * Day);
+        Check.Equal(0, bench.Boot().TotalWh());
+    }
+
+    [TestMethod]
     public void No_answer_after_a_restart_is_not_zero()
     {
         Bench bench = Reading(100_000);

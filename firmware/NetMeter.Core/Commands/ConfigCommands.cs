@@ -68,6 +68,12 @@ internal sealed class ConfigCommands
             return "tariff " + tariff.Name + " is already in force";
         }
 
+        // The same command again, as when power failed before its id was stored.
+        if (tariff.Text == current.PendingTariff && (atUtcMs == 0 ? current.PendingUtcMs <= earliestUtcMs : atUtcMs == current.PendingUtcMs))
+        {
+            return "tariff " + tariff.Name + " is already pending";
+        }
+
         int slotsInUse = ledger.Account.SlotsInUse(ledger.LifetimeWh);
         for (int period = 0; period < ledger.Tariff.Periods.Length && ledger.IntervalStartUtcMs != 0; period++)
         {

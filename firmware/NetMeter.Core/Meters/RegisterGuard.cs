@@ -77,6 +77,7 @@ internal sealed class RegisterGuard
         BaselineWh = readingWh;
         BaselineAtMs = nowMs;
         DowntimeUnknown = false;
+        AgeDoubtMs = 0;
         return Verdict.Counted;
     }
 
@@ -123,7 +124,9 @@ internal sealed class RegisterGuard
             return Verdict.Counted;
         }
 
-        return RunLastWh != RunFirstWh ? ConfirmRun() : Verdict.SetAside;
+        // A first read of zero may have been a passing one. The true reading need not move to replace it.
+        bool zeroWasWrong = BaselineWh == 0 && Exact.Abs(readingWh) > MaxPowerW * BurstMs / Calendar.HourMs;
+        return RunLastWh != RunFirstWh || zeroWasWrong ? ConfirmRun() : Verdict.SetAside;
     }
 
     private void ExtendRun(long readingWh, long runStepWh, long nowMs)
