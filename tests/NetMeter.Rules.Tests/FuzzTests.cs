@@ -89,7 +89,7 @@ public class FuzzTests
             bench.Terminal.Output.Clear();
         });
         bench.Run(Bench.Minute, Bench.Second);
-        Assert.Contains("Election", Ask(bench, "\r\r\rbank"));
+        Assert.Contains("Election", bench.Ask("\r\r\rbank"));
     }
 
     [TestMethod]
@@ -98,7 +98,7 @@ public class FuzzTests
         Bench bench = UsedBench();
         foreach (string readout in Readouts)
         {
-            string answer = Ask(bench, readout + " json");
+            string answer = bench.Ask(readout + " json");
             using var json = JsonDocument.Parse(answer[answer.IndexOf('{')..answer.LastIndexOf('\r')]);
             Assert.IsNotEmpty(json.RootElement.EnumerateObject());
         }
@@ -132,7 +132,7 @@ public class FuzzTests
 
             Bench bench = BootOn(files, ticks: 3);
             Assert.IsTrue(withGoodCrc || bench.TotalWh() == used.TotalWh());
-            Assert.Contains("Cycle", Ask(bench, "statement\rprofile\revents\rbank\rstatus"));
+            Assert.Contains("Cycle", bench.Ask("statement\rprofile\revents\rbank\rstatus"));
         });
     }
 
@@ -184,17 +184,5 @@ public class FuzzTests
         CheckpointFormat.Transfer(new Archive(bytes), bench.Device.Vault.State, bench.Device.Vault.Clock);
         bench.Device.Vault.Config.Current.Write(new Archive(bytes));
         return bytes.AddNumber(bench.Device.UtcMs).ToBytes();
-    }
-
-    private static string Ask(Bench bench, string line)
-    {
-        bench.Terminal.Output.Clear();
-        bench.Terminal.Input.Add(line + "\r");
-        for (int i = 0; i < 300; i++)
-        {
-            bench.Device.Tick();
-        }
-
-        return bench.Terminal.Output.ToString();
     }
 }

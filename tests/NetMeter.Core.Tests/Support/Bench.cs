@@ -136,6 +136,19 @@ internal sealed class Bench
         return result.Message;
     }
 
+    /// <summary>Types a line at the console, and returns all that it wrote in answer.</summary>
+    public string Ask(string line)
+    {
+        Terminal.Output.Clear();
+        Terminal.Input.Add(line + "\r");
+        for (int i = 0; i < 300; i++)
+        {
+            Device.Tick();
+        }
+
+        return Terminal.Output.ToString();
+    }
+
     public long TotalWh(int flow = Flow.Delivered) => Device.Registers().TotalWh(flow);
 
     /// <summary>A period's lifetime register; a name that is no period's gives the unclassified one.</summary>

@@ -1,0 +1,87 @@
+using System.Text.Json.Nodes;
+using NetMeter.Core.Configuration;
+using NetMeter.Core.Tariffs;
+using NetMeter.Core.Tests.Support;
+using NetMeter.Testing;
+
+namespace NetMeter.Rules.Tests;
+
+/// <summary>
+/// What version 1 stored must open whole for ever, so never change these fixtures: add a folder for a later version. The flash is that of a
+/// made-up site whose power failed in mid-interval, and each JSON file is what its console then showed.
+/// </summary>
+[TestClass]
+public class StoredFormatTests
+{
+    private static readonly string Folder = Repo.PathOf("tests/NetMeter.Rules.Tests/Fixtures/v1");
+
+    [TestMethod]
+    [DataRow("registers")]
+    [DataRow("bank")]
+    [DataRow("statement 1")]
+    [DataRow("statement 2")]
+    [DataRow("profile 60")]
+    [DataRow("events 99")]
+    [DataRow("tariff")]
+    [DataRow("settings")]
+    public void The_flash_opens_whole(string command)
+    {
+        Bench bench = Open();
+        string answer = bench.Ask(command + " json");
+        JsonNode? shown = JsonNode.Parse(answer[answer.IndexOf('{')..answer.LastIndexOf('\r')]);
+        AssertHolds(JsonNode.Parse(File.ReadAllText(Path.Combine(Folder, command.Replace(' ', '-') + ".json"))), shown);
+        Assert.AreEqual(0, bench.Device.ActiveFaults() & ~Core.Faults.NetSilent);
+    }
+
+    [TestMethod]
+    public void It_goes_on_from_its_baselines_password_and_pending_tariff()
+    {
+        Bench bench = Open();
+        long beforeWh = bench.TotalWh();
+        bench.ReadAfter(2 * Bench.Day, 500_000 + beforeWh + 777, 300_000 + bench.TotalWh(Core.Billing.Flow.Received));
+        Assert.AreEqual(beforeWh + 777, bench.TotalWh());
+        Assert.AreEqual("two-periods", bench.Device.Tariff.Name);
+        Assert.Contains("ok: logged in", bench.Ask("login\rfixture-password"));
+    }
+
+    [TestMethod]
+    public void The_settings_and_tariff_files_still_read()
+    {
+        Assert.AreEqual(Settings.Parse(File.ReadAllText(Path.Combine(Folder, "settings.txt"))).Text, Open().Device.Settings.Text);
+        var tariff = Tariff.Parse(File.ReadAllText(Path.Combine(Folder, "every-key.tariff")));
+        Assert.AreEqual(tariff.Text, Open().Device.Tariff.Text);
+        Assert.AreEqual("night", tariff.Periods[tariff.PeriodAt(Bench.At("2024-01-06 23:00"))]);
+        Assert.AreEqual(279_000, tariff.PriceMicro(0, 0));
+    }
+
+    private static Bench Open()
+    {
+        var bench = new Bench("2024-01-02 16:07");
+        foreach (string file in Directory.GetFiles(Path.Combine(Folder, "flash")))
+        {
+            bench.Files.Put(Path.GetFileName(file), File.ReadAllBytes(file));
+        }
+
+        // The meter stays silent at first, so that all that is shown comes from the flash.
+        bench.Net.Failure = Core.Ports.BusResult.Timeout;
+        bench.Boot().Net.Failure = Core.Ports.BusResult.Ok;
+        return bench;
+    }
+
+    /// <summary>A later release may add members, and events at the end.</summary>
+    private static void AssertHolds(JsonNode? expected, JsonNode? actual)
+    {
+        if (expected is JsonObject members)
+        {
+            members.ToList().ForEach(member => AssertHolds(member.Value, actual?[member.Key]));
+        }
+        else if (expected is JsonArray items)
+        {
+            Enumerable.Range(0, items.Count).ToList().ForEach(i => AssertHolds(items[i], actual?[i]));
+        }
+        else
+        {
+            Assert.AreEqual(expected?.ToJsonString(), actual?.ToJsonString(), expected?.GetPath());
+        }
+    }
+}
