@@ -30,13 +30,17 @@ internal static class BankReport
         for (int at = 0; at < rows.Length && rows[at + 2] != 0; at += 3)
         {
             long priceMicro = account.Payables.AhicMicro((int)rows[at]);
-            page.Field("Payable", Numbers.Kwh(rows[at + 2]) + " kWh of " + Numbers.Whole(rows[at]) + ", occupant " + Numbers.Whole(rows[at + 1])
-                + (priceMicro == Payables.Unknown ? ": enter its price with ahic" : ", at " + Numbers.Short(priceMicro, 4) + " cents at the next close"));
+            string price = priceMicro == Payables.Unknown
+                ? ": enter its price with ahic"
+                : ", at " + Numbers.Short(priceMicro, 4) + " cents at the next close";
+            string owner = ", occupant " + Numbers.Whole(rows[at + 1]);
+            page.Field("Payable", Numbers.Kwh(rows[at + 2]) + " kWh of " + Numbers.Whole(rows[at]) + owner + price);
         }
 
         if (device.Settings.Terms.GardenShareMicro != 0 || account.GardenCents != 0)
         {
-            page.Field("Garden", Numbers.Dollars(account.GardenCents) + " carried, " + Numbers.Dollars(UnpostedCents(account)) + " not yet posted");
+            page.Field("Garden",
+                Numbers.Dollars(account.GardenCents) + " carried, " + Numbers.Dollars(UnpostedCents(account)) + " not yet posted");
         }
 
         if (account.RecAccruedWh != 0)

@@ -23,7 +23,8 @@ internal static class CheckReport
     }
 
     public static string Values(Meter meter) =>
-        "reads " + Scaled(meter.ReadingWh[0], false) + (meter.FlowCount == 2 ? " in, " + Scaled(meter.ReadingWh[1], false) + " out, " : ", ")
+        "reads " + Scaled(meter.ReadingWh[0], false)
+            + (meter.FlowCount == 2 ? " in, " + Scaled(meter.ReadingWh[1], false) + " out, " : ", ")
         + Scaled(meter.PowerW, true);
 
     public static string Errors(Meter meter) => (meter is BusMeter onBus
@@ -81,11 +82,13 @@ internal static class CheckReport
                 continue;
             }
 
-            json.Open(null).String("name", meter.Name).String("profile", meter.Settings.Profile).String("health", StatusReport.Health(meter));
+            json.Open(null).String("name", meter.Name).String("profile", meter.Settings.Profile)
+                .String("health", StatusReport.Health(meter));
             json.String("serial", device.Vault.State.Serials[meter.Index]);
             for (int part = 0; part < meter.FlowCount; part++)
             {
-                WriteKnown(json.Open(PartName(device, meter, part)).String("raw", Raw(device, meter, part)), "wh", meter.ReadingWh[part]).Close();
+                WriteKnown(json.Open(PartName(device, meter, part)).String("raw", Raw(device, meter, part)), "wh", meter.ReadingWh[part])
+                    .Close();
             }
 
             WriteKnown(json, "powerW", meter.PowerW).Number("invalid", meter.InvalidReads);
@@ -122,7 +125,9 @@ internal static class CheckReport
     {
         if (meter is not BusMeter onBus)
         {
-            return part == RegisterMap.Power ? "" : Numbers.Whole(device.Vault.State.Ledger.Channels[meter.FirstFlow + part].Pulses) + " pulses";
+            return part == RegisterMap.Power
+                ? ""
+                : Numbers.Whole(device.Vault.State.Ledger.Channels[meter.FirstFlow + part].Pulses) + " pulses";
         }
 
         RegisterPoint? point = onBus.Modbus.Map?.Points[part == RegisterMap.Power ? part : onBus.PointOf(part)];
@@ -165,7 +170,8 @@ internal static class CheckReport
 
         if (net != null && Exports(net) && IsNight(device))
         {
-            warnings.Add("Likely a reversed CT: the net meter exports at night. Unless a battery does that, turn the CT or change net.reversed.");
+            warnings.Add(
+                "Likely a reversed CT: the net meter exports at night. Unless a battery does that, turn the CT or change net.reversed.");
         }
 
         if (net != null && production != null && ExportsMoreThanIsProduced(net, production))

@@ -64,7 +64,8 @@ internal sealed class HelpReport : Report
             int end = Entries.IndexOf('\n', _at);
             string entry = Entries.Substring(_at, end - _at);
             _at = end + 1;
-            written = Words.Starts(entry, _topic) && Write(Words.Clip(entry, entry.IndexOf(';')), entry.Substring(entry.IndexOf(';') + 1), page);
+            written = Words.Starts(entry, _topic)
+                && Write(Words.Clip(entry, entry.IndexOf(';')), entry.Substring(entry.IndexOf(';') + 1), page);
         }
 
         if (_json && _at == Entries.Length)

@@ -26,8 +26,9 @@ internal static class RegistersReport
         for (int flow = Flow.Delivered; flow <= Flow.Received; flow++)
         {
             long endUtcMs = cycle.Demand[(2 * flow) + 1];
-            page.Line("Maximum demand " + Flow.Name(flow) + " (" + (flow + 1).ToString() + ".6.0): " + Numbers.Kwh(cycle.Demand[2 * flow]) + " kW"
-                + (endUtcMs == 0 ? "" : ", ending " + TimeText.LocalMinute(endUtcMs, device.Tariff.Zone)));
+            string when = endUtcMs == 0 ? "" : ", ending " + TimeText.LocalMinute(endUtcMs, device.Tariff.Zone);
+            string code = " (" + (flow + 1).ToString() + ".6.0): ";
+            page.Line("Maximum demand " + Flow.Name(flow) + code + Numbers.Kwh(cycle.Demand[2 * flow]) + " kW" + when);
         }
     }
 
@@ -77,7 +78,8 @@ internal static class RegistersReport
             WriteRow("unclassified", "", wh, PeriodSlots.Unclassified, page);
         }
 
-        long[] totals = { IntervalRead.Total(wh, Flow.Delivered), IntervalRead.Total(wh, Flow.Received), IntervalRead.Total(wh, Flow.Production) };
+        long[] totals =
+            { IntervalRead.Total(wh, Flow.Delivered), IntervalRead.Total(wh, Flow.Received), IntervalRead.Total(wh, Flow.Production) };
         WriteRow("total", "0", totals, 0, page);
     }
 

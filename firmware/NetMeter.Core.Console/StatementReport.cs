@@ -19,7 +19,10 @@ internal sealed class StatementReport : Report
         _json = json;
         _zone = device.Tariff.Zone;
         long last = device.LastStatementSeq;
-        long cycle = arguments.Length == 0 ? Exact.Max(last, 1) : arguments[0] == "open" ? last + 1 : Numbers.Parse(arguments[0], 0, 1, last + 1);
+        long cycle =
+            arguments.Length == 0 ? Exact.Max(last, 1)
+            : arguments[0] == "open" ? last + 1
+            : Numbers.Parse(arguments[0], 0, 1, last + 1);
         _statement = (cycle > last ? device.OpenStatement() : device.Statement(cycle)) ?? throw new BadInputException(
             cycle > last ? "no cycle is open: the clock must be set and a meter read" : "that statement is no longer in flash");
     }
@@ -69,10 +72,11 @@ internal sealed class StatementReport : Report
     private void WriteHeading(Page page)
     {
         Statement s = _statement;
-        page.Line("Statement " + s.Cycle.ToString() + (!s.Closed ? " so far" : s.Final ? ", final" : "") + (s.Vacant ? ", no service" : "") + ": "
-            + s.Tariff + ", " + Elections.Name(s.Election));
-        page.Line("Read dates " + TimeText.Date(s.FromDay) + " to " + TimeText.Date(s.ToDay) + " (" + (s.ToDay - s.FromDay).ToString() + " days)"
-            + (s.Incomplete ? "; a meter was silent at the close" : ""));
+        string kind = (!s.Closed ? " so far" : s.Final ? ", final" : "") + (s.Vacant ? ", no service" : "");
+        string days = " (" + (s.ToDay - s.FromDay).ToString() + (s.ToDay - s.FromDay == 1 ? " day)" : " days)");
+        string caveat = s.Incomplete ? "; a meter was silent at the close" : "";
+        page.Line("Statement " + s.Cycle.ToString() + kind + ": " + s.Tariff + ", " + Elections.Name(s.Election));
+        page.Line("Read dates " + TimeText.Date(s.FromDay) + " to " + TimeText.Date(s.ToDay) + days + caveat);
         for (int flow = Flow.Delivered; flow <= Flow.Received; flow++)
         {
             if (s.DemandUtcMs[flow] != 0)

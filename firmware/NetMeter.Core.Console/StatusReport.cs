@@ -17,17 +17,23 @@ internal static class StatusReport
         Meter? net = device.Poller.Meters[Meter.Net];
         Config config = device.Vault.Config.Current;
         string login = loggedIn ? "" : "login, then ";
+        bool hasMeter = net != null && !net.IsSilent();
+        bool isNew = !device.Publisher.IsConfigured && device.LastStatementSeq == 0;
         return config.PasswordDigest.Length == 0 ? "type login to choose a password."
             : device.UtcMs == 0 ? login + "set the clock: time 2026-01-31 14:30"
-            : net == null || net.IsSilent() ? "connect the net meter. Use scan, " + login + "set net.meter, net.unit and bus.baud; then check."
-            : !device.Publisher.IsConfigured && device.LastStatementSeq == 0
-                ? "compare check, tariff and read-day with the meter and the bill. To publish reads, " + login + "set mqtt.url, id and key."
+            : !hasMeter ? "connect the net meter. Use scan, " + login + "set net.meter, net.unit and bus.baud; then check."
+            : isNew ? "compare check, tariff and read-day with the meter and the bill. "
+                + "To publish reads, " + login + "set mqtt.url, id and key."
             : "";
     }
 
-    public static string Time(Device device) => device.UtcMs == 0
-        ? "not set"
-        : TimeText.Local(device.UtcMs, device.Tariff.Zone) + " local, " + TimeText.Utc(device.UtcMs) + ", from " + device.Vault.Clock.Source;
+    public static string Time(Device device)
+    {
+        long utcMs = device.UtcMs;
+        return utcMs == 0
+            ? "not set"
+            : TimeText.Local(utcMs, device.Tariff.Zone) + " local, " + TimeText.Utc(utcMs) + ", from " + device.Vault.Clock.Source;
+    }
 
     public static void Write(Device device, bool loggedIn, Page page)
     {
@@ -38,7 +44,9 @@ internal static class StatusReport
         if (nowUtcMs != 0)
         {
             long changeUtcMs = tariff.NextChangeUtcMs(nowUtcMs);
-            string next = changeUtcMs == 0 ? "" : "; " + Period(tariff, changeUtcMs) + " from " + TimeText.LocalMinute(changeUtcMs, tariff.Zone);
+            string next = changeUtcMs == 0
+                ? ""
+                : "; " + Period(tariff, changeUtcMs) + " from " + TimeText.LocalMinute(changeUtcMs, tariff.Zone);
             page.Field("Period", Period(tariff, nowUtcMs) + next + " (" + tariff.Name + ")").Field("Today", Today(tariff, nowUtcMs));
         }
 
@@ -47,7 +55,8 @@ internal static class StatusReport
         {
             if (meter != null)
             {
-                page.Field(meter.Index == Meter.Net ? "Net meter" : "Production", CheckReport.Identity(device, meter) + ": " + Health(meter));
+                page.Field(meter.Index == Meter.Net ? "Net meter" : "Production",
+                    CheckReport.Identity(device, meter) + ": " + Health(meter));
                 page.Field("", CheckReport.Values(meter)).Field("", CheckReport.Errors(meter));
             }
         }
@@ -86,7 +95,8 @@ internal static class StatusReport
         json.Time("nextClose", device.Vault.State.Ledger.Open.ToUtcMs);
         CheckReport.WriteMeters(device, json);
         json.String("broker", Broker(device)).Number("backlog", device.Backlog).String("flash", Flash(device));
-        json.Number("lastRead", device.LastReadSeq).Number("lastStatement", device.LastStatementSeq).Number("lastEvent", device.LastEventSeq);
+        json.Number("lastRead", device.LastReadSeq).Number("lastStatement", device.LastStatementSeq)
+            .Number("lastEvent", device.LastEventSeq);
         json.OpenArray("faults");
         int faults = device.ActiveFaults();
         for (int fault = 1; fault <= faults; fault <<= 1)
@@ -128,14 +138,21 @@ internal static class StatusReport
     {
         Ledger ledger = device.Vault.State.Ledger;
         LocalZone zone = device.Tariff.Zone;
-        return ledger.IntervalStartUtcMs == 0
-            ? "starts with the first read at a known time"
-            : Numbers.Whole(ledger.Account.CyclesClosed + (ledger.Closing == null ? 1 : 2)) + ", " + TimeText.LocalMinute(ledger.Open.FromUtcMs, zone)
-                + " to " + TimeText.LocalMinute(ledger.Open.ToUtcMs, zone) + (ledger.Closing == null ? "" : "; the one before waits for a meter");
+        if (ledger.IntervalStartUtcMs == 0)
+        {
+            return "starts with the first read at a known time";
+        }
+
+        int number = ledger.Account.CyclesClosed + (ledger.Closing == null ? 1 : 2);
+        string dates = TimeText.LocalMinute(ledger.Open.FromUtcMs, zone) + " to " + TimeText.LocalMinute(ledger.Open.ToUtcMs, zone);
+        return number.ToString() + ", " + dates + (ledger.Closing == null ? "" : "; the one before waits for a meter");
     }
 
     private static string Broker(Device device) =>
-        !device.Publisher.IsConfigured ? "none set" : device.Publisher.Online ? "connected" : device.Publisher.IsDown ? "down" : "connecting";
+        !device.Publisher.IsConfigured ? "none set"
+        : device.Publisher.Online ? "connected"
+        : device.Publisher.IsDown ? "down"
+        : "connecting";
 
     private static string Flash(Device device) =>
         device.Vault.Flash.Lock != FlashLock.None ? "locked" : device.Vault.Failing ? "failing" : "ok";

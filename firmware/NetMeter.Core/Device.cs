@@ -12,7 +12,9 @@ using NetMeter.Core.Time;
 
 namespace NetMeter.Core;
 
-/// <summary>The firmware. A host makes one at power-up and calls <see cref="Tick"/> from one loop; no member may be used from another thread.</summary>
+/// <summary>
+/// The firmware. A host makes one at power-up and calls <see cref="Tick"/> from one loop; no member may be used from another thread.
+/// </summary>
 public sealed class Device
 {
     public const string Version = "1.0.0";
@@ -47,7 +49,9 @@ public sealed class Device
         _events.Raise(EventCode.PowerUp, Version, Vault.State.LastKnownUtcMs, 0);
         if (Vault.StartedEmpty || Vault.DamagedCheckpoints > 0)
         {
-            string detail = !Vault.StartedEmpty ? "a checkpoint was damaged; the other was used" : Vault.DamagedCheckpoints > 0 ? "damaged" : "empty";
+            string detail = !Vault.StartedEmpty ? "a checkpoint was damaged; the other was used"
+                : Vault.DamagedCheckpoints > 0 ? "damaged"
+                : "empty";
             _events.Raise(Vault.StartedEmpty ? EventCode.NewEpoch : EventCode.StorageRecovered, detail, 0, 0);
         }
 
@@ -96,7 +100,9 @@ public sealed class Device
 
     internal DevicePorts Ports => _ports;
 
-    /// <summary>Does what is due. It waits only for Modbus replies and for the flash. A host in real time calls it every 10-50 ms.</summary>
+    /// <summary>
+    /// Does what is due. It waits only for Modbus replies and for the flash. A host in real time calls it every 10-50 ms.
+    /// </summary>
     public void Tick()
     {
         long nowMs = Now();
@@ -120,7 +126,9 @@ public sealed class Device
         Console?.Tick(nowMs);
     }
 
-    /// <summary>For a host on virtual time: the monotonic time of the next tick that matters, unless the link or the console changes first.</summary>
+    /// <summary>
+    /// For a host on virtual time: the monotonic time of the next tick that matters, unless the link or the console changes first.
+    /// </summary>
     public long NextDueMs()
     {
         long nowMs = _ports.Monotonic.NowMs();
@@ -141,10 +149,14 @@ public sealed class Device
         long nowMs = Now();
         CommandResult result = Commands.Execute(command, false, nowMs);
         Save(nowMs);
-        return result.Ok && _events.NeedsCommit ? new CommandResult(true, result.Message + " (not saved yet: the flash is failing)") : result;
+        return result.Ok && _events.NeedsCommit
+            ? new CommandResult(true, result.Message + " (not saved yet: the flash is failing)")
+            : result;
     }
 
-    /// <summary>For the end of a recording: a tick that closes what is due without waiting for silent meters. Repeat while <see cref="IsBusy"/>.</summary>
+    /// <summary>
+    /// For the end of a recording: a tick that closes what is due without waiting for silent meters. Repeat while <see cref="IsBusy"/>.
+    /// </summary>
     public void TickWithoutWaiting()
     {
         long nowMs = Now();
@@ -212,7 +224,9 @@ public sealed class Device
         }
 
         Books.BookToNow();
-        Account account = ledger.Closing == null ? ledger.Account : Settlement.Close(ledger.Closing, ledger.Account, Tariff, Settings.Terms).Account;
+        Account account = ledger.Closing == null
+            ? ledger.Account
+            : Settlement.Close(ledger.Closing, ledger.Account, Tariff, Settings.Terms).Account;
         return Settlement.SoFar(ledger.Open, Exact.Max(UtcMs, ledger.IntervalStartUtcMs), account, Tariff, Settings.Terms);
     }
 

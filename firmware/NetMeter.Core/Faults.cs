@@ -43,11 +43,15 @@ public static class Faults
     {
         Vault vault = device.Vault;
         BillingClock clock = vault.Clock;
-        int faults = !clock.IsSet ? ClockUnset : clock.UtcMs(nowMs) < vault.State.Ledger.IntervalStartUtcMs - Calendar.IntervalMs ? ClockBehind : 0;
+        bool behind = clock.UtcMs(nowMs) < vault.State.Ledger.IntervalStartUtcMs - Calendar.IntervalMs;
+        int faults = !clock.IsSet ? ClockUnset : behind ? ClockBehind : 0;
         faults |= (clock.RtcProblem.Length > 0 ? Rtc : 0) | (clock.NetworkDisagrees && clock.IsSet ? NetworkTime : 0);
         foreach (Meter? meter in device.Poller.Meters)
         {
-            faults |= meter == null ? 0 : meter.IsSilent() ? NetSilent << meter.Index : meter.IsImplausible() ? NetImplausible << meter.Index : 0;
+            if (meter != null)
+            {
+                faults |= (meter.IsSilent() ? NetSilent : meter.IsImplausible() ? NetImplausible : 0) << meter.Index;
+            }
         }
 
         FlashLock flashLock = vault.Flash.Lock;
@@ -68,8 +72,10 @@ public static class Faults
             "The meter's readings are set aside. Use check; if it was replaced, use swap; on a large site, raise max-power-kw.",
         StorageFailing => "The flash cannot be written. Metering goes on in memory only. Read the registers out, and replace the board.",
         StorageNewer => "A newer firmware wrote the flash. It is left untouched, and nothing is saved. Install that firmware again.",
-        StorageUnreadable => "The flash cannot be read. It is left untouched, and the board restarts when it can. If this lasts, replace it.",
-        NewEpoch => "The storage was empty or damaged, so the registers started from zero. That is right for a new board. A login clears this.",
+        StorageUnreadable =>
+            "The flash cannot be read. It is left untouched, and the board restarts when it can. If this lasts, replace it.",
+        NewEpoch =>
+            "The storage was empty or damaged, so the registers started from zero. That is right for a new board. A login clears this.",
         SettingsLost => "The stored settings were damaged, and defaults apply. Enter the settings and the tariff again.",
         ImportRefused => device.ImportProblem + ". Correct the file and deploy it again.",
         _ => "The broker cannot be reached (" + (device.Publisher.Problem.Length > 0 ? device.Publisher.Problem : "no network adapter")
@@ -77,6 +83,7 @@ public static class Faults
     };
 
     private static string Silence(Meter? meter) => meter is BusMeter onBus
-        ? "The " + onBus.Name + " meter gives no reading (" + onBus.Cause() + "). Check its power, the A and B wires and its profile, or use scan."
+        ? "The " + onBus.Name + " meter gives no reading (" + onBus.Cause() + "). "
+            + "Check its power, the A and B wires and its profile, or use scan."
         : "The meter is set to pulses, but this board has no such input wired. Check the pin map.";
 }

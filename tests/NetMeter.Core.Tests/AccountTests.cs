@@ -110,7 +110,8 @@ public class AccountTests
     [DataRow("rollover-kwh", 0, 100, 0)]
     [DataRow("rollover", 0, 0, 1300)]
     [TestMethod]
-    public void The_end_of_service_pays_or_forfeits_and_a_new_occupant_starts_empty(string election, int paidKwh, int lostKwh, int lostCents)
+    public void The_end_of_service_pays_or_forfeits_and_a_new_occupant_starts_empty(string election, int paidKwh, int lostKwh,
+        int lostCents)
     {
         var books = new Books("2020-03-01", Elections.Parse(election), Flat);
         books.Close("2020-04-01", 0, 100);

@@ -174,7 +174,8 @@ public class FieldFaultTests
     }
 
     [TestMethod]
-    public void Words_are_joined_in_the_meters_order() => Check.Equal(100, Raw("words=low import=0/int32/100", 0xFFFF_0000, 0x0000_0001).TotalWh());
+    public void Words_are_joined_in_the_meters_order() =>
+        Check.Equal(100, Raw("words=low import=0/int32/100", 0xFFFF_0000, 0x0000_0001).TotalWh());
 
     [TestMethod]
     public void Both_directions_count_when_phases_are_not_netted()
@@ -238,7 +239,9 @@ public class FieldFaultTests
         return bench;
     }
 
-    /// <summary>Times one request out, and delivers its reply 800 ms later to whoever asks next, unless the line is drained first.</summary>
+    /// <summary>
+    /// Times one request out, and delivers its reply 800 ms later to whoever asks next, unless the line is drained first.
+    /// </summary>
     private sealed class LateBus : TestBus
     {
         public bool AnswerLate;

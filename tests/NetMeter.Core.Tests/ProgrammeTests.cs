@@ -41,7 +41,8 @@ public class ProgrammeTests
     {
         Check.Refused(0, "above 10 kW", () => Settings.Parse("pv.kw-dc = 10.001"));
         Check.Refused(0, "rec.estimate-kwh", () => Settings.Parse(Estimated));
-        Assert.IsNull(new Books("2024-01-01", Election.CashOut, Flat, "pv.kw-dc = 11\nproduction.meter = s0").Produce(9).Close("2024-02-01").Rec);
+        Assert.IsNull(new Books("2024-01-01", Election.CashOut, Flat, "pv.kw-dc = 11\nproduction.meter = s0").Produce(9).Close("2024-02-01")
+            .Rec);
     }
 
     [DataRow("08", 0, 1)]

@@ -64,7 +64,8 @@ public class PublishingTests
         bench.Files.Get("reads.0")[3] ^= 1;
         bench.Broker.Down = false;
         bench.Boot();
-        Check.Has("\"stream\":\"reads\",\"fromSeq\":1,\"toSeq\":" + (96 - bench.Broker.On("reads").Length).ToString(), bench.Broker.Last("lost"));
+        Check.Has("\"stream\":\"reads\",\"fromSeq\":1,\"toSeq\":" + (96 - bench.Broker.On("reads").Length).ToString(),
+            bench.Broker.Last("lost"));
         Check.Equal(1, bench.CountEvents(EventCode.LogOverrun));
     }
 
@@ -158,7 +159,8 @@ public class PublishingTests
         string body = "{\"v\":1,\"device\":\"roof\",\"epoch\":" + Numbers.Whole(bench.Device.Epoch) + ",\"id\":" + id.ToString()
             + ",\"command\":\"" + command + "\"";
         byte[] signed = Utf8.Encode("netmeter/roof/commands\n" + body);
-        return new TextBuffer(0).Add(body + ",\"sig\":\"").AddHex(bench.Crypto.HmacSha256(Numbers.ParseHex(Key)!, signed, signed.Length)).Add("\"}").ToBytes();
+        return new TextBuffer(0).Add(body + ",\"sig\":\"").AddHex(bench.Crypto.HmacSha256(Numbers.ParseHex(Key)!, signed, signed.Length))
+            .Add("\"}").ToBytes();
     }
 
     /// <summary>Returns the last acknowledgement.</summary>

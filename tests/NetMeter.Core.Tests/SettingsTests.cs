@@ -11,7 +11,8 @@ public class SettingsTests
     public void A_file_reads_as_people_save_it_and_survives_being_stored()
     {
         Settings settings = Settings.Parse(Settings.Parse(
-            "\uFEFF READ-DAY=15 # mid-month\r\nWiFi.SSID = Caf\u00E9 #1\rmqtt.password = \" a #b \"\nmqtt.user = a#b\nMQTT.URL = MQTTS://Host/").Text);
+            "\uFEFF READ-DAY=15 # mid-month\r\nWiFi.SSID = Caf\u00E9 #1\r"
+            + "mqtt.password = \" a #b \"\nmqtt.user = a#b\nMQTT.URL = MQTTS://Host/").Text);
         Check.Equal(15, settings.ReadDay);
         Check.Equal("Caf\u00E9| a #b |a#b", settings.Broker.WifiSsid + "|" + settings.Broker.Password + "|" + settings.Broker.User);
         Check.Equal(8883, settings.Broker.Port);

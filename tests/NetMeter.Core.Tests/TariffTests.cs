@@ -31,7 +31,8 @@ public class TariffTests
     [TestMethod]
     public void A_window_across_midnight_by_day_and_season(string time, string period) => Check.Equal(
         period,
-        PeriodAt(Start + "window on = mon, thu-sat 22:00-06:00 in hot\nseason hot = 1 Apr to 30 Sep\nseason cold = Oct 1 to Mar 31\nholiday = 2023-06-08", time));
+        PeriodAt(Start + "window on = mon, thu-sat 22:00-06:00 in hot\n"
+            + "season hot = 1 Apr to 30 Sep\nseason cold = Oct 1 to Mar 31\nholiday = 2023-06-08", time));
 
     [DataRow("none", "2021-07-04 2021-12-25")]
     [DataRow("nearest", "2021-07-04 2021-07-05 2021-12-24 2021-12-25 2021-12-31")]
@@ -40,7 +41,8 @@ public class TariffTests
     public void A_weekend_holiday_shifts_as_the_tariff_says(string shift, string expected)
     {
         string dates = "";
-        foreach (int day in Tariff.Parse(Start + "holiday = Jan 1\nholiday = Jul 4\nholiday = Dec 25\nholiday-shift = " + shift).Holidays.In(2021))
+        foreach (int day in Tariff.Parse(Start + "holiday = Jan 1\nholiday = Jul 4\nholiday = Dec 25\nholiday-shift = " + shift)
+            .Holidays.In(2021))
         {
             dates += " " + TimeText.Date(day);
         }
@@ -51,7 +53,8 @@ public class TariffTests
     [TestMethod]
     public void A_file_reads_the_same_however_it_was_saved()
     {
-        var tariff = Tariff.Parse("\uFEFF# caf\u00E9\r\nPERIOD  Off=$0.1\rPeriod ON\t= .25 # dear\r\n\r\n  Name = X  \nUTC-Offset = +05:30");
+        var tariff =
+            Tariff.Parse("\uFEFF# caf\u00E9\r\nPERIOD  Off=$0.1\rPeriod ON\t= .25 # dear\r\n\r\n  Name = X  \nUTC-Offset = +05:30");
         Check.Equal("on", tariff.Periods[0]);
         Check.Equal(100_000, tariff.PriceMicro(1, 0));
         Check.Equal(330 * Bench.Minute, Tariff.Parse(tariff.Text).Zone.StandardOffsetMs);

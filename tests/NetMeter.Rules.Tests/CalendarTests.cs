@@ -73,7 +73,8 @@ public class CalendarTests
     }
 
     [TestMethod]
-    public void The_built_in_tariff_is_the_shipped_default() => Assert.AreEqual(DefaultTariff.Text, Tariff.Parse(Shipped("xcel-co-2022")).Text);
+    public void The_built_in_tariff_is_the_shipped_default() =>
+        Assert.AreEqual(DefaultTariff.Text, Tariff.Parse(Shipped("xcel-co-2022")).Text);
 
     private static string Shipped(string name) => File.ReadAllText(Repo.PathOf($"firmware/tariffs/{name}.tariff"));
 

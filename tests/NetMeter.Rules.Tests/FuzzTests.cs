@@ -16,7 +16,8 @@ namespace NetMeter.Rules.Tests;
 [TestClass]
 public class FuzzTests
 {
-    private const string Site = Bench.BothMeters + "mqtt.url = mqtt://broker\nmqtt.pace-ms = 0\ngarden.share-percent = 1\ngarden.rate = 0.1\n"
+    private const string Site = Bench.BothMeters
+        + "mqtt.url = mqtt://broker\nmqtt.pace-ms = 0\ngarden.share-percent = 1\ngarden.rate = 0.1\n"
         + "rec.payment = monthly\nrec.price = 0.04\nkey = 000102030405060708090a0b0c0d0e0f\n";
 
     private static readonly string[] Commands =
@@ -27,7 +28,8 @@ public class FuzzTests
     ];
 
     private static readonly string[] Readouts =
-        ["status", "registers", "bank", "statement", "statement open", "profile 3", "profile 2023-06-30 2023-07-01T00:30", "events 99", "tariff", "settings", "check", "help"];
+        ["status", "registers", "bank", "statement", "statement open", "profile 3", "profile 2023-06-30 2023-07-01T00:30", "events 99",
+            "tariff", "settings", "check", "help"];
 
     private static readonly Gen<string> Splinter = Gen.OneOf(
         Gen.Char["0123456789 \n\r\t=#\",-.:/%+$_aeinoz\0\u00E9\uFEFF\uD83D"].Array[0, 3].Select(chars => new string(chars)),
@@ -36,7 +38,8 @@ public class FuzzTests
     [TestMethod]
     public void Tariffs()
     {
-        string[] files = [.. Directory.GetFiles(Repo.PathOf("firmware/tariffs")).Order().Select(file => Tariff.Parse(File.ReadAllText(file)).Text)];
+        string[] files =
+            [.. Directory.GetFiles(Repo.PathOf("firmware/tariffs")).Order().Select(file => Tariff.Parse(File.ReadAllText(file)).Text)];
         Assert.IsGreaterThan(100, CountTaken(files, 8000, text =>
         {
             var tariff = Tariff.Parse(text);
@@ -47,7 +50,8 @@ public class FuzzTests
     }
 
     [TestMethod]
-    public void Settings_files() => Assert.IsGreaterThan(100, CountTaken([Site, "wifi.ssid = \"a #b\"\nrec.estimate-kwh = 9000\nbus.baud = 2400"], 4000, text =>
+    public void Settings_files() =>
+        Assert.IsGreaterThan(100, CountTaken([Site, "wifi.ssid = \"a #b\"\nrec.estimate-kwh = 9000\nbus.baud = 2400"], 4000, text =>
     {
         var settings = Settings.Parse(text);
         CollectionAssert.AreEqual(settings.Values(), Settings.Parse(settings.Text).Values());
@@ -81,7 +85,8 @@ public class FuzzTests
     {
         Bench bench = UsedBench();
         bench.Files.Writes = new ArrayList();
-        Gen.OneOf(Mutations([.. Commands, .. Readouts, "/?!\r\n\u0006050"]).Select(Encoding.UTF8.GetBytes), Gen.Byte.Array[0, 400]).ForAll(1500, typed =>
+        Gen.OneOf(Mutations([.. Commands, .. Readouts, "/?!\r\n\u0006050"]).Select(Encoding.UTF8.GetBytes), Gen.Byte.Array[0, 400])
+            .ForAll(1500, typed =>
         {
             bench.Terminal.Input.Add(typed, 0, typed.Length).Add("\r");
             bench.Run(1, 1);

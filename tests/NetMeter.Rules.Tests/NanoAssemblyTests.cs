@@ -43,7 +43,8 @@ public class NanoAssemblyTests
     public void Imports_run_one_way(string folder, string allowed)
     {
         IEnumerable<string> imported = Directory.GetFiles(Repo.PathOf($"firmware/NetMeter.Core/{folder}"))
-            .SelectMany(file => Regex.Matches(File.ReadAllText(file), @"using NetMeter\.Core\.(\w+);")).Select(match => match.Groups[1].Value);
+            .SelectMany(file => Regex.Matches(File.ReadAllText(file), @"using NetMeter\.Core\.(\w+);"))
+            .Select(match => match.Groups[1].Value);
         Assert.AreEqual("", string.Join(' ', imported.Except(allowed.Split(' '))));
     }
 

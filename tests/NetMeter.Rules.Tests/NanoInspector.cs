@@ -8,7 +8,8 @@ internal static class NanoInspector
 {
     public static IEnumerable<string> Findings(TypeDefinition type)
     {
-        if (type.HasGenericParameters || type.BaseType is { IsGenericInstance: true } || type.Fields.Any(field => IsGeneric(field.FieldType)))
+        if (type.HasGenericParameters || type.BaseType is { IsGenericInstance: true }
+            || type.Fields.Any(field => IsGeneric(field.FieldType)))
         {
             yield return $"generics: {type.Name}";
         }
@@ -28,7 +29,8 @@ internal static class NanoInspector
     }
 
     /// <summary>An upper bound on a .pe file's byte code, in which a token takes two bytes and not four.</summary>
-    public static int ByteCodeSize(ModuleDefinition module) => module.GetTypes().SelectMany(type => type.Methods).Where(method => method.HasBody)
+    public static int ByteCodeSize(ModuleDefinition module) =>
+        module.GetTypes().SelectMany(type => type.Methods).Where(method => method.HasBody)
         .Sum(method => method.Body.CodeSize - (2 * method.Body.Instructions.Count(i => i.Operand is MemberReference or string))
             + (12 * method.Body.ExceptionHandlers.Count) + (method.Body.HasExceptionHandlers ? 1 : 0));
 
@@ -68,7 +70,8 @@ internal static class NanoInspector
     }
 
     private static bool IsGeneric(TypeReference? type) =>
-        type is not null && (type.IsGenericInstance || type.IsGenericParameter || (type is TypeSpecification outer && IsGeneric(outer.ElementType)));
+        type is not null
+            && (type.IsGenericInstance || type.IsGenericParameter || (type is TypeSpecification outer && IsGeneric(outer.ElementType)));
 
     private static bool IsEnum(TypeReference type) =>
         type.IsValueType && !type.IsPrimitive && type.Scope.Name != "mscorlib" && type.Resolve() is { IsEnum: true };

@@ -9,7 +9,8 @@ namespace NetMeter.Rules.Tests;
 [TestClass]
 public class SettlementPropertyTests
 {
-    private const string Tariff = Books.Example + "period night = .05\nfee Service = 5.59 per cycle, no offset\nfee Rider = -1.5% of energy, offset";
+    private const string Tariff = Books.Example
+        + "period night = .05\nfee Service = 5.59 per cycle, no offset\nfee Rider = -1.5% of energy, offset";
 
     /// <summary>An election, and for each of up to 30 months the Wh delivered and received in each of four periods.</summary>
     private static readonly Gen<(Election Election, int[][] Months)> Lives =
@@ -25,7 +26,8 @@ public class SettlementPropertyTests
             long creditedWh = s.Election == Election.Rollover ? s.Periods.Sum(p => p.NetGeneratedWh) : 0;
             long bankWh = s.Periods.Sum(p => p.BankWh);
             Assert.AreEqual(netWh, s.Periods.Sum(p => p.BilledWh) - creditedWh - (bankWh - bankedWh) - s.PayoutWh);
-            Assert.IsTrue(s.BankCents >= 0 && s.Periods.All(p => p.BankWh >= 0 && p.BilledWh >= 0 && (p.BilledWh == 0 || p.NetGeneratedWh == 0)));
+            Assert.IsTrue(s.BankCents >= 0
+                && s.Periods.All(p => p.BankWh >= 0 && p.BilledWh >= 0 && (p.BilledWh == 0 || p.NetGeneratedWh == 0)));
             bankedWh = bankWh;
         }
     });
@@ -56,13 +58,15 @@ public class SettlementPropertyTests
         {
             Assert.AreEqual(s.BankBeforeCents + s.CreditEarnedCents, s.CreditAppliedCents + s.BankCents);
             Assert.IsGreaterThanOrEqualTo(559, s.AmountDueCents);
-            IEnumerable<StatementLine> charges = StatementLines.Of(s).Where(line => line.IsMoney).TakeWhile(line => line.Name != "Amount Due");
+            IEnumerable<StatementLine> charges = StatementLines.Of(s).Where(line => line.IsMoney)
+                .TakeWhile(line => line.Name != "Amount Due");
             Assert.AreEqual(s.AmountDueCents, charges.Sum(line => line.Value));
         }
     });
 
     [TestMethod]
-    public void Scaling_is_exact_beyond_64_bits() => Gen.Select(Gen.Long[-(1L << 60), 1L << 60], Gen.Long[0, 1L << 50], Gen.Long[1L << 50, 1L << 60]).ForAll(5000, x =>
+    public void Scaling_is_exact_beyond_64_bits() =>
+        Gen.Select(Gen.Long[-(1L << 60), 1L << 60], Gen.Long[0, 1L << 50], Gen.Long[1L << 50, 1L << 60]).ForAll(5000, x =>
     {
         BigInteger rounded = ((2 * BigInteger.Abs(x.Item1) * x.Item2) + x.Item3) / (2 * (BigInteger)x.Item3);
         Assert.AreEqual((long)rounded * Math.Sign(x.Item1), Exact.Scale(x.Item1, x.Item2, x.Item3));

@@ -15,7 +15,9 @@ public sealed class Cycle
     /// <summary>How much of the energy was placed in time by estimate.</summary>
     public long EstimatedWh;
 
-    /// <summary>A meter had not answered when the cycle closed, so some of its energy may fall in the next; or a recording has a gap.</summary>
+    /// <summary>
+    /// A meter had not answered when the cycle closed, so some of its energy may fall in the next; or a recording has a gap.
+    /// </summary>
     public bool Incomplete;
 
     /// <summary>For delivered and then received: the highest 15-minute demand in W, and the end of its interval.</summary>
@@ -49,7 +51,8 @@ public sealed class Cycle
         {
             int year = months / 12;
             int month = (months % 12) + 1;
-            long closeUtcMs = zone.StartOfDayUtcMs(Calendar.DayNumber(year, month, (int)Exact.Min(readDay, Calendar.DaysInMonth(year, month))));
+            long closeUtcMs =
+                zone.StartOfDayUtcMs(Calendar.DayNumber(year, month, (int)Exact.Min(readDay, Calendar.DaysInMonth(year, month))));
             if (closeUtcMs > afterUtcMs)
             {
                 return closeUtcMs;

@@ -15,7 +15,9 @@ internal sealed class Garden
     /// <summary>What a former customer left, until the next February.</summary>
     public long FormerCents;
 
-    /// <summary>For each month, placed modulo <see cref="Months"/>: the month, the garden's Wh, and the credit that is not yet posted.</summary>
+    /// <summary>
+    /// For each month, placed modulo <see cref="Months"/>: the month, the garden's Wh, and the credit that is not yet posted.
+    /// </summary>
     public long[] Entries = new long[3 * Months];
 
     /// <summary>The garden's production entered for a month, or -1.</summary>
@@ -39,8 +41,8 @@ internal sealed class Garden
         for (int at = 0; at < Entries.Length; at += 3)
         {
             int next = (int)Entries[at] + 1;
-            if (Entries[at + 2] != 0
-                && (statement.Final || zone.StartOfDayUtcMs(Calendar.DayNumber(next / 12, (next % 12) + 1, PostingDay)) < statement.ToUtcMs))
+            int postingDay = Calendar.DayNumber(next / 12, (next % 12) + 1, PostingDay);
+            if (Entries[at + 2] != 0 && (statement.Final || zone.StartOfDayUtcMs(postingDay) < statement.ToUtcMs))
             {
                 statement.GardenPostedCents += Entries[at + 2];
                 statement.GardenMonths++;

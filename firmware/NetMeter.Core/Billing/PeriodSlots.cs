@@ -15,7 +15,9 @@ public sealed class PeriodSlots
     /// <summary>The slot of energy whose time is unknown.</summary>
     public const int Unclassified = 0;
 
-    /// <summary>Empty for a free slot, and for the unclassified one. Comparing a null element of a string array crashes the nanoCLR.</summary>
+    /// <summary>
+    /// Empty for a free slot, and for the unclassified one. Comparing a null element of a string array crashes the nanoCLR.
+    /// </summary>
     internal readonly string[] Names = new string[Count];
 
     /// <summary>What each period last cost, for one that the tariff has dropped.</summary>

@@ -4,7 +4,9 @@ using NetMeter.Core.Time;
 
 namespace NetMeter.Core.Billing;
 
-/// <summary>A pure function from usage, account and tariff to a statement and the account after it. docs/billing.md gives the rules.</summary>
+/// <summary>
+/// A pure function from usage, account and tariff to a statement and the account after it. docs/billing.md gives the rules.
+/// </summary>
 public sealed class Settlement
 {
     public readonly Statement Statement;
@@ -100,7 +102,8 @@ public sealed class Settlement
         };
         for (int rank = 0; rank < _slots.Length; rank++)
         {
-            statement.Periods[rank] = new PeriodLine { Name = Account.Slots.Name(_slots[rank]), PriceMicro = _prices.MeanMicro(_slots[rank]) };
+            statement.Periods[rank] =
+                new PeriodLine { Name = Account.Slots.Name(_slots[rank]), PriceMicro = _prices.MeanMicro(_slots[rank]) };
             System.Array.Copy(cycle.Wh, _slots[rank] * Flow.Count, statement.Periods[rank].Wh, 0, Flow.Count);
         }
 
@@ -119,7 +122,9 @@ public sealed class Settlement
         return statement;
     }
 
-    /// <summary>An elected change applies once the years before it are paid out. The kWh banks become dollars at their own prices.</summary>
+    /// <summary>
+    /// An elected change applies once the years before it are paid out. The kWh banks become dollars at their own prices.
+    /// </summary>
     private void ChangeElection()
     {
         if (Account.RolloverYear == 0 || Calendar.Year(Statement.FromDay) < Account.RolloverYear

@@ -70,7 +70,8 @@ public sealed class StatementLines
         long receivedWh = _statement.TotalWh(Flow.Received);
         if (_statement.NetRegister)
         {
-            Reading("Total Energy", _statement.TotalWh(Flow.Delivered) - receivedWh, previousWh[Flow.Delivered] - previousWh[Flow.Received]);
+            Reading("Total Energy", _statement.TotalWh(Flow.Delivered) - receivedWh,
+                previousWh[Flow.Delivered] - previousWh[Flow.Received]);
         }
         else
         {

@@ -103,7 +103,8 @@ internal sealed class CommandSet
                 string settings = Words.From(text, 3);
                 return Config.Set(words.Length == 1 ? AfterLine(text, line) : settings, nowMs);
             case "tariff":
-                Expect(words.Length >= 2 && (words[1] == "load" || (words[1] == "cancel" && words.Length == 2)), "tariff load [TIME], or tariff cancel");
+                Expect(words.Length >= 2 && (words[1] == "load" || (words[1] == "cancel" && words.Length == 2)),
+                    "tariff load [TIME], or tariff cancel");
                 return words[1] == "cancel"
                     ? Config.CancelTariff(nowMs)
                     : Config.LoadTariff(AfterLine(text, line), Words.Join(words, 2, words.Length), nowMs);
@@ -141,7 +142,8 @@ internal sealed class CommandSet
         Expect(words.Length == at + 1 || words.Length == at + 2, "resend [reads|statements|events] FROM [TO]");
         int stream = at == 2 ? Words.Choose(words[1], Publishing.Outbox.StreamNames) : 0;
         long fromSeq = Numbers.Parse(words[at], 0, 1, int.MaxValue);
-        return _device.Publisher.Outbox.Resend(stream, fromSeq, words.Length == at + 2 ? Numbers.Parse(words[at + 1], 0, fromSeq, int.MaxValue) : int.MaxValue);
+        return _device.Publisher.Outbox.Resend(stream, fromSeq,
+            words.Length == at + 2 ? Numbers.Parse(words[at + 1], 0, fromSeq, int.MaxValue) : int.MaxValue);
     }
 
     private string SetTime(long utcMs, string source, long nowMs)

@@ -69,7 +69,8 @@ internal sealed class ConfigCommands
         }
 
         // The same command again, as when power failed before its id was stored.
-        if (tariff.Text == current.PendingTariff && (atUtcMs == 0 ? current.PendingUtcMs <= earliestUtcMs : atUtcMs == current.PendingUtcMs))
+        if (tariff.Text == current.PendingTariff
+            && (atUtcMs == 0 ? current.PendingUtcMs <= earliestUtcMs : atUtcMs == current.PendingUtcMs))
         {
             return "tariff " + tariff.Name + " is already pending";
         }

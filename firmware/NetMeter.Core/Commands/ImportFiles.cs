@@ -4,7 +4,9 @@ using NetMeter.Core.Text;
 
 namespace NetMeter.Core.Commands;
 
-/// <summary>Files that a flashing tool leaves for the firmware. Each is applied at start-up and then deleted, unless it is refused.</summary>
+/// <summary>
+/// Files that a flashing tool leaves for the firmware. Each is applied at start-up and then deleted, unless it is refused.
+/// </summary>
 public static class ImportFiles
 {
     /// <summary>A settings file, in UTF-8.</summary>

@@ -166,7 +166,8 @@ internal static class SettingsParser
                 break;
             case "map":
                 meter.CustomMap = Words.Lower(value);
-                Refuse(value.Length > 0 && meter.Profile != "custom", "a map is used only by the meter 'custom': choose that, or empty the map");
+                Refuse(value.Length > 0 && meter.Profile != "custom",
+                    "a map is used only by the meter 'custom': choose that, or empty the map");
                 _ = value.Length > 0 ? meter.Map() : null;
                 break;
             case "reversed":

@@ -3,7 +3,9 @@ using NetMeter.Core.Time;
 
 namespace NetMeter.Core.Events;
 
-/// <summary>One entry of the event log. What <see cref="Before"/> and <see cref="After"/> hold depends on the code; see <see cref="Describe"/>.</summary>
+/// <summary>
+/// One entry of the event log. What <see cref="Before"/> and <see cref="After"/> hold depends on the code; see <see cref="Describe"/>.
+/// </summary>
 public sealed class DeviceEvent
 {
     internal const int MaxDetailChars = 48;

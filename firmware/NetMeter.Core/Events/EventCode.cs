@@ -1,6 +1,8 @@
 namespace NetMeter.Core.Events;
 
-/// <summary>What happened. The numbers are stored in flash: add new ones at the end, and their names to <see cref="DeviceEvent"/>.</summary>
+/// <summary>
+/// What happened. The numbers are stored in flash: add new ones at the end, and their names to <see cref="DeviceEvent"/>.
+/// </summary>
 public enum EventCode
 {
     None,

@@ -68,7 +68,8 @@ internal sealed class Bookkeeper
     public void Tick(long nowMs)
     {
         Busy = _clock.IsSet && (_ledger.IntervalStartUtcMs != 0 || Start(nowMs))
-            && (nowMs + _clock.OffsetMs >= _ledger.IntervalStartUtcMs + Calendar.IntervalMs || _ledger.Closing != null || Cycles.IsTurnDue());
+            && (nowMs + _clock.OffsetMs >= _ledger.IntervalStartUtcMs + Calendar.IntervalMs || _ledger.Closing != null
+            || Cycles.IsTurnDue());
         for (int step = 0; Busy && step < StepsPerTick; step++)
         {
             Busy = !_vault.IsWorthWaiting(nowMs) && Step(nowMs);
@@ -105,7 +106,8 @@ internal sealed class Bookkeeper
         foreach (Channel channel in _ledger.Channels)
         {
             long readToUtcMs = channel.ReadToUtcMs(_clock);
-            long firstUtcMs = channel.Queue.Count > 0 ? channel.Queue.Spans[SpanQueue.From] : readToUtcMs != 0 ? readToUtcMs : _clock.UtcMs(nowMs);
+            long firstUtcMs = channel.Queue.Count > 0 ? channel.Queue.Spans[SpanQueue.From] : readToUtcMs != 0 ? readToUtcMs
+                : _clock.UtcMs(nowMs);
             fromUtcMs = channel.Guard.HasBaseline || channel.Queue.Count > 0 ? Exact.Min(fromUtcMs, firstUtcMs) : fromUtcMs;
         }
 
@@ -177,7 +179,8 @@ internal sealed class Bookkeeper
 
         DeviceState state = _vault.State;
         bool committed = !state.Events.NeedsCommit || _vault.Save(nowMs) || !state.Events.NeedsCommit;
-        bool logged = committed && _vault.Reads.Append(state.ReadSeq + 1, endUtcMs, _ledger.Flags | SilentFlags(endUtcMs), _ledger.LifetimeWh);
+        bool logged = committed
+            && _vault.Reads.Append(state.ReadSeq + 1, endUtcMs, _ledger.Flags | SilentFlags(endUtcMs), _ledger.LifetimeWh);
         if (logged)
         {
             state.ReadSeq++;
@@ -197,7 +200,9 @@ internal sealed class Bookkeeper
         limitUtcMs = Exact.Min(limitUtcMs, Cycles.NextTurnUtcMs() - Calendar.IntervalMs);
         foreach (Channel channel in _ledger.Channels)
         {
-            limitUtcMs = channel.Queue.Count == 0 ? limitUtcMs : Exact.Min(limitUtcMs, Calendar.IntervalStart(channel.Queue.Spans[SpanQueue.At]));
+            limitUtcMs = channel.Queue.Count == 0
+                ? limitUtcMs
+                : Exact.Min(limitUtcMs, Calendar.IntervalStart(channel.Queue.Spans[SpanQueue.At]));
         }
 
         _ledger.IntervalStartUtcMs = Exact.Max(_ledger.IntervalStartUtcMs, limitUtcMs);

@@ -33,7 +33,8 @@ internal sealed class BusMeter : Meter
     private int _serialFailures;
 
     public BusMeter(int index, Settings settings, BusLine line, Vault vault)
-        : base(index, index == Net ? settings.Net : settings.Production, index == Net && settings.Terms.NetRegister, settings.MaxPowerW, vault)
+        : base(index, index == Net ? settings.Net : settings.Production, index == Net && settings.Terms.NetRegister,
+            settings.MaxPowerW, vault)
     {
         Modbus = new ModbusMeter(line, Settings, index == Production);
         _swap = Settings.Reversed && !Channels[FirstFlow].Guard.Signed ? 1 : 0;
@@ -63,7 +64,8 @@ internal sealed class BusMeter : Meter
 
         long invalidBefore = InvalidReads;
         long netWh = TakeAll(nowMs);
-        if (InvalidReads != invalidBefore && !serialDue && IsNewlySetAside() && CheckSerial(nowMs) && !Channels[FirstFlow].Guard.HasBaseline)
+        if (InvalidReads != invalidBefore && !serialDue && IsNewlySetAside() && CheckSerial(nowMs)
+            && !Channels[FirstFlow].Guard.HasBaseline)
         {
             TakeAll(nowMs);
         }

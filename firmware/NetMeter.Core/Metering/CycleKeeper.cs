@@ -35,7 +35,9 @@ internal sealed class CycleKeeper
         FollowConfig();
     }
 
-    /// <summary>Brings the state in line with the configuration. It is safe to repeat, so a power cut between the two does no harm.</summary>
+    /// <summary>
+    /// Brings the state in line with the configuration. It is safe to repeat, so a power cut between the two does no harm.
+    /// </summary>
     public void FollowConfig()
     {
         Config config = _vault.Config.Current;
@@ -140,7 +142,8 @@ internal sealed class CycleKeeper
         string obstacle =
             nowUtcMs == 0 ? "the clock is not set"
             : _ledger.IntervalStartUtcMs == 0 ? "no meter has been read yet, so no cycle is open"
-            : nowUtcMs <= _ledger.Open.FromUtcMs || nowUtcMs < _ledger.IntervalStartUtcMs ? "the cycle or its last read is not yet in the past"
+            : nowUtcMs <= _ledger.Open.FromUtcMs || nowUtcMs < _ledger.IntervalStartUtcMs
+            ? "the cycle or its last read is not yet in the past"
             : _ledger.Closing != null || nowUtcMs > _ledger.Open.ToUtcMs ? "a close is under way, and waits for a meter to answer"
             : "";
         if (obstacle.Length > 0)
@@ -159,7 +162,9 @@ internal sealed class CycleKeeper
 
     private long NextClose(long afterUtcMs) => Cycle.NextCloseUtcMs(afterUtcMs, _state.ReadDay, Zone);
 
-    /// <summary>Whether every meter has been read past the cycle's end or, at a time other than 0, has been waited for long enough.</summary>
+    /// <summary>
+    /// Whether every meter has been read past the cycle's end or, at a time other than 0, has been waited for long enough.
+    /// </summary>
     private bool IsReadPast(Cycle cycle, long nowUtcMs)
     {
         for (int flow = 0; flow < Flow.Count; flow++)

@@ -41,7 +41,9 @@ internal sealed class PulseMeter : Meter
         }
     }
 
-    /// <summary>At start-up, counts the pulses that only the journal holds. Nothing can be known of those while the board was off.</summary>
+    /// <summary>
+    /// At start-up, counts the pulses that only the journal holds. Nothing can be known of those while the board was off.
+    /// </summary>
     public void Recover(long nowMs)
     {
         for (int part = 0; part < FlowCount; part++)

@@ -2,7 +2,9 @@ using NetMeter.Core.Ports;
 
 namespace NetMeter.Core.Meters;
 
-/// <summary>The RS-485 line. A late reply has a valid CRC, so every request starts with a drain, and every failure with a quiet time.</summary>
+/// <summary>
+/// The RS-485 line. A late reply has a valid CRC, so every request starts with a drain, and every failure with a quiet time.
+/// </summary>
 internal sealed class BusLine
 {
     private const int MinQuietMs = 1000;

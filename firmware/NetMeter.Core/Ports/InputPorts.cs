@@ -1,6 +1,8 @@
 namespace NetMeter.Core.Ports;
 
-/// <summary>Pulse inputs: 0 is delivered, 1 received and 2 production. <see cref="Meters.PulseDebouncer"/> turns levels into counts.</summary>
+/// <summary>
+/// Pulse inputs: 0 is delivered, 1 received and 2 production. <see cref="Meters.PulseDebouncer"/> turns levels into counts.
+/// </summary>
 public interface IPulseInputs
 {
     /// <summary>Starts counting, or changes how, without losing the count. S0 counts closures; KYZ counts both edges.</summary>

@@ -95,7 +95,8 @@ internal sealed class CommandMessage
             int escape = Next();
             if (escape == 'u')
             {
-                byte[] code = Numbers.ParseHex(Utf8.Decode(new[] { (byte)Next(), (byte)Next(), (byte)Next(), (byte)Next() }, 0, 4)) ?? throw Malformed();
+                byte[] code = Numbers.ParseHex(Utf8.Decode(new[] { (byte)Next(), (byte)Next(), (byte)Next(), (byte)Next() }, 0, 4))
+                    ?? throw Malformed();
                 int unit = code.Length == 2 ? (code[0] << 8) | code[1] : 0;
                 text.Add(new string(new[] { unit == 0 || (unit >= 0xD800 && unit <= 0xDFFF) ? Utf8.Replacement : (char)unit }));
             }

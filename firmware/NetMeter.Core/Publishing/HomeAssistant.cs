@@ -34,7 +34,8 @@ internal static class HomeAssistant
             : kind == Flow.Count ? "bankWh['" + period + "']"
             : (slot == 0 ? "" : "periods['" + period + "'].") + what + "Wh";
         string id = period.Length == 0 ? what : what + "_" + period;
-        string title = isMoney ? "dollar bank" : isPower && isProduction ? "production power" : Words.Trim(StatementLines.Title(period) + " " + what);
+        string title = isMoney ? "dollar bank" : isPower && isProduction ? "production power"
+            : Words.Trim(StatementLines.Title(period) + " " + what);
 
         // A state without the member renders as nothing, which Home Assistant ignores; a zero would corrupt its statistics.
         string member = value.Substring(0, value.IndexOfAny(new[] { '[', ' ' }) < 0 ? value.Length : value.IndexOfAny(new[] { '[', ' ' }));

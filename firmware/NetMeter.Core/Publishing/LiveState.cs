@@ -14,7 +14,8 @@ internal static class LiveState
     public static bool HasTotals(Device device)
     {
         Vault vault = device.Vault;
-        return vault.State.ReadSeq > 0 && vault.Reads.Newest.Seq == vault.State.ReadSeq && !vault.Reads.HasUnflushed() && !device.Books.Busy;
+        return vault.State.ReadSeq > 0 && vault.Reads.Newest.Seq == vault.State.ReadSeq && !vault.Reads.HasUnflushed()
+            && !device.Books.Busy;
     }
 
     public static void WriteMembers(Device device, JsonWriter json, long nowMs)

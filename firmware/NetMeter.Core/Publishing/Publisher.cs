@@ -6,7 +6,9 @@ using NetMeter.Core.Time;
 
 namespace NetMeter.Core.Publishing;
 
-/// <summary>Keeps the broker link up, and gives it one message at a time. A tick sends at most one, so backfill never delays metering.</summary>
+/// <summary>
+/// Keeps the broker link up, and gives it one message at a time. A tick sends at most one, so backfill never delays metering.
+/// </summary>
 internal sealed class Publisher
 {
     private const long FirstBackOffMs = 2000;
@@ -69,7 +71,8 @@ internal sealed class Publisher
 
     /// <summary>Nothing is in flight or waiting, other than a state message that is not due yet.</summary>
     public bool IsIdle(long nowMs) =>
-        !_enabled || (Online && _inFlight == Message.None && !_commands.HasAck && !SensorsDue() && nowMs < _stateDueMs && !Outbox.HasBacklog());
+        !_enabled
+            || (Online && _inFlight == Message.None && !_commands.HasAck && !SensorsDue() && nowMs < _stateDueMs && !Outbox.HasBacklog());
 
     /// <summary>When a tick has something to do, if the link does not change before.</summary>
     public long DueMs(long nowMs)

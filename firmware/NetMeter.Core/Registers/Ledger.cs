@@ -5,7 +5,9 @@ using NetMeter.Core.Time;
 
 namespace NetMeter.Core.Registers;
 
-/// <summary>The registers, for life and for the cycle, and the booking of each span of energy to the periods and cycles it fell in.</summary>
+/// <summary>
+/// The registers, for life and for the cycle, and the booking of each span of energy to the periods and cycles it fell in.
+/// </summary>
 internal sealed class Ledger
 {
     public readonly Channel[] Channels = { new(), new(), new() };

@@ -109,7 +109,8 @@ internal sealed class SpanQueue
             if ((Spans[at + Kind] & ToIsUptime) != 0)
             {
                 Spans[at + To] += offsetMs;
-                Spans[at + From] = Exact.Min(Spans[at + From] + ((Spans[at + Kind] & FromIsUptime) != 0 ? offsetMs : 0), Spans[at + To] - 1);
+                Spans[at + From] =
+                    Exact.Min(Spans[at + From] + ((Spans[at + Kind] & FromIsUptime) != 0 ? offsetMs : 0), Spans[at + To] - 1);
                 Spans[at + At] = Spans[at + From];
                 Spans[at + Kind] = PlacedByUptime;
             }

@@ -108,7 +108,8 @@ internal sealed class ReadLog
             _readerPage = -1;
         }
 
-        if (!_flash.Write(FileName(_tailPage), Offset(_tailPage) + _durableLength, _tail.Bytes, _durableLength, _tail.Length - _durableLength))
+        if (!_flash.Write(FileName(_tailPage), Offset(_tailPage) + _durableLength, _tail.Bytes, _durableLength,
+            _tail.Length - _durableLength))
         {
             return false;
         }

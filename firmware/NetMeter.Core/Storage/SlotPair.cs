@@ -85,7 +85,8 @@ internal sealed class SlotPair
         return written;
     }
 
-    public bool IsReadable() => _flash.Read(FileName(0), 0, _flash.Work.Bytes, 1) >= 0 && _flash.Read(FileName(1), 0, _flash.Work.Bytes, 1) >= 0;
+    public bool IsReadable() =>
+        _flash.Read(FileName(0), 0, _flash.Work.Bytes, 1) >= 0 && _flash.Read(FileName(1), 0, _flash.Work.Bytes, 1) >= 0;
 
     private static long SequenceOf(byte[]? record) => record == null ? -1 : Archive.GetFixed(record, 6, 4);
 

@@ -67,7 +67,8 @@ public sealed class Seasons
         }
     }
 
-    private static bool Within(int date, int first, int last) => first <= last ? date >= first && date <= last : date >= first || date <= last;
+    private static bool Within(int date, int first, int last) =>
+        first <= last ? date >= first && date <= last : date >= first || date <= last;
 
     private static int ParseDate(string[] words, int first, int end)
     {

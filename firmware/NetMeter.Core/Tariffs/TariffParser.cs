@@ -228,7 +228,8 @@ internal sealed class TariffParser
             int at = words.Length == 1 ? 0 : Words.IndexOf(words, seasons[season]) + 1;
             if (words.Length != 1 && (words.Length != 2 * seasons.Length || at % 2 == 0))
             {
-                throw new BadInputException("give one price, or one for each season: " + Words.Join(seasons, 0, seasons.Length, " PRICE, ") + " PRICE");
+                throw new BadInputException("give one price, or one for each season: " + Words.Join(seasons, 0, seasons.Length, " PRICE, ")
+                    + " PRICE");
             }
 
             prices[season] = Numbers.Parse(words[at].TrimEnd(','), 6, 0, 100);
@@ -243,7 +244,9 @@ internal sealed class TariffParser
         Words.Name(name, 10, "-_");
         if (Periods.Length == Tariff.MaxPeriods || Words.IndexOf(Periods, name) >= 0)
         {
-            throw new BadInputException(Periods.Length == Tariff.MaxPeriods ? "there are more than 4 periods" : "this period is given twice");
+            throw new BadInputException(Periods.Length == Tariff.MaxPeriods
+                ? "there are more than 4 periods"
+                : "this period is given twice");
         }
 
         int rank = Periods.Length;

@@ -3,7 +3,9 @@ using NetMeter.Core.Ports;
 
 namespace NetMeter.Core.Time;
 
-/// <summary>Billing time: the monotonic clock plus an offset. The RTC and the network may nudge the offset, and only a person may step it.</summary>
+/// <summary>
+/// Billing time: the monotonic clock plus an offset. The RTC and the network may nudge the offset, and only a person may step it.
+/// </summary>
 internal sealed class BillingClock
 {
     public const long SmallStepMs = 2 * Calendar.MinuteMs;

@@ -2,7 +2,9 @@ using NetMeter.Core.Text;
 
 namespace NetMeter.Core.Time;
 
-/// <summary>A day of the year by rule: "Jul 4", "third Mon of Jan", "last Mon of May" or "2024-04-01". Packed in an int, for heap.</summary>
+/// <summary>
+/// A day of the year by rule: "Jul 4", "third Mon of Jan", "last Mon of May" or "2024-04-01". Packed in an int, for heap.
+/// </summary>
 internal static class DayRule
 {
     public const int NoDay = -1;

@@ -152,7 +152,8 @@ internal sealed class Bench
     public long TotalWh(int flow = Flow.Delivered) => Device.Registers().TotalWh(flow);
 
     /// <summary>A period's lifetime register; a name that is no period's gives the unclassified one.</summary>
-    public long PeriodWh(string period, int flow = Flow.Delivered) => Device.Registers().Wh[(Device.Slots.Find(period) * Flow.Count) + flow];
+    public long PeriodWh(string period, int flow = Flow.Delivered) =>
+        Device.Registers().Wh[(Device.Slots.Find(period) * Flow.Count) + flow];
 
     public IntervalRead LastRead() => Device.Read(Device.LastReadSeq)!;
 

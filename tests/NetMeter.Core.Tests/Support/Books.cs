@@ -65,7 +65,8 @@ internal sealed class Books
         return this;
     }
 
-    public string Do(string time, string command) => new AccountCommands(Account, Cycle, _terms, Tariff.Zone).Execute(command, Bench.At(time));
+    public string Do(string time, string command) =>
+        new AccountCommands(Account, Cycle, _terms, Tariff.Zone).Execute(command, Bench.At(time));
 
     public void ChangeTariff(string day, string text)
     {
