@@ -42,12 +42,12 @@ internal sealed class CollectCommand
         broker.ClientId = parsed.GetValue(_clientId) ?? "";
         using var collector =
             new CollectorService(new CollectorOptions(broker, HeadEndFlags.DatabaseOf(parsed, _database), ReadKeys(parsed))
-        {
-            AllowUnsigned = parsed.GetValue(_allowUnsigned),
-            Group = parsed.GetValue(_group),
-            GapWait = HeadEndFlags.SecondsOf(parsed, _gapWait),
-            Log = log.Write,
-        });
+            {
+                AllowUnsigned = parsed.GetValue(_allowUnsigned),
+                Group = parsed.GetValue(_group),
+                GapWait = HeadEndFlags.SecondsOf(parsed, _gapWait),
+                Log = log.Write,
+            });
         await collector.RunAsync(stop);
         Console.WriteLine(collector.Tally);
         return 0;
