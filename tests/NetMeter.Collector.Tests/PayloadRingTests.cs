@@ -11,13 +11,16 @@ public sealed class PayloadRingTests
         var random = new Random(1);
         var ring = new PayloadRing(100);
         Queue<(byte[] Payload, ReadOnlyMemory<byte> Held, long Mark)> waiting = [];
-        int copies = 0;
+        int inRing = 0;
         for (int i = 0; i < 10_000; i++)
         {
             byte[] payload = new byte[random.Next(i % 50 == 0 ? 150 : 30)];
             random.NextBytes(payload);
-            ReadOnlyMemory<byte> held = ring.Hold(payload);
-            copies += held.Equals((ReadOnlyMemory<byte>)payload) ? 0 : 1;
+            byte[] reused = [.. payload];
+            long markBefore = ring.Mark;
+            ReadOnlyMemory<byte> held = ring.Hold(reused);
+            Array.Clear(reused);
+            inRing += ring.Mark == markBefore ? 0 : 1;
             waiting.Enqueue((payload, held, ring.Mark));
             while (waiting.Count > random.Next(1, 30))
             {
@@ -27,6 +30,6 @@ public sealed class PayloadRingTests
             }
         }
 
-        Assert.IsInRange(3000, 9900, copies);
+        Assert.IsInRange(3000, 9900, inRing);
     }
 }
