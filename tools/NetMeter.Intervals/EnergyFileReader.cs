@@ -41,7 +41,7 @@ internal sealed class EnergyFileReader(ReadOptions options, Findings findings)
         findings.Note(hasLocalTimes
             ? $"time zone: {_clock.Name}{(options.Zone is null ? " (for another, use --zone)" : "")}"
             : $"time zone: as the file gives it; times below are in {_clock.Name}");
-        return tables.Any(table => table.Channels.Any(channel => channel.IsRegister)) ? ToReadings(tables) : ToIntervals(tables);
+        return tables.Any(table => table.HasRegisters) ? ToReadings(tables) : ToIntervals(tables);
     }
 
     private IntervalFile ToIntervals(List<Table> tables)
@@ -91,9 +91,11 @@ internal sealed class EnergyFileReader(ReadOptions options, Findings findings)
 
         findings.Note($"time: {table.TimeLabel}; {Findings.Count(timeline.Count, "reading")} "
             + $"from {_clock.ShowUtc(timeline.TimeAt(0))} to {_clock.ShowUtc(timeline.TimeAt(timeline.Count - 1))}");
+        (long top, long bottom) = timeline.OuterTimes();
         return new ReadingsFile(Enumerable.Range(0, timeline.Count).Select(RowAt), findings)
         {
             HasProduction = production is not null,
+            OuterTimesUtc = (LocalClock.ToDateTime(top), LocalClock.ToDateTime(bottom)),
             RowCount = timeline.Count,
             StartUtc = RowAt(0).TimeUtc,
             EndUtc = RowAt(timeline.Count - 1).TimeUtc,

@@ -13,4 +13,7 @@ public sealed class ReadingsFile : EnergyFile
         : base(findings) => Rows = rows;
 
     public IEnumerable<ReadingRow> Rows { get; }
+
+    /// <summary>The times of the file's top and bottom rows, before sorting. A clock that jumped and came back lies beyond both.</summary>
+    public (DateTime Top, DateTime Bottom) OuterTimesUtc { get; internal init; }
 }

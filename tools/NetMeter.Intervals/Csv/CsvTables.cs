@@ -17,6 +17,8 @@ internal sealed class CsvTables
     private readonly Findings _findings;
     private readonly Dictionary<string, Table> _tables = [];
     private readonly Dictionary<string, int> _blocksByStart = [];
+    private long _undatedRows;
+    private long _firstUndatedLine;
 
     private CsvTables(TableScanner scanner, CsvSource source, ReadOptions options)
     {
@@ -39,7 +41,24 @@ internal sealed class CsvTables
             reader.ReadRow(block);
         }
 
+        reader.ReportUndated();
         return [.. reader._tables.Values];
+    }
+
+    private void ReportUndated()
+    {
+        if (_undatedRows == 0)
+        {
+            return;
+        }
+
+        if (_tables.Values.Any(table => table.Count == 0))
+        {
+            throw _findings.Error(_firstUndatedLine, "every reading is dated 1970: the logger's clock was never set");
+        }
+
+        _findings.Warn($"dropped {Findings.Count(_undatedRows, "reading")} dated 1970, from a clock that was not set, "
+            + $"the first on line {_firstUndatedLine}. Energy is counted from the first reading that has a real time");
     }
 
     private Block OpenBlock()
@@ -95,6 +114,13 @@ internal sealed class CsvTables
         if (!block.Targets.TryGetValue(kind?.Text ?? "", out Target? target))
         {
             target = block.Targets[kind?.Text ?? ""] = OpenTarget(block, kind);
+        }
+
+        // A register keeps its count, so the next reading still brings the energy. An interval's would be lost.
+        if (target.Table.HasRegisters && block.Times.HasUnsetClock)
+        {
+            _firstUndatedLine = _undatedRows++ == 0 ? Row.Line : _firstUndatedLine;
+            return;
         }
 
         block.Times.AddRow(target.Table);

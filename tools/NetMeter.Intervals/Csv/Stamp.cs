@@ -31,9 +31,13 @@ internal record struct Stamp
 
     public int? OffsetSeconds { get; set; }
 
+    /// <summary>The time was written finer than a second, which is all that is kept.</summary>
+    public bool HasFraction { get; set; }
+
     public readonly bool HasDate => Form != DateForm.None;
 
     public readonly bool HasTime => SecondOfDay is not null;
 
-    public readonly Stamp WithTimeOf(Stamp clock) => this with { SecondOfDay = clock.SecondOfDay, OffsetSeconds = clock.OffsetSeconds };
+    public readonly Stamp WithTimeOf(Stamp clock) =>
+        this with { SecondOfDay = clock.SecondOfDay, OffsetSeconds = clock.OffsetSeconds, HasFraction = clock.HasFraction };
 }

@@ -104,6 +104,7 @@ internal ref struct StampParser
         stamp.Parts = (time.Year, time.Month, time.Day);
         stamp.SecondOfDay = isUnix || digits < text.Length ? (int)time.TimeOfDay.TotalSeconds : null;
         stamp.OffsetSeconds = isUnix ? 0 : null;
+        stamp.HasFraction = isUnix && seconds > Math.Floor(seconds);
         return true;
     }
 
@@ -174,7 +175,7 @@ internal ref struct StampParser
         if (Next is '.' or ',' && _at + 1 < _text.Length && char.IsAsciiDigit(_text[_at + 1]))
         {
             _at++;
-            ReadDigits();
+            _stamp.HasFraction = ReadDigits().ContainsAnyExcept('0');
         }
 
         return SetClock(hour, minute, second);

@@ -61,6 +61,9 @@ internal sealed class TimeLayout
     /// <summary>Whether the clock column holds something else, as it does in a day's total.</summary>
     public bool LacksClock => _clock >= 0 && _row[_clock] is not [>= '0' and <= '9', ..];
 
+    /// <summary>Whether the row is dated at the start of Unix time, as by a logger whose clock has not been set yet.</summary>
+    public bool HasUnsetClock => Peek(_date).Parts is { First: 1969 or 1970 } or { Third: 1969 or 1970 };
+
     public void AddRow(Table table)
     {
         Stamp start = _cells.ReadStamp(_date, needsDate: true, out Stamp end);
@@ -86,6 +89,7 @@ internal sealed class TimeLayout
 
         start.OffsetSeconds ??= _offsetSeconds ?? ReadZone();
         table.HasHour24 |= start.SecondOfDay == Stamp.SecondsPerDay;
+        table.HasFractions |= start.HasFraction;
         table.HasClock |= start.HasTime || end.HasTime;
         table.AddRow(_row.Line, ToTime(start, _date));
         if (HasEnds)

@@ -55,6 +55,11 @@ internal sealed class Table(long line, string timeLabel, List<Channel> channels)
     /// <summary>False for a file of dates alone.</summary>
     public bool HasClock { get; set; }
 
+    /// <summary>Some time was written finer than a second, so rows that share a second need not be duplicates.</summary>
+    public bool HasFractions { get; set; }
+
+    public bool HasRegisters => Channels.Exists(channel => channel.IsRegister);
+
     public bool EndsAreClockOnly { get; private set; }
 
     public int Count => _times.Count;

@@ -5,6 +5,9 @@ internal sealed class Timeline
 {
     // A file of the largest size has fewer rows than fit in these bits.
     private const int RowBits = 27;
+
+    // Rows of one second that lie further apart than this come from a clock that went back.
+    private const int MaxReadingsPerSecond = 50;
     private readonly PackedList _rows = new();
     private readonly PackedList _times = new();
     private readonly UtcTimes _utc;
@@ -22,6 +25,12 @@ internal sealed class Timeline
             {
                 _rows.Add(row);
                 _times.Add(times[row]);
+                continue;
+            }
+
+            if (table.HasFractions && table.HasRegisters && Math.Abs(row - RowAt(Count - 1)) <= MaxReadingsPerSecond)
+            {
+                findings.Note("times: to the second; of several readings within one, only one is used");
                 continue;
             }
 
@@ -50,14 +59,21 @@ internal sealed class Timeline
 
     public long LineAt(int index) => Table.LineOf(RowAt(index));
 
+    /// <summary>The times of the rows that come first and last in the file, whatever its order.</summary>
+    public (long Top, long Bottom) OuterTimes()
+    {
+        IEnumerable<int> indexes = Enumerable.Range(0, Count);
+        return (TimeAt(indexes.MinBy(RowAt)), TimeAt(indexes.MaxBy(RowAt)));
+    }
+
     public long WrittenEndAt(int index) => _utc.EndOf(RowAt(index), TimeAt(index));
 
     private void CheckSame(int first, int row, string time, Findings findings)
     {
         if (!Table.HaveSameValues(first, row) || (Table.HasEnds && Table.EndOf(first) != Table.EndOf(row)))
         {
-            string remedy = Table.TimeOf(row).IsUtc || !Table.HasClock
-                ? "Remove the wrong one"
+            string remedy = Table.HasEnds && !Table.HasClock ? "Remove the wrong one. For the periods of bills, use netmeter settle"
+                : Table.TimeOf(row).IsUtc || !Table.HasClock ? "Remove the wrong one"
                 : "If the clock went back then, the file keeps another zone's time: name it with --zone. Otherwise remove the wrong row";
             throw findings.Error(Table.LineOf(row), $"{time} is a duplicate of line {Table.LineOf(first)}, with other values. {remedy}");
         }

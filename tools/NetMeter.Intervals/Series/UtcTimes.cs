@@ -7,7 +7,9 @@ internal sealed class UtcTimes(Table table, LocalClock clock, bool marksEnds, Fi
     private readonly Dictionary<long, List<int>> _repeated = [];
     private bool _wentBack;
 
-    public bool IsNewestFirst { get; } = table.TimeOf(0).Seconds > table.TimeOf(table.Count - 1).Seconds;
+    /// <summary>Judged by most steps, so that one stray row cannot turn the repeated hour around.</summary>
+    public bool IsNewestFirst { get; } =
+        Enumerable.Range(1, table.Count - 1).Sum(row => Math.Sign(table.TimeOf(row).Seconds - table.TimeOf(row - 1).Seconds)) < 0;
 
     /// <summary>A time for each row, or <see cref="Dropped"/> for an empty row that only fills the skipped hour.</summary>
     public PackedList Resolve()

@@ -23,7 +23,7 @@ public sealed class Replayer
     {
         _setup = setup;
         _refusedTimesUtc = file is ReadingsFile readings ? ClockJumps.Find(readings) : [];
-        _startUtcMs = UnixMs(_refusedTimesUtc.Contains(file.StartUtc) ? ((ReadingsFile)file).Rows.ElementAt(1).TimeUtc : file.StartUtc);
+        _startUtcMs = UnixMs(file is ReadingsFile all ? all.Rows.First(IsBelieved).TimeUtc : file.StartUtc);
         _endUtcMs = UnixMs(file.EndUtc);
 
         // An interval file states what happened, so none of it may be set aside as too much.
@@ -57,11 +57,13 @@ public sealed class Replayer
 
     private static long NextQuarter(long utcMs) => utcMs - (utcMs % Calendar.IntervalMs) + Calendar.IntervalMs;
 
+    private bool IsBelieved(ReadingRow row) => Array.BinarySearch(_refusedTimesUtc, row.TimeUtc) < 0;
+
     private void Play(ReadingsFile file)
     {
         // A standard net meter has one register, so its file may leave the other column empty.
         bool hasOneRegister = _setup.Settings.Terms.NetRegister && file.Rows.All(row => row.ReceivedWh is null);
-        foreach (ReadingRow row in file.Rows.Where(row => !_refusedTimesUtc.Contains(row.TimeUtc)))
+        foreach (ReadingRow row in file.Rows.Where(IsBelieved))
         {
             _board.Meters.Show(hasOneRegister ? row with { ReceivedWh = 0 } : row);
             RunAt(UnixMs(row.TimeUtc));
