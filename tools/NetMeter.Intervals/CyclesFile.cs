@@ -1,3 +1,4 @@
+using NetMeter.Intervals.Csv;
 using NetMeter.Intervals.Cycles;
 
 namespace NetMeter.Intervals;
@@ -28,6 +29,10 @@ public sealed class CyclesFile
     public IReadOnlyList<string> Notes { get; }
 
     public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>The tariff's name for a period as a bill spells it, such as mid for "Shoulder"; null if it has none.</summary>
+    public static string? FindPeriod(string spelling, IReadOnlyList<string> periodNames) =>
+        new PeriodNames(periodNames).Find(new Heading(spelling)) is int at and not PeriodNames.Total ? periodNames[at] : null;
 
     /// <summary>Reads a file or a pipe; "-" is standard input.</summary>
     /// <exception cref="InputException">The file is wrong, or ambiguous in a way that the options do not settle.</exception>

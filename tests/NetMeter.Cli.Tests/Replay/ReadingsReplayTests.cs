@@ -58,6 +58,38 @@ public sealed class ReadingsReplayTests : IDisposable
     }
 
     [TestMethod]
+    [DataRow("2036-02-07")]
+    [DataRow("2000-01-02")]
+    public void A_clock_that_stays_wild_for_some_readings_closes_no_cycle(string day)
+    {
+        ReplayResult result = _site.Replay(
+            $"{Site.ReadingsHeader}2023-06-06T10:00,1,0\n{day}T06:28,1.1,0\n{day}T06:29,1.2,0\n2023-06-06T10:03,1.3,0\n");
+
+        Statement statement = result.Statements.Single();
+        Assert.AreEqual((false, 300, 2), (statement.Closed, statement.TotalWh(Flow.Delivered), result.RefusedTimesUtc.Count));
+    }
+
+    [TestMethod]
+    public void Two_logs_years_apart_are_no_clock_jump()
+    {
+        ReplayResult result = _site.Replay($"{Site.ReadingsHeader}2020-01-01,0,0\n2020-01-02,1,0\n2023-01-01,30,0\n2023-01-02,31,0\n");
+
+        Assert.AreEqual((37, 31_000), (result.Statements.Count, result.Statements.Sum(s => s.TotalWh(Flow.Delivered))));
+    }
+
+    [TestMethod]
+    public void A_check_prints_json_if_asked_and_refuses_a_bad_flag_in_one_line()
+    {
+        string data = _site.Folder.Write("data.csv", Site.ReadingsHeader + "2023-06-06T10:00,10,0\n2023-06-06T11:00,11,0\n");
+
+        ProcessResult refused = ChildProcess.RunNetMeter("replay", data, "--check", "--read-day", "32");
+
+        Assert.AreEqual(2, (int?)Site.Json("replay", data, "--check")["rows"]);
+        Assert.AreEqual(2, refused.ExitCode);
+        Assert.MatchesRegex(@"^netmeter: --read-day.*\n$", refused.Error);
+    }
+
+    [TestMethod]
     public void A_skipped_yearly_reading_is_no_clock_jump()
     {
         ReplayResult result = _site.Replay($"{Site.ReadingsHeader}2020-01-01,0,0\n2021-01-01,10,0\n2023-01-01,30,0\n");

@@ -49,12 +49,33 @@ public sealed class SettleTests : IDisposable
     [DataRow("all,1000,100|all,200,300", "all=0", "900000 0", "0 100000")]
     [DataRow("all,400,600|all,400,300|all,500,300", "all=0", "0 0 100000", "200000 100000 0")]
     [DataRow("all,400,300|all,500,300", "all=200", "0 100000", "100000 0")]
+    [DataRow("all,400,300|all,500,300", "200", "0 100000", "100000 0")]
     public void Flat_cycles(string cycles, string bank, string billedWh, string bankWh)
     {
         JsonNode output = Json("settle", Bills(cycles.Split('|')), "--tariff", "flat-example", "--bank", bank);
 
         Assert.AreEqual((billedWh, bankWh), (Column(output, "periods.all.billedWh"), Column(output, "periods.all.bankWh")));
     }
+
+    [TestMethod]
+    public void A_bank_may_be_spelled_as_on_the_bill()
+    {
+        JsonNode output = Json("settle", Bills(["on,10,0 mid,20,0 off,0,0"]), "--bank", "On-Peak=5,Shoulder=12.5");
+
+        Assert.AreEqual(("5000", "7500"), (Column(output, "periods.on.billedWh"), Column(output, "periods.mid.billedWh")));
+    }
+
+    [TestMethod]
+    public void A_year_end_between_two_bills_is_pointed_out()
+    {
+        string bills = _folder.Write("bills.csv", $"{Header}2022-12-01,2022-12-31,all,1,3\n2023-01-01,2023-01-31,all,1,0\n");
+
+        Assert.Contains("no cycle contains the end of 2022", ChildProcess.RunNetMeter("settle", bills, "--tariff", "flat-example").Error);
+    }
+
+    [TestMethod]
+    public void Bills_given_to_replay_are_sent_to_settle() =>
+        Assert.Contains("use netmeter settle", ChildProcess.RunNetMeter("replay", ThreeCycles()).Error);
 
     [TestMethod]
     public void Readings_production_and_recs()

@@ -24,6 +24,19 @@ public sealed class TariffCommandTests
     }
 
     [TestMethod]
+    [DataRow("27.9", true)]
+    [DataRow("0.279", false)]
+    public void A_price_in_cents_gets_a_warning(string price, bool isWarned)
+    {
+        using var folder = new TempFolder();
+        string path = folder.Write("my.tariff", $"name = mine\nutc-offset = -07:00\nperiod all = {price}\n");
+
+        ProcessResult result = ChildProcess.RunNetMeter("tariff", "check", path);
+
+        Assert.AreEqual((0, isWarned), (result.ExitCode, result.Error.Contains("not cents", StringComparison.Ordinal)));
+    }
+
+    [TestMethod]
     public void A_printed_tariff_can_be_edited_saved_as_utf16_and_checked()
     {
         using var folder = new TempFolder();

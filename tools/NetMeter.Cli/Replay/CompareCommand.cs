@@ -117,6 +117,7 @@ internal sealed class CompareCommand
 
     private void Run(ParseResult parsed)
     {
+        _site.CheckFlags(parsed);
         var report = ReportFile.From(parsed.GetValue(_report));
         (string Label, TariffSource Source)[] tariffs = LoadTariffs(parsed);
         string path = parsed.GetRequiredValue(_file);

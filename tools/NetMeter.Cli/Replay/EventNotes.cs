@@ -11,10 +11,11 @@ internal static class EventNotes
 
     public static void Print(ReplayResult result, LocalZone zone)
     {
-        foreach (DateTime timeUtc in result.RefusedTimesUtc)
+        if (result.RefusedTimesUtc is [DateTime firstUtc, ..] refused)
         {
-            string time = TimeText.Local(Replayer.UnixMs(timeUtc), zone);
-            Console.Error.WriteLine($"warning: refused the reading of {time}: so far from all others, its clock must have jumped");
+            string time = TimeText.Local(Replayer.UnixMs(firstUtc), zone);
+            string more = refused.Count > 1 ? $" and {refused.Count - 1:N0} more" : "";
+            Console.Error.WriteLine($"warning: refused the reading of {time}{more}: so far from all others, the clock must have jumped");
         }
 
         DeviceEvent[] doubts =
@@ -24,7 +25,9 @@ internal static class EventNotes
         ];
         foreach (DeviceEvent entry in doubts.Take(MaxShown))
         {
-            Console.Error.WriteLine($"warning: {TimeText.Local(entry.UtcMs, zone)}: {entry.Describe()}");
+            bool hasNoValue = entry.Code == EventCode.InvalidRead && entry.Before == entry.After;
+            string cause = hasNoValue ? ": it is empty, or no number that a register can hold" : "";
+            Console.Error.WriteLine($"warning: {TimeText.Local(entry.UtcMs, zone)}: {entry.Describe()}{cause}");
         }
 
         if (doubts.Length > MaxShown)

@@ -64,8 +64,25 @@ internal sealed class ReplayCommand
         _ => throw new InputException($"--wraps-at {kwh}: give 1 to 1,000,000,000 kWh, and a file of register readings"),
     };
 
+    private static void PrintCheck(string path, EnergyFile file, bool asJson)
+    {
+        if (asJson)
+        {
+            JsonOutput.Print(json =>
+            {
+                json.WriteNumber("rows", file.RowCount);
+                json.WriteGaps((file as IntervalFile)?.Gaps ?? []);
+            });
+        }
+        else
+        {
+            Console.WriteLine($"{(path == "-" ? "The input" : path)} can be replayed: {Figures.Count(file.RowCount, "row")}.");
+        }
+    }
+
     private void Run(ParseResult parsed)
     {
+        _site.CheckFlags(parsed);
         var report = ReportFile.From(parsed.GetValue(_report));
         var tariff = TariffSource.Load(parsed.GetValue(_tariff));
         LocalZone zone = tariff.Tariff.Zone;
@@ -74,7 +91,7 @@ internal sealed class ReplayCommand
         EnergyFile file = _fileFlags.ReadEnergy(parsed, path, tariff.Zone);
         if (parsed.GetValue(_check))
         {
-            Console.WriteLine($"{path} can be replayed: {Figures.Count(file.RowCount, "row")}.");
+            PrintCheck(path, file, parsed.GetValue(_json));
             return;
         }
 

@@ -46,7 +46,7 @@ internal sealed class SettleCommand
         return command;
     }
 
-    private static void FillBank(Account account, string text)
+    private static void FillBank(Account account, string[] periods, string text)
     {
         string example = string.Join(',', account.Slots.Ranked.Select(slot => $"{account.Slots.Name(slot)}=12.5"));
         long Parse(string figure, int perUnit) =>
@@ -64,15 +64,17 @@ internal sealed class SettleCommand
             return;
         }
 
-        foreach (string[] pair in text.Split(',').Select(part => part.Split('=')))
+        string named = periods is [string only] && !text.Contains('=', StringComparison.Ordinal) ? $"{only}={text}" : text;
+        foreach (string[] pair in named.Split(',').Select(part => part.Split('=')))
         {
-            int slot = account.Slots.Find(pair[0].Trim().ToLowerInvariant());
+            int slot = account.Slots.Find(CyclesFile.FindPeriod(pair[0].Trim(), periods) ?? throw Refusal());
             account.BankWh[slot] += pair.Length == 2 && slot != PeriodSlots.Unclassified ? Parse(pair[1], 1000) : throw Refusal();
         }
     }
 
     private void Run(ParseResult parsed)
     {
+        _site.CheckFlags(parsed);
         var tariff = TariffSource.Load(parsed.GetValue(_tariff));
         IReadOnlyList<AccountLine> account = _site.ReadAccount(parsed, tariff.Tariff.Zone);
         string[] periods = BillSettler.PeriodsOf(tariff.Tariff, account);
@@ -81,7 +83,7 @@ internal sealed class SettleCommand
         var settler = new BillSettler(_site.ReadSettings(parsed, file.HasProduction, file.IsNetOnly), tariff.Tariff, account);
         if (parsed.GetValue(_bank) is { } bank)
         {
-            FillBank(settler.Account, bank);
+            FillBank(settler.Account, tariff.Tariff.Periods, bank);
         }
 
         Statement[] statements = [.. file.Cycles.Select(bill => settler.Settle(bill, periods, path))];

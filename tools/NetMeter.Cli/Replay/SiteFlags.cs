@@ -83,13 +83,12 @@ internal sealed class SiteFlags
             settings = settings.With(VirtualMeters.StandardMeterSettings);
         }
 
-        foreach ((Option<string> flag, string key) in _keys)
-        {
-            settings = parsed.GetValue(flag) is { } value ? SettingsFile.FromFlag(flag.Name, key, value).ApplyTo(settings) : settings;
-        }
-
-        return settings;
+        return ApplyFlags(parsed, settings);
     }
+
+    /// <summary>Refuses a bad flag before a long file is read, and before any note about that file.</summary>
+    /// <exception cref="InputException">A flag is not valid.</exception>
+    public void CheckFlags(ParseResult parsed) => ApplyFlags(parsed, VirtualMeters.DefaultSettings(hasProduction: false));
 
     public IReadOnlyList<AccountLine> ReadAccount(ParseResult parsed, LocalZone zone)
     {
@@ -105,5 +104,15 @@ internal sealed class SiteFlags
         }
 
         return lines;
+    }
+
+    private Settings ApplyFlags(ParseResult parsed, Settings settings)
+    {
+        foreach ((Option<string> flag, string key) in _keys)
+        {
+            settings = parsed.GetValue(flag) is { } value ? SettingsFile.FromFlag(flag.Name, key, value).ApplyTo(settings) : settings;
+        }
+
+        return settings;
     }
 }

@@ -13,6 +13,9 @@ internal sealed record TariffSource(string Text, Tariff Tariff)
     private const string Extension = ".tariff";
     private const int MaxFileBytes = 16 * 1024;
 
+    /// <summary>Above the critical-peak prices of residential tariffs, and below any price that was typed in cents.</summary>
+    private const long MaxLikelyPriceMicro = 3_000_000;
+
     public static IReadOnlyList<string> ShippedNames { get; } = [.. typeof(TariffSource).Assembly.GetManifestResourceNames()
         .Where(name => name.EndsWith(Extension, StringComparison.Ordinal))
         .Select(name => name[..^Extension.Length])
@@ -36,11 +39,23 @@ internal sealed record TariffSource(string Text, Tariff Tariff)
         string text = ReadShipped(nameOrFile) ?? ReadFile(nameOrFile);
         try
         {
-            return new TariffSource(text, Tariff.Parse(text));
+            var tariff = Tariff.Parse(text);
+            WarnOfCents(nameOrFile, tariff);
+            return new TariffSource(text, tariff);
         }
         catch (BadInputException e)
         {
             throw e.Line > 0 ? InputException.At(nameOrFile, e.Line, e.Cause) : new InputException($"{nameOrFile}: {e.Cause}", e);
+        }
+    }
+
+    private static void WarnOfCents(string source, Tariff tariff)
+    {
+        long dearestMicro = Enumerable.Range(0, tariff.Seasons.Names.Length).Max(season => tariff.PriceMicro(0, season));
+        if (dearestMicro > MaxLikelyPriceMicro)
+        {
+            Console.Error.WriteLine(
+                $"warning: {source}: {tariff.Periods[0]} costs ${dearestMicro / 1e6m:0.00####} per kWh. Prices are in dollars, not cents");
         }
     }
 

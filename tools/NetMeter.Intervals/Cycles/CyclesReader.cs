@@ -51,6 +51,11 @@ internal sealed class CyclesReader(TableScanner scanner, CellReader cells, Perio
                 findings.Warn($"a gap of {Findings.Count(days, "day")} before {after} (line {after.Line}). "
                     + "A cycle should begin on the read date that ended the one before");
             }
+
+            if (after.From.Year > before.To.Year)
+            {
+                findings.Warn($"no cycle contains the end of {before.To.Year}, so that year's bank is not cashed out");
+            }
         }
 
         findings.Note($"{Findings.Count(cycles.Length, "cycle")} from {cycles[0].From:yyyy-MM-dd} to {cycles[^1].To:yyyy-MM-dd}");
