@@ -150,8 +150,22 @@ internal static class CheckReport
     private static string[] Warnings(Device device)
     {
         var warnings = new ArrayList();
+        if (device.Poller.Meters[Meter.Net] == null)
+        {
+            warnings.Add("No net meter is set. Use scan, then set net.meter and net.unit.");
+        }
+
         foreach (Meter? meter in device.Poller.Meters)
         {
+            if (meter != null && meter.IsSilent())
+            {
+                warnings.Add("The " + meter.Name + " meter is silent, so it shows no present values. See status, or use scan.");
+            }
+            else if (meter != null && meter.AnsweredAtMs < 0)
+            {
+                warnings.Add("The " + meter.Name + " meter has not been read yet. Type check again in a few seconds.");
+            }
+
             if (meter is BusMeter onBus && (onBus.MapCheck.Mismatch || onBus.IsImplausible()))
             {
                 warnings.Add("Likely a wrong register map or scale: the " + meter.Name + (onBus.IsImplausible()

@@ -108,6 +108,10 @@ internal sealed class Dialogue
         return report;
     }
 
+    private static string Duration(long ms) => ms < 2 * Calendar.DayMs
+        ? Numbers.Fixed(ms * 100 / Calendar.HourMs, 2) + " hours"
+        : Numbers.Whole(ms / Calendar.DayMs) + " days";
+
     private Report? Take(Expecting expected, string line, long nowMs)
     {
         switch (expected)
@@ -206,6 +210,12 @@ internal sealed class Dialogue
             RequireLogin(nowMs);
         }
 
+        // Refused now, and not after the paste.
+        if (words[0] == "tariff" && words[1] == "load" && words.Length > 2)
+        {
+            CheckTariffTime(Words.Join(words, 2, words.Length));
+        }
+
         _held = line;
         string warning = Warning(words, nowMs);
         if ((words[0] == "set" && words.Length == 1) || (words[0] == "tariff" && words[1] == "load"))
@@ -226,6 +236,16 @@ internal sealed class Dialogue
         }
     }
 
+    private void CheckTariffTime(string time)
+    {
+        if (time[0] > '9')
+        {
+            throw new BadInputException("a board holds no tariffs by name: type tariff load [TIME], then paste the tariff's text");
+        }
+
+        TimeText.Parse(time, _device.Tariff.Zone);
+    }
+
     /// <summary>What an irreversible command is about to do; empty for any other.</summary>
     private string Warning(string[] words, long nowMs)
     {
@@ -235,8 +255,9 @@ internal sealed class Dialogue
             long fromUtcMs = nowUtcMs != 0 ? nowUtcMs : _device.Vault.State.LastKnownUtcMs;
             long stepMs = TimeText.Parse(Words.Join(words, 1, words.Length), _device.Tariff.Zone) - fromUtcMs;
             return fromUtcMs == 0 || Exact.Abs(stepMs) <= (nowUtcMs != 0 ? BillingClock.SmallStepMs : Calendar.DayMs) ? ""
-                : "This is " + Numbers.Fixed(Exact.Abs(stepMs) * 100 / Calendar.HourMs, 2) + " hours " + (stepMs > 0 ? "after " : "before ")
-                    + TimeText.LocalMinute(fromUtcMs, _device.Tariff.Zone) + ". A cycle that the clock passes is closed.";
+                : "This is " + Duration(Exact.Abs(stepMs)) + (stepMs > 0 ? " after " : " before ")
+                    + TimeText.LocalMinute(fromUtcMs, _device.Tariff.Zone)
+                    + (stepMs > 0 ? ". A cycle that the clock passes is closed." : ". Reads pause until the clock passes the last one.");
         }
 
         return words[0] switch

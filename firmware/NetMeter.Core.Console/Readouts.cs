@@ -22,7 +22,7 @@ internal static class Readouts
             case "statement":
                 return new StatementReport(device, Expect(arguments, 1, "statement [N|open] [json]"), json);
             case "profile":
-                return new ProfileReport(device, Expect(arguments, 2, "profile [COUNT | FROM [TO]] [json]"), json);
+                return new ProfileReport(device, Expect(WithTimesJoined(arguments), 2, "profile [COUNT | FROM [TO]] [json]"), json);
             case "events":
                 return new EventsReport(device, Expect(arguments, 1, "events [COUNT] [json]"), json);
             case "scan":
@@ -55,6 +55,19 @@ internal static class Readouts
 
     private static string[] Expect(string[] arguments, int maxCount, string usage) =>
         arguments.Length <= maxCount ? arguments : throw new BadInputException("write: " + usage);
+
+    /// <summary>The tables show a time as "2026-01-31 14:30", so a time of day belongs to the date before it.</summary>
+    private static string[] WithTimesJoined(string[] arguments)
+    {
+        string text = "";
+        foreach (string word in arguments)
+        {
+            int colon = word.IndexOf(':');
+            text += (text.Length > 0 && (colon == 1 || colon == 2) ? "t" : " ") + word;
+        }
+
+        return Words.Split(text);
+    }
 
     private static void WriteText(Device device, string name, bool loggedIn, Page page)
     {

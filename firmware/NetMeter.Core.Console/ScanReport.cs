@@ -1,3 +1,4 @@
+using NetMeter.Core.Configuration;
 using NetMeter.Core.Metering;
 using NetMeter.Core.Meters;
 using NetMeter.Core.Ports;
@@ -17,6 +18,7 @@ internal sealed class ScanReport : Report
     private const int TimeoutMs = 250;
     private const int QuietMs = 300;
 
+    private readonly Device _device;
     private readonly MeterPoller _poller;
     private readonly bool _json;
     private readonly int _firstUnit;
@@ -37,6 +39,7 @@ internal sealed class ScanReport : Report
 
     public ScanReport(Device device, string[] arguments, bool json)
     {
+        _device = device;
         _poller = device.Poller;
         _json = json;
         _firstUnit = arguments.Length == 0 ? 1 : Numbers.ParseInt(arguments[0], 1, 247);
@@ -62,7 +65,7 @@ internal sealed class ScanReport : Report
         else if (_poller.IsBusFree(nowMs))
         {
             BusLine line = _poller.Line;
-            line.Configure(Baud, (BusParity)(_line % 2), 1, TimeoutMs * (Baud < 4800 ? 2 : 1));
+            line.Configure(Baud, (BusParity)(_line % 2), 1, WaitMs());
             bool hasPort = Probe(line, page);
             line.QuietUntilMs = Exact.Min(line.QuietUntilMs, nowMs + line.TimeoutMs + QuietMs);
             _poller.RestoreLine();
@@ -70,6 +73,14 @@ internal sealed class ScanReport : Report
         }
 
         return true;
+    }
+
+    /// <summary>A slow meter gets the whole of bus.timeout-ms where one is likely: on the line that is set, or once it answered.</summary>
+    private int WaitMs()
+    {
+        Settings settings = _device.Settings;
+        bool isLikely = _profile >= 0 || (Baud == settings.BusBaud && (BusParity)(_line % 2) == settings.BusParity);
+        return (int)Exact.Max(TimeoutMs * (Baud < 4800 ? 2 : 1), isLikely ? settings.BusTimeoutMs : 0);
     }
 
     private bool NextLine(Page page)

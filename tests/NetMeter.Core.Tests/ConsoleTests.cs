@@ -73,6 +73,7 @@ public class ConsoleTests
         Check.Has("{\"reads\":[\r\n{\"seq\":41,", text);
         Check.Has(",{\"seq\":42,", text);
         Check.Lacks("\"seq\":43,", text);
+        Check.Has(text.Substring(text.IndexOf('{')), Type(bench, "profile 2023-06-06 10:00 2023-06-06 10:30 json\r"));
     }
 
     [TestMethod]
@@ -143,7 +144,8 @@ public class ConsoleTests
         Bench bench = new Bench("2023-06-06").Boot();
         bench.Run(Minute);
         Check.Has("not confirmed", Type(bench, FirstLogin + "close\ry\r"));
-        Check.Has("8784.00 hours after", Type(bench, "time 2024-06-06 00:01\r\u0003"));
+        Check.Has("366 days after", Type(bench, "time 2024-06-06 00:01\r\u0003"));
+        Check.Has("1.50 hours before 2023-06-06 00:01. Reads pause", Type(bench, "time 2023-06-05 22:31\r\u0003"));
         Check.Equal(0, bench.Device.LastStatementSeq);
         Type(bench, "close\rYES\r");
         Check.Equal(1, bench.Device.LastStatementSeq);
@@ -159,6 +161,27 @@ public class ConsoleTests
         Check.Equal("mine", bench.Boot().Device.Tariff.Name);
     }
 
+    [DataRow("xcel-co-2026", "no tariffs by name")]
+    [DataRow("2023-06-31", "no such date")]
+    [TestMethod]
+    public void A_tariff_is_not_asked_for_when_its_time_is_wrong(string time, string expected)
+    {
+        string text = Type(new Bench("2023-06-06").Boot(), FirstLogin + "tariff load " + time + "\r");
+        Check.Has(expected, text);
+        Check.Lacks("Paste", text);
+    }
+
+    [TestMethod]
+    public void Check_gives_no_all_clear_without_a_present_reading()
+    {
+        Bench bench = new Bench("2023-06-06").Boot();
+        bench.Net.Failure = BusResult.Timeout;
+        bench.Run(Minute, Second);
+        Check.Has("WARNING     The net meter is silent", Type(bench, "check\r"));
+        Check.Has("WARNING     The net meter has not been read", Type(bench, FirstLogin + "set net.unit = 9\rcheck\r"));
+        Check.Has("WARNING     No net meter is set", Type(bench, "set\rnet.meter = none\rnet.map =\rend\rcheck\r"));
+    }
+
     [TestMethod]
     public void Scan_finds_a_meter_at_another_speed_and_puts_the_line_back()
     {
@@ -171,6 +194,18 @@ public class ConsoleTests
         Check.Has("unit 2 answers at 2400 baud, parity none; may be: sdm120 sdm230\r\n", bench.Terminal.Output.ToString());
         Check.Has("Found 1", bench.Terminal.Output.ToString());
         Check.Equal(9600, bench.Bus.Baud);
+    }
+
+    [TestMethod]
+    public void Scan_finds_a_slow_meter_on_the_line_that_is_set()
+    {
+        Bench bench = new Bench("2023-06-06").Boot();
+        bench.Bus.ReplyMs = 500;
+        bench.Bus.Production.Put(0x48, 4, 0);
+        bench.Bus.Production.Put(0x0C, 2, 0);
+        Type(bench, "scan 2\r");
+        bench.Run(Minute, 200);
+        Check.Has("unit 2 answers at 9600 baud, parity none; may be: sdm120", bench.Terminal.Output.ToString());
     }
 
     [TestMethod]

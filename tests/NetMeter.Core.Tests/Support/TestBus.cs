@@ -63,12 +63,20 @@ internal class TestBus : IRegisterBus
     public TestMeter Net = new();
     public TestMeter Production = new();
     public int MeterBaud = 9600;
+    public int ReplyMs;
     public int Baud;
+    private int _timeoutMs;
 
-    public void Configure(int baud, BusParity parity, int stopBits, int timeoutMs) => Baud = parity == BusParity.None ? baud : 0;
+    public void Configure(int baud, BusParity parity, int stopBits, int timeoutMs)
+    {
+        Baud = parity == BusParity.None ? baud : 0;
+        _timeoutMs = timeoutMs;
+    }
 
     public virtual BusResult Read(int unit, int functionCode, int address, int count, ushort[] registers) =>
-        unit > 2 || Baud != MeterBaud ? BusResult.Timeout : (unit == 1 ? Net : Production).Read(address, count, registers);
+        unit > 2 || Baud != MeterBaud || ReplyMs > _timeoutMs
+            ? BusResult.Timeout
+            : (unit == 1 ? Net : Production).Read(address, count, registers);
 
     public virtual void Drain()
     {
