@@ -27,6 +27,12 @@ internal static class CheckReport
             + (meter.FlowCount == 2 ? " in, " + Scaled(meter.ReadingWh[1], false) + " out, " : ", ")
         + Scaled(meter.PowerW, true);
 
+    public static string RawValues(Device device, Meter meter)
+    {
+        string first = Raw(device, meter, 0);
+        return first.Length == 0 ? "no raw value yet" : "raw " + first + (meter.FlowCount == 2 ? ", " + Raw(device, meter, 1) : "");
+    }
+
     public static string Errors(Meter meter) => (meter is BusMeter onBus
         ? Count(onBus, BusResult.Ok) + " replies, " + Count(onBus, BusResult.Timeout) + " timeouts, " + Count(onBus, BusResult.Corrupt)
             + " corrupt, " + Count(onBus, BusResult.Refused) + " refused, " + Count(onBus, BusResult.PortDown) + " no port, "

@@ -9,8 +9,6 @@ namespace NetMeter.Core.Terminal;
 /// <summary>The <c>tariff</c> and <c>settings</c> commands.</summary>
 internal static class SetupReport
 {
-    private const string Hidden = "(hidden)";
-
     public static void WriteTariff(Device device, Page page)
     {
         Config config = device.Vault.Config.Current;
@@ -71,7 +69,7 @@ internal static class SetupReport
         string[] values = device.Settings.Values();
         for (int i = 0; i < keys.Length; i++)
         {
-            values[i] = Settings.IsSecret(keys[i]) && values[i].Length > 0 ? Hidden : values[i];
+            values[i] = Settings.IsSecret(keys[i]) && values[i].Length > 0 ? Settings.Hidden : values[i];
         }
 
         return values;

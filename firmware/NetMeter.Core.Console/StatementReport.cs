@@ -63,7 +63,7 @@ internal sealed class StatementReport : Report
         page.Add(line.Name);
         if (line.HasReadings)
         {
-            page.Right(Numbers.Kwh(line.PreviousWh + line.Value), 46).Right(Numbers.Kwh(line.PreviousWh), 60);
+            page.Right(Numbers.Kwh(line.PreviousWh), 46).Right(Numbers.Kwh(line.PreviousWh + line.Value), 60);
         }
 
         page.Right(line.IsMoney ? Numbers.Dollars(line.Value) : Numbers.Kwh(line.Value), 75).Line(line.IsMoney ? "" : " kWh");
@@ -86,6 +86,6 @@ internal sealed class StatementReport : Report
             }
         }
 
-        page.Right("Current", 46).Right("Previous", 60).EndLine();
+        page.Right("Previous", 46).Right("Current", 60).EndLine();
     }
 }

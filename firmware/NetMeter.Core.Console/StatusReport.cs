@@ -57,7 +57,8 @@ internal static class StatusReport
             {
                 page.Field(meter.Index == Meter.Net ? "Net meter" : "Production",
                     CheckReport.Identity(device, meter) + ": " + Health(meter));
-                page.Field("", CheckReport.Values(meter)).Field("", CheckReport.Errors(meter));
+                page.Field("", CheckReport.Values(meter)).Field("", CheckReport.RawValues(device, meter));
+                page.Field("", CheckReport.Errors(meter));
             }
         }
 

@@ -60,6 +60,7 @@ public class ConsoleTests
         bench.Run(Minute, Second);
         string text = Type(bench, "status\r");
         Check.Has("off; mid from 2023-07-05 13:00", text);
+        Check.Has("raw 0x0000: 0000 0000 0000 0000, 0x0004: 0000", text);
         Check.Has("a holiday in summer, so Off-Peak all day", text);
         Check.Has("net-silent: The net meter gives no reading (no reply)", text);
     }

@@ -24,6 +24,7 @@ public class SettingsTests
     [DataRow("id = a/b", 1, "is no name")]
     [DataRow("id = a\nid = b", 2, "line 1")]
     [DataRow("key = 12secret", 1, "hex digits")]
+    [DataRow("wifi.password = (hidden)", 1, "leave the line out")]
     [DataRow("mqtt.url = http://x", 1, "mqtt://HOST")]
     [DataRow("production.meter = sdm120\nproduction.unit = 1", 0, "own address")]
     [DataRow("net.meter = custom", 0, "needs net.map")]

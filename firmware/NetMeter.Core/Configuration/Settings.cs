@@ -8,6 +8,9 @@ namespace NetMeter.Core.Configuration;
 /// <summary>A board's settings, valid as a whole. An instance never changes; docs/settings.md lists the keys.</summary>
 public sealed class Settings
 {
+    /// <summary>What is shown in place of a secret.</summary>
+    public const string Hidden = "(hidden)";
+
     /// <summary>Each key with its default.</summary>
     private const string Defaults = "id=netmeter key= read-day=1 election=cash-out max-power-kw=48 poll-seconds=10 "
         + "net.meter=sdm630 net.unit=1 net.map= net.reversed=no net.multiplier=1 net.pulses-per-kwh=1000 "
@@ -147,6 +150,7 @@ public sealed class Settings
             string problem =
                 index < 0 ? "unknown setting " + Words.Quote(key) + Words.Suggest(key, keys)
                 : lines[index] != 0 ? key + " is already given on line " + lines[index].ToString()
+                : IsSecret(key) && reader.Value == Hidden ? key + " is (hidden): give the secret, or leave the line out"
                 : reader.Value.Length > 200 ? key + " is longer than 200 characters"
                 : reader.Value.IndexOf('"') >= 0 && reader.Value.IndexOf('#') >= 0 ? key + " cannot hold both \" and #"
                 : "";

@@ -8,7 +8,7 @@ namespace NetMeter.Cli.Field;
 /// <summary>What a settings file changes on one board. The firmware's own parser works it out before anything is sent.</summary>
 internal sealed class SettingsChange
 {
-    private const string Hidden = "(hidden)";
+    private const string Hidden = Settings.Hidden;
 
     private readonly Dictionary<string, string> _after;
 
