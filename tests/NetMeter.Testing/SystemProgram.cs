@@ -10,7 +10,7 @@ public static class SystemProgram
     public static string Require(string name, params string[] otherFolders)
     {
         string[] path = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator);
-        string? found = path.Append("/usr/sbin").Concat(otherFolders).Select(f => Path.Combine(f, name)).FirstOrDefault(File.Exists);
+        string? found = path.Append("/usr/sbin").Concat(otherFolders).Select(f => Path.Combine(f, name)).FirstOrDefault(IsThere);
         if (found is null)
         {
             Missing(name);
@@ -29,4 +29,8 @@ public static class SystemProgram
 
         throw new AssertInconclusiveException($"{name} is not installed");
     }
+
+    /// <summary>A link that an uninstalled program left behind does not count.</summary>
+    private static bool IsThere(string path) =>
+        File.Exists(path) && (File.ResolveLinkTarget(path, returnFinalTarget: true)?.Exists ?? true);
 }
