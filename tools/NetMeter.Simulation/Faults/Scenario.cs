@@ -1,4 +1,3 @@
-using NetMeter.Core.Ports;
 using NetMeter.Simulation.Auditing;
 using NodaTime;
 
@@ -10,6 +9,7 @@ internal sealed class Scenario
     private const int Storms = 7;
     private const int MaxLongOutages = 2;
 
+    private readonly long _seed;
     private readonly Dice _dice;
     private readonly World _world;
     private readonly Site _site;
@@ -19,19 +19,20 @@ internal sealed class Scenario
     private bool _batteryIsFlat;
     private bool _rots;
 
-    public Scenario(long seed, Action<string>? trace = null, Func<DevicePorts, DevicePorts>? tamper = null)
+    public Scenario(long seed, Action<string>? trace)
     {
+        _seed = seed;
         _dice = new Dice(seed);
         _world = new World(_dice, Denver.Midnight(DrawFirstDay()) + _dice.Between(0, Denver.Day)) { Trace = trace };
         _site = Site.Draw(_world);
-        _trial = new Trial(_world, _site, tamper);
+        _trial = new Trial(_world, _site);
     }
 
     private Board Board => _trial.Board;
 
     private long NextCloseMs => Denver.NextClose(_world.NowMs, _site.Contract.ReadDay);
 
-    public RunResult Play(long seed)
+    public RunResult Play()
     {
         _world.Tell(_site.Settings.Replace('\n', ';') + $"; power-fail input {_site.HasPowerFailInput}; reply {_site.ReplyMs} ms");
         try
@@ -59,7 +60,7 @@ internal sealed class Scenario
             _world.Count("register wraps");
         }
 
-        return new RunResult(seed, _trial.Findings.Lines, _world.Counts, _trial.Coverage);
+        return new RunResult(_seed, _trial.Findings.Lines, _world.Counts, _trial.Coverage);
     }
 
     /// <summary>

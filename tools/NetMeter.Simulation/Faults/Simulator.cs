@@ -17,5 +17,5 @@ public static class Simulator
     /// <summary>The result depends on the seed alone.</summary>
     /// <param name="seed">Any number.</param>
     /// <param name="trace">Takes a line for each fault, command and event.</param>
-    public static RunResult Run(long seed, Action<string>? trace = null) => new Scenario(seed, trace).Play(seed);
+    public static RunResult Run(long seed, Action<string>? trace = null) => new Scenario(seed, trace).Play();
 }
