@@ -1,6 +1,3 @@
-using System.Net;
-using System.Net.Sockets;
-
 namespace NetMeter.Testing;
 
 /// <summary>A real broker on a free loopback port. It can be killed, and started again on the same port.</summary>
@@ -14,12 +11,6 @@ public sealed class Mosquitto : IDisposable
     /// <param name="settings">More lines of mosquitto.conf. Without any, anonymous clients are let in.</param>
     public Mosquitto(params string[] settings)
     {
-        using (var probe = new TcpListener(IPAddress.Loopback, 0))
-        {
-            probe.Start();
-            Port = ((IPEndPoint)probe.LocalEndpoint).Port;
-        }
-
         // Started by root, mosquitto would become another user, who cannot read the test's files.
         string[] lines = [$"user {Environment.UserName}", "set_tcp_nodelay true", $"listener {Port} 127.0.0.1"];
         _configuration = _folder.Write(
@@ -27,19 +18,14 @@ public sealed class Mosquitto : IDisposable
         Start();
     }
 
-    public int Port { get; }
+    public int Port { get; } = LocalServer.FreePort();
 
     public string Url => $"mqtt://127.0.0.1:{Port}";
 
     public void Start()
     {
-        ChildProcess process = _process = new ChildProcess(_program, "-c", _configuration);
-        ChildProcess.WaitUntil(
-            () => process.HasExited || process.Error.Contains(" running", StringComparison.Ordinal), () => process.Error);
-        if (process.HasExited)
-        {
-            throw new InvalidOperationException($"mosquitto did not start: {process.Error}");
-        }
+        _process = new ChildProcess(_program, "-c", _configuration);
+        LocalServer.AwaitStart(_process, "mosquitto", readyText: " running");
     }
 
     public void Kill()

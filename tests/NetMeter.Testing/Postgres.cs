@@ -1,6 +1,3 @@
-using System.Net;
-using System.Net.Sockets;
-
 namespace NetMeter.Testing;
 
 /// <summary>A PostgreSQL cluster of the test's own, on a free loopback port. It can crash, and be started again.</summary>
@@ -12,7 +9,7 @@ public sealed class Postgres : IDisposable
 
     private readonly string _bin = FindPrograms();
     private readonly TempFolder _folder = new();
-    private readonly int _port;
+    private readonly int _port = LocalServer.FreePort();
     private readonly bool _durable;
     private ChildProcess? _server;
     private int _databases;
@@ -21,12 +18,6 @@ public sealed class Postgres : IDisposable
     public Postgres(bool durable = false)
     {
         _durable = durable;
-        using (var probe = new TcpListener(IPAddress.Loopback, 0))
-        {
-            probe.Start();
-            _port = ((IPEndPoint)probe.LocalEndpoint).Port;
-        }
-
         if (Environment.IsPrivilegedProcess)
         {
             ChildProcess.Run("chown", Unprivileged, _folder.Root);
@@ -48,14 +39,8 @@ public sealed class Postgres : IDisposable
 
     public void Start()
     {
-        ChildProcess server =
-            _server = Launch("postgres", "-D", Data, "-h", "127.0.0.1", "-p", $"{_port}", "-k", "", $"--fsync={_durable}");
-        ChildProcess.WaitUntil(
-            () => server.HasExited || server.Error.Contains("ready to accept", StringComparison.Ordinal), () => server.Error);
-        if (server.HasExited)
-        {
-            throw new InvalidOperationException($"PostgreSQL did not start: {server.Error}");
-        }
+        _server = Launch("postgres", "-D", Data, "-h", "127.0.0.1", "-p", $"{_port}", "-k", "", $"--fsync={_durable}");
+        LocalServer.AwaitStart(_server, "PostgreSQL", readyText: "ready to accept");
     }
 
     /// <summary>Stops it with no shutdown, so that the next start recovers from the log.</summary>
