@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using NetMeter.Cli.Output;
 using NetMeter.Desktop.Serial;
 using NetMeter.Intervals;
 
@@ -24,8 +25,8 @@ internal sealed record Reply(string Text, Prompt Prompt)
     public bool IsError => Text.StartsWith(ErrorMark, StringComparison.Ordinal);
 
     /// <summary>On one line, and without "ok:" or "error:".</summary>
-    public string Message => Table.Printable(string.Join(' ', Text.Split((char[])[' ', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries)
-        .SkipWhile(word => word is "ok:" or "error:")));
+    public string Message => Terminal.Printable(string.Join(
+        ' ', Text.Split((char[])[' ', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries).SkipWhile(word => word is "ok:" or "error:")));
 }
 
 /// <summary>Types at a board's console, a line at a time: there is no flow control, and a board holds little input.</summary>

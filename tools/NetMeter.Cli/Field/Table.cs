@@ -1,4 +1,5 @@
 using System.Globalization;
+using NetMeter.Cli.Output;
 using NetMeter.Intervals.Writing;
 
 namespace NetMeter.Cli.Field;
@@ -9,8 +10,6 @@ internal sealed record Column(string Name, string? Heading = null);
 /// <summary>Rows of text, decimal numbers and nulls.</summary>
 internal sealed record Table(string Title, IReadOnlyList<Column> Columns, IReadOnlyList<object?[]> Rows)
 {
-    public static string Printable(string text) => string.Concat(text.Select(c => char.IsControl(c) ? '?' : c));
-
     public void WriteCsv(TextWriter writer)
     {
         foreach (IEnumerable<object?> row in Rows.Prepend([.. Columns.Select(column => column.Name)]))
@@ -25,7 +24,7 @@ internal sealed record Table(string Title, IReadOnlyList<Column> Columns, IReadO
         object?[][] lines = [[.. Columns.Select(column => column.Heading)], .. Rows];
         int[] widths = [.. Enumerable.Range(0, Columns.Count).Select(i => lines.Max(line => Show(line[i]).Length))];
         bool[] isNumber = [.. Enumerable.Range(0, Columns.Count).Select(i => Rows.Any(row => row[i] is decimal))];
-        writer.WriteLine(Printable(Title));
+        writer.WriteLine(Terminal.Printable(Title));
         foreach (object?[] line in lines)
         {
             IEnumerable<string> cells =
@@ -34,5 +33,5 @@ internal sealed record Table(string Title, IReadOnlyList<Column> Columns, IReadO
         }
     }
 
-    private static string Show(object? cell) => Printable(Convert.ToString(cell, CultureInfo.InvariantCulture) ?? "");
+    private static string Show(object? cell) => Terminal.Printable(Convert.ToString(cell, CultureInfo.InvariantCulture) ?? "");
 }

@@ -36,7 +36,4 @@ internal static class HeadEndFlags
         && seconds is >= MinSeconds and <= MaxSeconds
             ? TimeSpan.FromSeconds(seconds)
             : throw new InputException($"{flag.Name}: give seconds, from {MinSeconds} to {MaxSeconds}");
-
-    /// <summary>Text from the network must not be able to steer a terminal.</summary>
-    public static string Printable(string text) => string.Concat(text.Select(c => char.IsControl(c) ? '?' : c));
 }

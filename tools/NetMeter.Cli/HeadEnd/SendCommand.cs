@@ -1,4 +1,5 @@
 using System.CommandLine;
+using NetMeter.Cli.Output;
 using NetMeter.Cli.Tariffs;
 using NetMeter.Collector;
 using NetMeter.Collector.Keys;
@@ -51,12 +52,12 @@ internal sealed class SendCommand
         CommandOutcome outcome = await sender.SendAsync(_broker.Read(parsed), HeadEndFlags.SecondsOf(parsed, _timeout), stop);
         if (outcome.Ack is null)
         {
-            await Console.Error.WriteLineAsync($"netmeter: {HeadEndFlags.Printable(outcome.Message)}");
+            await Console.Error.WriteLineAsync($"netmeter: {Terminal.Printable(outcome.Message)}");
         }
         else
         {
             Console.WriteLine(
-                HeadEndFlags.Printable(parsed.GetValue(_json) ? outcome.Ack : $"{(outcome.Ok ? "ok" : "refused")}: {outcome.Message}"));
+                Terminal.Printable(parsed.GetValue(_json) ? outcome.Ack : $"{(outcome.Ok ? "ok" : "refused")}: {outcome.Message}"));
         }
 
         return outcome.Ok ? 0 : 1;

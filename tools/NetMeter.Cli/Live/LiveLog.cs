@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using NetMeter.Cli.Output;
 using NetMeter.Desktop.Consoles;
 
 namespace NetMeter.Cli.Live;
@@ -25,7 +26,7 @@ internal sealed class LiveLog : IDisposable
     public void Write(string text)
     {
         string time = DateTimeOffset.Now.ToString("yyyy-MM-dd'T'HH:mm:sszzz", CultureInfo.InvariantCulture);
-        string printable = string.Concat(text.Select(c => char.IsControl(c) ? '?' : c));
+        string printable = Terminal.Printable(text);
         if (_sharedScreen is null)
         {
             _writer.OfferWhole(Encoding.UTF8.GetBytes($"{time} {printable}{Environment.NewLine}"));

@@ -18,6 +18,9 @@ internal static class Terminal
 
     public static IAnsiConsole Error() => Create(Console.Error, Console.IsErrorRedirected);
 
+    /// <summary>Text from a board or the network must not be able to steer a terminal.</summary>
+    public static string Printable(string text) => string.Concat(text.Select(c => char.IsControl(c) ? '?' : c));
+
     /// <summary>Runs work under a progress bar, which is cleared afterwards. The task's value goes from 0 to 1.</summary>
     public static T WithProgress<T>(IAnsiConsole console, string description, Func<ProgressTask, T> work)
     {
