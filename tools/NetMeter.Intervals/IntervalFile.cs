@@ -20,9 +20,6 @@ public sealed class IntervalFile : EnergyFile
 
     public IReadOnlyList<Gap> Gaps { get; }
 
-    /// <summary>The usual length of a row. Days and months vary around it.</summary>
-    public TimeSpan Step { get; internal init; }
-
     /// <summary>Some rows are longer than an hour, so their split into Time of Use periods is an estimate.</summary>
     public bool IsCoarse { get; internal init; }
 

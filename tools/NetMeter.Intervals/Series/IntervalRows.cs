@@ -57,7 +57,6 @@ internal sealed class IntervalRows(LocalClock clock, Findings findings)
             RowCount = _starts.Count,
             StartUtc = LocalClock.ToDateTime(_starts[0]),
             EndUtc = LocalClock.ToDateTime(_end),
-            Step = TimeSpan.FromSeconds(stepSeconds),
             IsCoarse = isCoarse,
             PeakPowerW = _peakW,
         };
