@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using NetMeter.Cli.Tests.Live;
 using NetMeter.Collector.Tests.Support;
 using NetMeter.Core.Billing;
 using NetMeter.Core.Registers;
@@ -40,8 +41,7 @@ public sealed class HeadEndTests : IDisposable
 
         Assert.AreEqual((Missing: 0, Extra: 0), stored.Audit(meter));
         Assert.IsGreaterThanOrEqualTo(20 * 96, stored.Count("reads"));
-        ChildProcess.Run("sh", "-c", $"kill -TERM {collector.Id}");
-        ProcessResult result = collector.Finish();
+        ProcessResult result = collector.Terminate();
         Assert.AreEqual(0, result.ExitCode, result.Error);
         Assert.MatchesRegex(@"^stored \d+, duplicates \d+, resend requests \d+, rejected 0\n$", result.Output);
     }
@@ -157,9 +157,7 @@ public sealed class HeadEndTests : IDisposable
 
     private static ChildProcess Listening(ChildProcess collector)
     {
-        ChildProcess.WaitUntil(
-            () => collector.HasExited || collector.Error.Contains("collecting from", StringComparison.Ordinal), () => collector.Error);
-        Assert.IsFalse(collector.HasExited, collector.Error);
+        collector.AwaitLog("collecting from");
         return collector;
     }
 }

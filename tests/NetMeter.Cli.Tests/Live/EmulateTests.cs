@@ -91,8 +91,7 @@ public sealed partial class EmulateTests
     private static ChildProcess Start(SerialCable cable, params string[] flags)
     {
         ChildProcess emulator = ChildProcess.StartNetMeter(["emulate", "--port", cable.Near, .. flags]);
-        ChildProcess.WaitUntil(() => emulator.HasExited || emulator.Error.Contains("serving"), () => emulator.Error);
-        Assert.IsFalse(emulator.HasExited, emulator.Error);
+        emulator.AwaitLog("serving");
         return emulator;
     }
 

@@ -3,7 +3,7 @@ using NetMeter.Testing;
 
 namespace NetMeter.Cli.Tests.Live;
 
-/// <summary>Starting, watching and stopping <c>netmeter run</c>.</summary>
+/// <summary>Starting <c>netmeter run</c>, and watching and stopping any command that keeps running.</summary>
 internal static class RunningFirmware
 {
     public static ChildProcess Start(string folder, params string[] flags)
