@@ -64,6 +64,22 @@ public class CoincidenceTests
     }
 
     [TestMethod]
+    public void A_jump_is_not_taken_for_an_outage_once_a_read_has_followed_the_lost_clock()
+    {
+        var bench = new Bench("2023-06-06");
+        bench.Net.Show(1000, 0);
+        bench.Boot().Pass(Minute);
+        bench.Clocks.RtcStopped = true;
+        bench.Boot().Do("time 2023-06-06 00:01");
+        bench.ReadAfter(Minute, 1010);
+        bench.ReadAfter(Minute, 5_000_000);
+        bench.ReadAfter(Minute, 5_000_010);
+        bench.ReadAfter(Minute, 5_000_020);
+        Check.Equal(30, bench.TotalWh());
+        Check.Equal(1, bench.CountEvents(EventCode.BaselineMoved));
+    }
+
+    [TestMethod]
     public void A_large_register_may_wrap_in_an_outage_of_unknown_length()
     {
         var bench = new Bench("2023-06-06", Custom + TestMeter.Map + " wrap=4294967296");

@@ -72,12 +72,7 @@ internal sealed class RegisterGuard
             return OfferDoubtful(readingWh, resolutionWh, modulusWh, nowMs);
         }
 
-        StepWh = stepWh;
-        StepFromMs = BaselineAtMs;
-        BaselineWh = readingWh;
-        BaselineAtMs = nowMs;
-        DowntimeUnknown = false;
-        AgeDoubtMs = 0;
+        Accept(readingWh, stepWh, BaselineAtMs, nowMs);
         return Verdict.Counted;
     }
 
