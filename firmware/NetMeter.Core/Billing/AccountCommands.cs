@@ -1,6 +1,7 @@
 using NetMeter.Core.Events;
 using NetMeter.Core.Text;
 using NetMeter.Core.Time;
+using static NetMeter.Core.InputChecks;
 
 namespace NetMeter.Core.Billing;
 
@@ -54,14 +55,6 @@ public sealed class AccountCommands
             default:
                 Expect(words.Length <= 2, "new-occupant [ELECTION]");
                 return MoveIn(words.Length == 2 ? Elections.Parse(words[1]) : Election.CashOut);
-        }
-    }
-
-    private static void Expect(bool wellFormed, string usage)
-    {
-        if (!wellFormed)
-        {
-            throw new BadInputException("write: " + usage);
         }
     }
 

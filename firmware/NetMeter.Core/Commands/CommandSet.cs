@@ -5,6 +5,7 @@ using NetMeter.Core.Registers;
 using NetMeter.Core.Storage;
 using NetMeter.Core.Text;
 using NetMeter.Core.Time;
+using static NetMeter.Core.InputChecks;
 
 namespace NetMeter.Core.Commands;
 
@@ -36,7 +37,7 @@ internal sealed class CommandSet
         }
         catch (BadInputException e)
         {
-            return new CommandResult(false, e.Line > 0 ? "line " + e.Line.ToString() + ": " + e.Cause : e.Cause);
+            return new CommandResult(false, e.Message);
         }
     }
 
@@ -45,14 +46,6 @@ internal sealed class CommandSet
     {
         int end = text.IndexOfAny(new[] { '\r', '\n' });
         return end < 0 ? text : Words.Clip(text, end);
-    }
-
-    private static void Expect(bool wellFormed, string usage)
-    {
-        if (!wellFormed)
-        {
-            throw new BadInputException("write: " + usage);
-        }
     }
 
     private string Dispatch(string text, bool remote, long nowMs)

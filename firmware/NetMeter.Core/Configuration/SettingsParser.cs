@@ -2,6 +2,7 @@ using NetMeter.Core.Billing;
 using NetMeter.Core.Meters;
 using NetMeter.Core.Ports;
 using NetMeter.Core.Text;
+using static NetMeter.Core.InputChecks;
 
 namespace NetMeter.Core.Configuration;
 
@@ -64,14 +65,6 @@ internal static class SettingsParser
         Refuse(terms.GardenShareMicro != 0 && terms.GardenRateMicro == 0, "garden.share-percent needs garden.rate");
         settings.Broker.WillTopic = "netmeter/" + settings.Id + "/status";
         settings.Broker.CommandTopic = "netmeter/" + settings.Id + "/commands";
-    }
-
-    private static void Refuse(bool wrong, string cause)
-    {
-        if (wrong)
-        {
-            throw new BadInputException(cause);
-        }
     }
 
     private static void CheckMap(MeterSettings meter, string name)

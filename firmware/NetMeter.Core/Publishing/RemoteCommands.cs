@@ -4,6 +4,7 @@ using NetMeter.Core.Events;
 using NetMeter.Core.Ports;
 using NetMeter.Core.Storage;
 using NetMeter.Core.Text;
+using static NetMeter.Core.InputChecks;
 
 namespace NetMeter.Core.Publishing;
 
@@ -68,14 +69,6 @@ internal sealed class RemoteCommands
     {
         _result = null;
         AckNeedsCommit = false;
-    }
-
-    private static void Refuse(bool wrong, string cause)
-    {
-        if (wrong)
-        {
-            throw new BadInputException(cause);
-        }
     }
 
     private CommandMessage Authenticate(byte[] payload)
