@@ -82,6 +82,5 @@ internal sealed class ProfileReport : LogReport
         page.Wrap(letters.Length == 0 ? "" : " " + letters, 60);
     }
 
-    private static long[]? Totals(IntervalRead? read) =>
-        read == null ? null : new[] { read.TotalWh(Flow.Delivered), read.TotalWh(Flow.Received), read.TotalWh(Flow.Production) };
+    private static long[]? Totals(IntervalRead? read) => read == null ? null : IntervalRead.Totals(read.Wh);
 }

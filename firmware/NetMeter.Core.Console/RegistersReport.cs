@@ -78,9 +78,7 @@ internal static class RegistersReport
             WriteRow("unclassified", "", wh, PeriodSlots.Unclassified, page);
         }
 
-        long[] totals =
-            { IntervalRead.Total(wh, Flow.Delivered), IntervalRead.Total(wh, Flow.Received), IntervalRead.Total(wh, Flow.Production) };
-        WriteRow("total", "0", totals, 0, page);
+        WriteRow("total", "0", IntervalRead.Totals(wh), 0, page);
     }
 
     private static void WriteRow(string name, string rate, long[] wh, int at, Page page)

@@ -30,11 +30,14 @@ public sealed class IntervalRead
         return wh;
     }
 
+    /// <summary>Indexed by <see cref="Flow"/>.</summary>
+    internal static long[] Totals(long[] registersWh) =>
+        new[] { Total(registersWh, Flow.Delivered), Total(registersWh, Flow.Received), Total(registersWh, Flow.Production) };
+
     /// <summary>Writes a set of registers: the totals, each period, and unclassified energy.</summary>
     internal static void WriteRegisters(long[] registersWh, PeriodSlots slots, JsonWriter json)
     {
-        long[] totals = { Total(registersWh, Flow.Delivered), Total(registersWh, Flow.Received), Total(registersWh, Flow.Production) };
-        StatementJson.WriteFlows(json, totals, 0).Open("periods");
+        StatementJson.WriteFlows(json, Totals(registersWh), 0).Open("periods");
         foreach (int slot in slots.Ranked)
         {
             StatementJson.WriteFlows(json.Open(slots.Name(slot)), registersWh, slot * Flow.Count).Close();
