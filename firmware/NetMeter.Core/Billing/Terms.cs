@@ -1,6 +1,6 @@
 namespace NetMeter.Core.Billing;
 
-/// <summary>When RECs are paid. The numbers are stored in flash.</summary>
+/// <summary>When RECs are paid.</summary>
 public enum RecPayment
 {
     None,

@@ -51,7 +51,6 @@ public sealed class DeviceEvent
         {
             EventCode.PowerUp => "started" + (Before == 0 ? "" : "; last ran at " + TimeText.Utc(Before)),
             EventCode.NewEpoch => "storage was " + Detail + ": registers start from zero in a new epoch",
-            EventCode.StorageFault or EventCode.StorageRecovered => Detail,
             EventCode.ClockSet => "clock set by " + Detail + Step(),
             EventCode.ClockCorrected => "clock corrected by " + Detail + Step(),
             EventCode.ClockRefused => "refused the " + Detail + " time " + TimeText.Utc(After),

@@ -119,6 +119,7 @@ internal sealed class RegisterPoint
             : DecodeInteger(raw, _times, _per, wrapCounts);
     }
 
+    /// <summary>For SunSpec, where only integers have a scale factor.</summary>
     private long DecodeScaled(long raw, int power, long wrapCounts)
     {
         if (power > 6 && power < 0x10000 - 6)
@@ -128,7 +129,7 @@ internal sealed class RegisterPoint
 
         long times = power <= 6 ? _times * Exact.PowerOfTen(power) : _times;
         long per = power <= 6 ? _per : _per * Exact.PowerOfTen(0x10000 - power);
-        return Type == Float32 ? DecodeFloat(raw, times, per) : DecodeInteger(raw, times, per, wrapCounts);
+        return DecodeInteger(raw, times, per, wrapCounts);
     }
 
     private long DecodeInteger(long raw, long times, long per, long wrapCounts)

@@ -38,7 +38,8 @@ internal static class HomeAssistant
             : Words.Trim(StatementLines.Title(period) + " " + what);
 
         // A state without the member renders as nothing, which Home Assistant ignores; a zero would corrupt its statistics.
-        string member = value.Substring(0, value.IndexOfAny(new[] { '[', ' ' }) < 0 ? value.Length : value.IndexOfAny(new[] { '[', ' ' }));
+        int memberEnd = value.IndexOfAny(new[] { '[', ' ' });
+        string member = memberEnd < 0 ? value : value.Substring(0, memberEnd);
         JsonWriter json = new JsonWriter(payload.Clear()).Begin();
         json.String("name", title).String("unique_id", "netmeter_" + settings.Id + "_" + id);
         json.String("state_topic", "netmeter/" + settings.Id + "/state").String("availability_topic", settings.Broker.WillTopic);

@@ -53,7 +53,7 @@ internal sealed class Publisher
         _commands = new RemoteCommands(device, _envelope);
         Outbox = new Outbox(device.Vault, _envelope);
         _settings = device.Settings;
-        _enabled = _link != null && _settings.Broker.Host.Length > 0;
+        _enabled = _link != null && IsConfigured;
     }
 
     private enum Message
