@@ -94,11 +94,15 @@ public sealed class GapTests
         string[] meters = [.. Enumerable.Range(0, 400).Select(i => $"m{i}")];
         Arrive([.. meters.Select(id => new MeterState(id, 7, [3, 0, 0]))]);
 
-        List<Resend>[] passes = [.. Enumerable.Range(0, 4).AsParallel().WithDegreeOfParallelism(4).SelectMany(_ =>
+        List<List<Resend>> SixteenPasses()
         {
             using Database database = Database.Open(_database, create: true);
-            return Enumerable.Range(0, 16).Select(_ => new GapFinder(WaitMs).Pass(database, WaitMs)).ToList();
-        })];
+            return [.. Enumerable.Range(0, 16).Select(_ => new GapFinder(WaitMs).Pass(database, WaitMs))];
+        }
+
+        // A pass skips what another has claimed, and may find nothing. So one collector goes on alone, to take what is still due.
+        List<List<Resend>> passes = [.. Enumerable.Range(0, 4).AsParallel().WithDegreeOfParallelism(4).SelectMany(_ => SixteenPasses())];
+        passes.AddRange(SixteenPasses());
 
         CollectionAssert.AreEquivalent(meters, passes.SelectMany(pass => pass).Select(resend => resend.Device).ToList());
         Assert.AreEqual(25, passes.Max(pass => pass.Count));
