@@ -1,4 +1,5 @@
 using NetMeter.Core.Billing;
+using NetMeter.Core.Json;
 using NetMeter.Core.Publishing;
 using NetMeter.Core.Text;
 

@@ -1,8 +1,9 @@
 using System.Collections;
 using NetMeter.Core.Billing;
-using NetMeter.Core.Metering;
-using NetMeter.Core.Meters;
+using NetMeter.Core.Json;
+using NetMeter.Core.Polling;
 using NetMeter.Core.Ports;
+using NetMeter.Core.Profiles;
 using NetMeter.Core.Text;
 using NetMeter.Core.Time;
 

@@ -1,3 +1,4 @@
+using NetMeter.Core.Clock;
 using NetMeter.Core.Commands;
 using NetMeter.Core.Text;
 using NetMeter.Core.Time;

@@ -1,3 +1,4 @@
+using NetMeter.Core.Accounting;
 using NetMeter.Core.Billing;
 using NetMeter.Core.Registers;
 using NetMeter.Core.Text;

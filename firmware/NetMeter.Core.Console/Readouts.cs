@@ -1,4 +1,5 @@
 using NetMeter.Core.Commands;
+using NetMeter.Core.Json;
 using NetMeter.Core.Text;
 
 namespace NetMeter.Core.Terminal;

@@ -1,4 +1,6 @@
+using NetMeter.Core.Accounting;
 using NetMeter.Core.Billing;
+using NetMeter.Core.Json;
 using NetMeter.Core.Registers;
 using NetMeter.Core.Text;
 using NetMeter.Core.Time;

@@ -1,7 +1,8 @@
 using NetMeter.Core.Configuration;
-using NetMeter.Core.Metering;
-using NetMeter.Core.Meters;
+using NetMeter.Core.Modbus;
+using NetMeter.Core.Polling;
 using NetMeter.Core.Ports;
+using NetMeter.Core.Profiles;
 using NetMeter.Core.Text;
 
 namespace NetMeter.Core.Terminal;

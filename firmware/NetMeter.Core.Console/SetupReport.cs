@@ -1,4 +1,5 @@
 using NetMeter.Core.Configuration;
+using NetMeter.Core.Json;
 using NetMeter.Core.Storage;
 using NetMeter.Core.Tariffs;
 using NetMeter.Core.Text;

@@ -1,6 +1,7 @@
+using NetMeter.Core.Accounting;
 using NetMeter.Core.Billing;
-using NetMeter.Core.Metering;
-using NetMeter.Core.Registers;
+using NetMeter.Core.Json;
+using NetMeter.Core.Polling;
 using NetMeter.Core.Storage;
 using NetMeter.Core.Tariffs;
 using NetMeter.Core.Text;

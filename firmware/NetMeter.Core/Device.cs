@@ -1,14 +1,17 @@
+using NetMeter.Core.Accounting;
 using NetMeter.Core.Billing;
 using NetMeter.Core.Commands;
 using NetMeter.Core.Configuration;
 using NetMeter.Core.Events;
-using NetMeter.Core.Metering;
+using NetMeter.Core.Health;
+using NetMeter.Core.Polling;
 using NetMeter.Core.Ports;
 using NetMeter.Core.Publishing;
 using NetMeter.Core.Registers;
 using NetMeter.Core.Storage;
 using NetMeter.Core.Tariffs;
 using NetMeter.Core.Time;
+using NetMeter.Core.Transitions;
 
 namespace NetMeter.Core;
 
@@ -17,21 +20,21 @@ namespace NetMeter.Core;
 /// </summary>
 public sealed class Device
 {
-    public const string Version = "1.0.0";
+    public const string Version = Release.Version;
 
     /// <summary>A board that still runs this long after a power-fail warning has a stuck input, and goes back to work.</summary>
     private const long LastGaspMs = 30_000;
 
+    internal readonly Metering Metering;
     internal readonly Vault Vault;
     internal readonly Bookkeeper Books;
     internal readonly MeterPoller Poller;
     internal readonly Publisher Publisher;
     internal readonly CommandSet Commands;
-    internal readonly string ImportProblem;
     internal IConsole? Console;
     private readonly DevicePorts _ports;
     private readonly EventQueue _events;
-    private long _rebootAtMs = long.MaxValue;
+    private readonly FaultWatch _faults;
     private long _nextProbeMs;
     private long _powerGoodAtMs;
 
@@ -42,29 +45,17 @@ public sealed class Device
     public Device(DevicePorts ports, string? firstSettings = null, string? firstTariff = null)
     {
         _ports = ports;
-        Vault = new Vault(ports, firstSettings ?? string.Empty, firstTariff ?? DefaultTariff.Text);
+        Metering = new Metering(ports, firstSettings ?? string.Empty, firstTariff ?? DefaultTariff.Text);
+        Vault = Metering.Vault;
+        Books = Metering.Books;
+        Poller = Metering.Poller;
         _events = Vault.State.Events;
-        long nowMs = _events.NowMs = ports.Monotonic.NowMs();
-        Vault.Clock.Tick(nowMs);
-        _events.Raise(EventCode.PowerUp, Version, Vault.State.LastKnownUtcMs, 0);
-        if (Vault.StartedEmpty || Vault.DamagedCheckpoints > 0)
-        {
-            string detail = !Vault.StartedEmpty ? "a checkpoint was damaged; the other was used"
-                : Vault.DamagedCheckpoints > 0 ? "damaged"
-                : "empty";
-            _events.Raise(Vault.StartedEmpty ? EventCode.NewEpoch : EventCode.StorageRecovered, detail, 0, 0);
-        }
-
-        foreach (Channel channel in Vault.State.Ledger.Channels)
-        {
-            channel.Resume(Vault.Clock, nowMs);
-        }
-
-        Poller = new MeterPoller(ports, Vault, nowMs);
-        Books = new Bookkeeper(Vault, nowMs);
-        Publisher = new Publisher(this, ports);
-        Commands = new CommandSet(this);
-        ImportProblem = ImportFiles.Apply(this, nowMs);
+        _faults = new FaultWatch(Metering);
+        Commands = new CommandSet(Metering);
+        Publisher = new Publisher(Metering, Commands, _faults, ports);
+        Commands.Uplink = _faults.Uplink = Publisher;
+        long nowMs = _events.NowMs;
+        _faults.ImportProblem = ImportFiles.Apply(Vault, Commands, nowMs);
         Vault.Save(nowMs);
     }
 
@@ -96,7 +87,7 @@ public sealed class Device
     public bool IsPublished => Publisher.IsIdle(_ports.Monotonic.NowMs());
 
     /// <summary>The host should call <see cref="Shutdown"/> and start again.</summary>
-    public bool RebootRequested => _ports.Monotonic.NowMs() >= _rebootAtMs;
+    public bool RebootRequested => _ports.Monotonic.NowMs() >= Commands.RebootAtMs;
 
     internal DevicePorts Ports => _ports;
 
@@ -117,7 +108,7 @@ public sealed class Device
         }
 
         Vault.Clock.Tick(nowMs);
-        NoticeClock();
+        Metering.NoticeClock();
         Poller.Tick(nowMs);
         nowMs = Now();
         Books.Tick(nowMs);
@@ -137,11 +128,7 @@ public sealed class Device
     }
 
     /// <summary>Has the next tick read every meter and publish the state.</summary>
-    public void ReadNow()
-    {
-        Poller.ReadNow();
-        Publisher.PublishStateSoon();
-    }
+    public void ReadNow() => Commands.ReadNow();
 
     /// <summary>Runs one of docs/commands.md with a technician's rights, and commits it.</summary>
     public CommandResult Execute(string command)
@@ -191,10 +178,10 @@ public sealed class Device
     }
 
     /// <summary>Bits of <see cref="Faults"/>.</summary>
-    public int ActiveFaults() => Faults.Of(this, _ports.Monotonic.NowMs());
+    public int ActiveFaults() => _faults.Active(_ports.Monotonic.NowMs());
 
     /// <summary>What one of the active faults means, and what to do about it.</summary>
-    public string Advice(int fault) => Faults.Advice(fault, this);
+    public string Advice(int fault) => _faults.Advice(fault);
 
     /// <summary>The lifetime registers up to the last poll, which may not be durable yet. Its Seq is 0.</summary>
     public IntervalRead Registers()
@@ -230,16 +217,6 @@ public sealed class Device
         return Settlement.SoFar(ledger.Open, Exact.Max(UtcMs, ledger.IntervalStartUtcMs), account, Tariff, Settings.Terms);
     }
 
-    internal void NoticeClock()
-    {
-        if (Books.NoticeClock())
-        {
-            Poller.ReadNow();
-        }
-    }
-
-    internal void RebootAfterReply() => _rebootAtMs = _ports.Monotonic.NowMs() + 500;
-
     private long Now()
     {
         long nowMs = _events.NowMs = _ports.Monotonic.NowMs();
@@ -252,7 +229,7 @@ public sealed class Device
         if (!Vault.IsSaved() && !Vault.Save(nowMs) && nowMs >= _nextProbeMs)
         {
             _nextProbeMs = nowMs + Calendar.MinuteMs;
-            _rebootAtMs = Vault.HasBecomeReadable() ? nowMs : _rebootAtMs;
+            Commands.RebootAtMs = Vault.HasBecomeReadable() ? nowMs : Commands.RebootAtMs;
         }
     }
 }

@@ -1,8 +1,8 @@
 using NetMeter.Core.Billing;
 using NetMeter.Core.Events;
-using NetMeter.Core.Metering;
-using NetMeter.Core.Meters;
+using NetMeter.Core.Polling;
 using NetMeter.Core.Ports;
+using NetMeter.Core.Profiles;
 using NetMeter.Core.Registers;
 using NetMeter.Core.Tests.Support;
 using static NetMeter.Core.Tests.Support.Bench;

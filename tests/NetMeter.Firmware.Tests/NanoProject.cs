@@ -18,6 +18,12 @@ internal sealed class NanoProject(string relativePath)
     public IEnumerable<(string Id, string Version)> Packages => XDocument.Load(Path.Combine(Folder, "packages.config"))
         .Descendants("package").Select(package => ((string)package.Attribute("id")!, (string)package.Attribute("version")!));
 
+    /// <summary>The files that it compiles, with wildcards expanded.</summary>
+    public IEnumerable<string> Sources => Includes("Compile").SelectMany(include =>
+        include.Contains("**") ? SourcesUnder(Resolve(include.Split('*')[0]))
+        : include.Contains('*') ? Directory.GetFiles(Resolve(include.Split('*')[0]), "*.cs")
+        : [Resolve(include)]);
+
     public static string[] SourcesUnder(string folder) => [.. Directory.GetFiles(folder, "*.cs", SearchOption.AllDirectories)
         .Where(path => !Path.GetRelativePath(folder, path).Split(Path.DirectorySeparatorChar).Any(part => part is "bin" or "obj"))];
 

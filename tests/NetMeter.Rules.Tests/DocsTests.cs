@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using NetMeter.Core.Commands;
 using NetMeter.Core.Configuration;
-using NetMeter.Core.Meters;
+using NetMeter.Core.Profiles;
 using NetMeter.Core.Registers;
 using NetMeter.Core.Tariffs;
 using NetMeter.Testing;

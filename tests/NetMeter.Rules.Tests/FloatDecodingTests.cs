@@ -1,6 +1,6 @@
 using System.Numerics;
 using CsCheck;
-using NetMeter.Core.Meters;
+using NetMeter.Core.Profiles;
 
 namespace NetMeter.Rules.Tests;
 

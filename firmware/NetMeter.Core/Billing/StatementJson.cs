@@ -1,3 +1,4 @@
+using NetMeter.Core.Json;
 using NetMeter.Core.Text;
 using NetMeter.Core.Time;
 

@@ -1,10 +1,13 @@
+using NetMeter.Core.Accounting;
 using NetMeter.Core.Billing;
 using NetMeter.Core.Events;
-using NetMeter.Core.Metering;
+using NetMeter.Core.Health;
+using NetMeter.Core.Polling;
 using NetMeter.Core.Registers;
 using NetMeter.Core.Storage;
 using NetMeter.Core.Text;
 using NetMeter.Core.Time;
+using NetMeter.Core.Transitions;
 using static NetMeter.Core.InputChecks;
 
 namespace NetMeter.Core.Commands;
@@ -15,15 +18,25 @@ internal sealed class CommandSet
     public const string RemoteNames = "read resend time close tariff elect ahic garden end-service new-occupant";
     public const string Names = RemoteNames + " set swap rewind reboot";
 
+    /// <summary>A reboot waits this long, so that its reply gets out.</summary>
+    private const long ReplyMs = 500;
+
     public readonly ConfigCommands Config;
-    private readonly Device _device;
+
+    /// <summary>Set once, at start-up.</summary>
+    public IUplink Uplink = null!;
+
+    /// <summary>From when the host should restart the device.</summary>
+    public long RebootAtMs = long.MaxValue;
+
+    private readonly Metering _metering;
     private readonly Vault _vault;
 
-    public CommandSet(Device device)
+    public CommandSet(Metering metering)
     {
-        _device = device;
-        _vault = device.Vault;
-        Config = new ConfigCommands(device);
+        _metering = metering;
+        _vault = metering.Vault;
+        Config = new ConfigCommands(metering);
     }
 
     private Ledger Ledger => _vault.State.Ledger;
@@ -39,6 +52,20 @@ internal sealed class CommandSet
         {
             return new CommandResult(false, e.Message);
         }
+    }
+
+    public string Set(string text, long nowMs)
+    {
+        string reply = Config.Set(text, nowMs);
+        Uplink.Configure(_vault.Config.Current.Settings);
+        return reply;
+    }
+
+    /// <summary>Has the next tick read every meter and publish the state.</summary>
+    public void ReadNow()
+    {
+        _metering.Poller.ReadNow();
+        Uplink.PublishStateSoon();
     }
 
     /// <summary>The text up to the first line end.</summary>
@@ -74,7 +101,7 @@ internal sealed class CommandSet
         {
             case "read":
                 Expect(words.Length == 1, "read");
-                _device.ReadNow();
+                ReadNow();
                 return "reading the meters now";
             case "resend":
                 return Resend(words);
@@ -85,7 +112,7 @@ internal sealed class CommandSet
                 return name == "time" ? SetTime(utcMs, source, nowMs) : Rewind(utcMs, nowMs);
             case "reboot":
                 Expect(words.Length == 1, "reboot");
-                _device.RebootAfterReply();
+                RebootAtMs = nowMs + ReplyMs;
                 return "restarting";
         }
 
@@ -94,7 +121,7 @@ internal sealed class CommandSet
         {
             case "set":
                 string settings = Words.From(text, 3);
-                return Config.Set(words.Length == 1 ? AfterLine(text, line) : settings, nowMs);
+                return Set(words.Length == 1 ? AfterLine(text, line) : settings, nowMs);
             case "tariff":
                 Expect(words.Length >= 2 && (words[1] == "load" || (words[1] == "cancel" && words.Length == 2)),
                     "tariff load [TIME], or tariff cancel");
@@ -106,7 +133,7 @@ internal sealed class CommandSet
                 return Swap(Words.Choose(words[1], "net production"));
             case "close":
                 Expect(words.Length == 1, "close");
-                _device.Books.Cycles.CheckMayCloseEarly(_vault.Clock.UtcMs(nowMs));
+                _metering.Books.Cycles.CheckMayCloseEarly(_vault.Clock.UtcMs(nowMs));
                 _vault.State.Events.Raise(EventCode.CloseRequested, source, 0, 0);
                 return CloseEarly(nowMs);
             default:
@@ -133,16 +160,16 @@ internal sealed class CommandSet
     {
         int at = words.Length > 1 && words[1][0] > '9' ? 2 : 1;
         Expect(words.Length == at + 1 || words.Length == at + 2, "resend [reads|statements|events] FROM [TO]");
-        int stream = at == 2 ? Words.Choose(words[1], Publishing.Outbox.StreamNames) : 0;
+        int stream = at == 2 ? Words.Choose(words[1], Streams.Names) : 0;
         long fromSeq = Numbers.Parse(words[at], 0, 1, int.MaxValue);
-        return _device.Publisher.Outbox.Resend(stream, fromSeq,
+        return Uplink.Resend(stream, fromSeq,
             words.Length == at + 2 ? Numbers.Parse(words[at + 1], 0, fromSeq, int.MaxValue) : int.MaxValue);
     }
 
     private string SetTime(long utcMs, string source, long nowMs)
     {
         _vault.Clock.Set(utcMs, nowMs, source);
-        _device.NoticeClock();
+        _metering.NoticeClock();
         string reply = "the time is " + TimeText.Local(utcMs, Ledger.Tariff.Zone) + " local, " + TimeText.Utc(utcMs);
         return utcMs < Ledger.IntervalStartUtcMs - Calendar.IntervalMs
             ? reply + "; no read is made before " + TimeText.Utc(Ledger.IntervalStartUtcMs + Calendar.IntervalMs) + " (see help rewind)"
@@ -157,36 +184,36 @@ internal sealed class CommandSet
         }
 
         RequireStorage(nowMs);
-        _device.Books.TickWithoutWaiting(nowMs);
-        if (_device.Books.Busy || Ledger.Closing != null)
+        _metering.Books.TickWithoutWaiting(nowMs);
+        if (_metering.Books.Busy || Ledger.Closing != null)
         {
             throw new BadInputException("the meter is still catching up with its clock; try again shortly");
         }
 
-        _device.Books.BookToNow();
+        _metering.Books.BookToNow();
         _vault.Clock.Set(utcMs, nowMs, "technician");
-        _device.NoticeClock();
-        _device.Books.Cycles.StartAt(utcMs);
+        _metering.NoticeClock();
+        _metering.Books.Cycles.StartAt(utcMs);
         _vault.State.Events.Raise(EventCode.Rewound, string.Empty, 0, utcMs);
         return "reads and the open cycle restart at " + TimeText.Utc(utcMs);
     }
 
     private string Swap(int index)
     {
-        Meter meter = _device.Poller.Meters[index] ?? throw new BadInputException("no such meter is set up");
+        Meter meter = _metering.Poller.Meters[index] ?? throw new BadInputException("no such meter is set up");
         string serial = _vault.State.Serials[index];
         long baselineWh = Ledger.Channels[meter.FirstFlow].Guard.BaselineWh;
         _vault.State.Events.Raise(EventCode.MeterSwapped, meter.Name + " " + serial + " by technician", baselineWh, baselineWh);
         Ledger.Flags |= ReadFlags.BaselineMoved;
         meter.Forget();
-        _device.ReadNow();
+        ReadNow();
         return "the " + meter.Name + " meter's next read is its new baseline";
     }
 
     private string CloseEarly(long nowMs)
     {
-        _device.Books.Cycles.CloseEarly(_vault.Clock.UtcMs(nowMs));
-        _device.ReadNow();
+        _metering.Books.Cycles.CloseEarly(_vault.Clock.UtcMs(nowMs));
+        ReadNow();
         return "closing cycle " + (Ledger.Account.CyclesClosed + 1).ToString();
     }
 
@@ -195,7 +222,7 @@ internal sealed class CommandSet
         long nowUtcMs = _vault.Clock.UtcMs(nowMs);
         if (closes || nowUtcMs == 0)
         {
-            _device.Books.Cycles.CheckMayCloseEarly(nowUtcMs);
+            _metering.Books.Cycles.CheckMayCloseEarly(nowUtcMs);
         }
 
         if (Ledger.Closing != null && Ledger.Closing.EndsService)

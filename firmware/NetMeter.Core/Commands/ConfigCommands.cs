@@ -1,23 +1,24 @@
+using NetMeter.Core.Accounting;
 using NetMeter.Core.Configuration;
 using NetMeter.Core.Events;
-using NetMeter.Core.Registers;
 using NetMeter.Core.Storage;
 using NetMeter.Core.Tariffs;
 using NetMeter.Core.Text;
 using NetMeter.Core.Time;
+using NetMeter.Core.Transitions;
 
 namespace NetMeter.Core.Commands;
 
 /// <summary>Changes of the settings, the tariff and the password. Each is checked whole, stored, and only then applied.</summary>
 internal sealed class ConfigCommands
 {
-    private readonly Device _device;
+    private readonly Metering _metering;
     private readonly Vault _vault;
 
-    public ConfigCommands(Device device)
+    public ConfigCommands(Metering metering)
     {
-        _device = device;
-        _vault = device.Vault;
+        _metering = metering;
+        _vault = metering.Vault;
     }
 
     public string Set(string text, long nowMs)
@@ -35,7 +36,7 @@ internal sealed class ConfigCommands
             return "nothing changed";
         }
 
-        if (after.Election != before.Election && !_device.Books.Cycles.ElectionIsOpen())
+        if (after.Election != before.Election && !_metering.Books.Cycles.ElectionIsOpen())
         {
             throw new BadInputException("the election is fixed now: use elect rollover, or new-occupant");
         }
@@ -43,8 +44,7 @@ internal sealed class ConfigCommands
         Config config = _vault.Config.Current.Revise(EventCode.SettingsChanged, changed, 0);
         config.Settings = after;
         Apply(config, nowMs);
-        _device.Poller.Configure(after, nowMs);
-        _device.Publisher.Configure(after);
+        _metering.Poller.Configure(after, nowMs);
         return "changed " + changed;
     }
 
@@ -125,6 +125,6 @@ internal sealed class ConfigCommands
         }
 
         _vault.Config.Lost = false;
-        _device.Books.Cycles.FollowConfig();
+        _metering.Books.Cycles.FollowConfig();
     }
 }

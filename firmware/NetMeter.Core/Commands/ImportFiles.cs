@@ -19,28 +19,28 @@ public static class ImportFiles
     public const string PasswordFile = "reset-password.txt";
 
     /// <summary>Returns why a file was refused, or empty.</summary>
-    internal static string Apply(Device device, long nowMs)
+    internal static string Apply(Vault vault, CommandSet commands, long nowMs)
     {
         string problem = string.Empty;
         foreach (string name in new[] { SettingsFile, TariffFile, PasswordFile })
         {
             try
             {
-                Apply(device, name, nowMs);
+                Apply(vault, commands, name, nowMs);
             }
             catch (BadInputException e)
             {
                 problem = name + (e.Line > 0 ? ", line " + e.Line.ToString() : "") + ": " + e.Cause;
-                device.Vault.State.Events.Raise(EventCode.ImportRefused, problem, 0, 0);
+                vault.State.Events.Raise(EventCode.ImportRefused, problem, 0, 0);
             }
         }
 
         return problem;
     }
 
-    private static void Apply(Device device, string name, long nowMs)
+    private static void Apply(Vault vault, CommandSet commands, string name, long nowMs)
     {
-        Flash flash = device.Vault.Flash;
+        Flash flash = vault.Flash;
         var bytes = new TextBuffer(0);
         byte[] piece = flash.Work.Clear().Bytes;
         for (int count = piece.Length; count == piece.Length && bytes.Length <= KeyValueReader.MaxChars;)
@@ -64,15 +64,15 @@ public static class ImportFiles
             throw new BadInputException("the file is longer than 16 KiB");
         }
 
-        ConfigCommands config = device.Commands.Config;
+        ConfigCommands config = commands.Config;
         if (name == PasswordFile)
         {
             config.SetPassword(new byte[0], new byte[0], nowMs);
-            device.Vault.State.LoginFailures = 0;
+            vault.State.LoginFailures = 0;
         }
         else
         {
-            _ = name == SettingsFile ? config.Set(bytes.ToString(), nowMs) : config.LoadTariff(bytes.ToString(), string.Empty, nowMs);
+            _ = name == SettingsFile ? commands.Set(bytes.ToString(), nowMs) : config.LoadTariff(bytes.ToString(), string.Empty, nowMs);
         }
 
         flash.Delete(name);

@@ -1,6 +1,6 @@
 using NetMeter.Core.Billing;
-using NetMeter.Core.Meters;
 using NetMeter.Core.Ports;
+using NetMeter.Core.Profiles;
 using NetMeter.Core.Text;
 
 namespace NetMeter.Core.Configuration;

@@ -1,4 +1,5 @@
 using NetMeter.Core.Configuration;
+using NetMeter.Core.Json;
 using NetMeter.Core.Ports;
 using NetMeter.Core.Storage;
 using NetMeter.Core.Text;

@@ -1,5 +1,6 @@
 using NetMeter.Core.Billing;
 using NetMeter.Core.Configuration;
+using NetMeter.Core.Json;
 using NetMeter.Core.Text;
 
 namespace NetMeter.Core.Publishing;
@@ -47,7 +48,7 @@ internal static class HomeAssistant
         json.String("device_class", isPower ? "power" : isMoney ? "monetary" : "energy");
         json.String("unit_of_measurement", isPower ? "W" : isMoney ? "USD" : "Wh").String("state_class", isPower ? "measurement" : "total");
         json.Open("device").OpenArray("identifiers").String(null, "netmeter_" + settings.Id).CloseArray();
-        json.String("name", "NetMeter " + settings.Id).String("sw_version", Device.Version).Close().Close();
+        json.String("name", "NetMeter " + settings.Id).String("sw_version", Release.Version).Close().Close();
         return "homeassistant/sensor/netmeter_" + settings.Id + "/" + id + "/config";
     }
 }

@@ -1,9 +1,11 @@
 using NetMeter.Core.Billing;
-using NetMeter.Core.Metering;
-using NetMeter.Core.Meters;
+using NetMeter.Core.Json;
+using NetMeter.Core.Polling;
+using NetMeter.Core.Profiles;
 using NetMeter.Core.Registers;
 using NetMeter.Core.Storage;
-using NetMeter.Core.Text;
+using NetMeter.Core.Tariffs;
+using NetMeter.Core.Transitions;
 
 namespace NetMeter.Core.Publishing;
 
@@ -11,25 +13,26 @@ namespace NetMeter.Core.Publishing;
 internal static class LiveState
 {
     /// <summary>Whether the newest read is durable and current, and not one from the middle of a catch-up.</summary>
-    public static bool HasTotals(Device device)
+    public static bool HasTotals(Metering metering)
     {
-        Vault vault = device.Vault;
+        Vault vault = metering.Vault;
         return vault.State.ReadSeq > 0 && vault.Reads.Newest.Seq == vault.State.ReadSeq && !vault.Reads.HasUnflushed()
-            && !device.Books.Busy;
+            && !metering.Books.Busy;
     }
 
-    public static void WriteMembers(Device device, JsonWriter json, long nowMs)
+    public static void WriteMembers(Metering metering, long backlog, int faults, JsonWriter json, long nowMs)
     {
-        Vault vault = device.Vault;
+        Vault vault = metering.Vault;
         Account account = vault.State.Ledger.Account;
         long nowUtcMs = vault.Clock.UtcMs(nowMs);
         json.Time("time", nowUtcMs);
         if (nowUtcMs != 0)
         {
-            json.String("period", device.Tariff.Periods[device.Tariff.PeriodAt(nowUtcMs)]);
+            Tariff tariff = vault.Config.Current.Tariff;
+            json.String("period", tariff.Periods[tariff.PeriodAt(nowUtcMs)]);
         }
 
-        foreach (Meter? meter in device.Poller.Meters)
+        foreach (Meter? meter in metering.Poller.Meters)
         {
             if (meter != null && meter.PowerW != RegisterPoint.Invalid)
             {
@@ -37,7 +40,7 @@ internal static class LiveState
             }
         }
 
-        if (HasTotals(device))
+        if (HasTotals(metering))
         {
             IntervalRead.WriteRegisters(vault.Reads.Newest.Wh, account.Slots, json.Time("end", vault.Reads.Newest.EndUtcMs));
         }
@@ -53,7 +56,7 @@ internal static class LiveState
             json.Number(Outbox.Name(stream), vault.State.Sent[stream]);
         }
 
-        json.Close().Number("backlog", device.Backlog).Bits("faults", device.ActiveFaults(), Faults.Names);
+        json.Close().Number("backlog", backlog).Bits("faults", faults, Faults.Names);
     }
 
     public static void WriteBanks(Account account, JsonWriter json)

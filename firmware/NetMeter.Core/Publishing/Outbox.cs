@@ -9,7 +9,6 @@ namespace NetMeter.Core.Publishing;
 /// <summary>The flash logs as an outbox: which record goes next, and what its acknowledgement means.</summary>
 internal sealed class Outbox
 {
-    public const string StreamNames = "reads statements events";
     public const int Reads = 0;
     public const int Statements = 1;
     public const int Events = 2;

@@ -1,15 +1,18 @@
+using NetMeter.Core.Commands;
 using NetMeter.Core.Configuration;
+using NetMeter.Core.Health;
 using NetMeter.Core.Ports;
 using NetMeter.Core.Storage;
 using NetMeter.Core.Text;
 using NetMeter.Core.Time;
+using NetMeter.Core.Transitions;
 
 namespace NetMeter.Core.Publishing;
 
 /// <summary>
 /// Keeps the broker link up, and gives it one message at a time. A tick sends at most one, so backfill never delays metering.
 /// </summary>
-internal sealed class Publisher
+internal sealed class Publisher : IUplink
 {
     private const long FirstBackOffMs = 2000;
     private const long MaxBackOffMs = 5 * Calendar.MinuteMs;
@@ -26,7 +29,9 @@ internal sealed class Publisher
     /// <summary>The broker has acknowledged a message on this connection.</summary>
     public bool Online;
 
-    private readonly Device _device;
+    private readonly Metering _metering;
+    private readonly Vault _vault;
+    private readonly FaultWatch _faults;
     private readonly IBrokerLink? _link;
     private readonly ICrypto _crypto;
     private readonly Envelope _envelope;
@@ -44,15 +49,17 @@ internal sealed class Publisher
     private int _nextSensor;
     private long _announcedRevision;
 
-    public Publisher(Device device, DevicePorts ports)
+    public Publisher(Metering metering, CommandSet commands, FaultWatch faults, DevicePorts ports)
     {
-        _device = device;
+        _metering = metering;
+        _vault = metering.Vault;
+        _faults = faults;
         _link = ports.Broker;
         _crypto = ports.Crypto;
-        _envelope = new Envelope(device.Vault, ports.Crypto);
-        _commands = new RemoteCommands(device, _envelope);
-        Outbox = new Outbox(device.Vault, _envelope);
-        _settings = device.Settings;
+        _envelope = new Envelope(_vault, ports.Crypto);
+        _commands = new RemoteCommands(_vault, commands, _envelope);
+        Outbox = new Outbox(_vault, _envelope);
+        _settings = _vault.Config.Current.Settings;
         _enabled = _link != null && IsConfigured;
     }
 
@@ -86,6 +93,10 @@ internal sealed class Publisher
         bool hasNews = state == LinkState.Down || (state == LinkState.Ready && (_inFlight != Message.None || !Online));
         return hasNews ? nowMs : IsIdle(nowMs) ? Exact.Max(_stateDueMs, _deadlineMs) : _deadlineMs;
     }
+
+    public string Outage() => !IsDown ? string.Empty : Problem.Length > 0 ? Problem : "no network adapter";
+
+    public string Resend(int stream, long fromSeq, long toSeq) => Outbox.Resend(stream, fromSeq, toSeq);
 
     public void PublishStateSoon() => _stateDueMs = 0;
 
@@ -207,7 +218,7 @@ internal sealed class Publisher
 
     private void SendNext(long nowMs)
     {
-        bool ackWaits = _device.Vault.State.Events.NeedsCommit && _commands.AckNeedsCommit;
+        bool ackWaits = _vault.State.Events.NeedsCommit && _commands.AckNeedsCommit;
         bool hasBacklog = Outbox.HasBacklog();
         if (_commands.HasAck && !ackWaits)
         {
@@ -217,7 +228,7 @@ internal sealed class Publisher
         else if (nowMs >= _stateDueMs)
         {
             _stateDueMs = nowMs + Exact.Max(StateEveryMs, 4L * _settings.PaceMs);
-            LiveState.WriteMembers(_device, _envelope.Begin("state"), nowMs);
+            LiveState.WriteMembers(_metering, Outbox.Backlog(), _faults.Active(nowMs), _envelope.Begin("state"), nowMs);
             Send(Message.Other, true, nowMs);
         }
         else if (hasBacklog && Outbox.BeginNext())
@@ -235,18 +246,18 @@ internal sealed class Publisher
     }
 
     private bool SensorsDue() =>
-        _settings.HomeAssistant && (_nextSensor < HomeAssistant.SensorCount || _announcedRevision != _device.Vault.State.ConfigRevision)
-        && LiveState.HasTotals(_device);
+        _settings.HomeAssistant && (_nextSensor < HomeAssistant.SensorCount || _announcedRevision != _vault.State.ConfigRevision)
+        && LiveState.HasTotals(_metering);
 
     private void Announce(long nowMs)
     {
-        _nextSensor = _announcedRevision == _device.Vault.State.ConfigRevision ? _nextSensor : 0;
-        _announcedRevision = _device.Vault.State.ConfigRevision;
-        TextBuffer payload = _device.Vault.Flash.Work;
+        _nextSensor = _announcedRevision == _vault.State.ConfigRevision ? _nextSensor : 0;
+        _announcedRevision = _vault.State.ConfigRevision;
+        TextBuffer payload = _vault.Flash.Work;
         string? topic = null;
         while (topic == null && _nextSensor < HomeAssistant.SensorCount)
         {
-            topic = HomeAssistant.Write(_nextSensor++, _settings, _device.Vault.State.Ledger.Account, payload);
+            topic = HomeAssistant.Write(_nextSensor++, _settings, _vault.State.Ledger.Account, payload);
         }
 
         if (topic != null)
@@ -266,6 +277,6 @@ internal sealed class Publisher
     {
         _inFlight = message;
         _deadlineMs = nowMs + AckTimeoutMs;
-        _device.Vault.Flash.Work.Clear();
+        _vault.Flash.Work.Clear();
     }
 }

@@ -1,6 +1,7 @@
 using NetMeter.Core.Commands;
 using NetMeter.Core.Configuration;
 using NetMeter.Core.Events;
+using NetMeter.Core.Json;
 using NetMeter.Core.Ports;
 using NetMeter.Core.Storage;
 using NetMeter.Core.Text;
@@ -14,16 +15,18 @@ internal sealed class RemoteCommands
     /// <summary>Strangers get an answer at most this often, so that a flood cannot crowd out the reads.</summary>
     private const long StrangerAckMs = 250;
 
-    private readonly Device _device;
+    private readonly Vault _vault;
+    private readonly CommandSet _commands;
     private readonly Envelope _envelope;
     private CommandResult? _result;
     private long _id;
     private bool _duplicate;
     private long _nextStrangerAckMs;
 
-    public RemoteCommands(Device device, Envelope envelope)
+    public RemoteCommands(Vault vault, CommandSet commands, Envelope envelope)
     {
-        _device = device;
+        _vault = vault;
+        _commands = commands;
         _envelope = envelope;
     }
 
@@ -36,7 +39,7 @@ internal sealed class RemoteCommands
 
     public void Receive(byte[] payload, long nowMs)
     {
-        DeviceState state = _device.Vault.State;
+        DeviceState state = _vault.State;
         _id = 0;
         _duplicate = false;
         AckNeedsCommit = false;
@@ -73,7 +76,7 @@ internal sealed class RemoteCommands
 
     private CommandMessage Authenticate(byte[] payload)
     {
-        Settings settings = _device.Settings;
+        Settings settings = _vault.Config.Current.Settings;
         Refuse(payload.Length > BrokerOptions.MaxCommandBytes, "the message is longer than 3072 bytes");
         Refuse(settings.Key.Length == 0, "no key is set, so all commands are refused");
         Refuse(!_envelope.IsSigned(settings.Broker.CommandTopic, payload), "the signature is missing or wrong");
@@ -85,7 +88,7 @@ internal sealed class RemoteCommands
     private CommandResult Run(CommandMessage message, DeviceState state, long nowMs)
     {
         Refuse(message.Version != 1, "this firmware takes commands with v 1");
-        Refuse(message.Device != _device.Settings.Id, "the command is for another device");
+        Refuse(message.Device != _vault.Config.Current.Settings.Id, "the command is for another device");
         Refuse(message.Epoch != state.Epoch, "the command is for another epoch");
         long[] ids = state.CommandIds;
         int oldest = 0;
@@ -101,14 +104,14 @@ internal sealed class RemoteCommands
         }
 
         Refuse(message.Id < Exact.Abs(ids[oldest]), "replayed: the id must be above " + Numbers.Whole(Exact.Abs(ids[oldest])));
-        Refuse(_device.Vault.Failing || _device.Vault.Flash.Lock != FlashLock.None, "the flash cannot be written");
+        Refuse(_vault.Failing || _vault.Flash.Lock != FlashLock.None, "the flash cannot be written");
 
         // The id is stored in the same commit as the command's effect.
-        CommandResult result = _device.Commands.Execute(message.Command, true, nowMs);
+        CommandResult result = _commands.Execute(message.Command, true, nowMs);
         ids[oldest] = result.Ok ? message.Id : -message.Id;
         string detail = result.Ok ? CommandSet.FirstLine(Words.Trim(message.Command)) : result.Message;
         state.Events.Raise(result.Ok ? EventCode.Command : EventCode.CommandRefused, detail, 0, message.Id);
-        _device.Vault.Save(nowMs);
+        _vault.Save(nowMs);
         return result;
     }
 }

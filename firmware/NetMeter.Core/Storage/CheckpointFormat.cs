@@ -1,8 +1,7 @@
+using NetMeter.Core.Accounting;
 using NetMeter.Core.Billing;
+using NetMeter.Core.Clock;
 using NetMeter.Core.Events;
-using NetMeter.Core.Meters;
-using NetMeter.Core.Registers;
-using NetMeter.Core.Time;
 
 namespace NetMeter.Core.Storage;
 

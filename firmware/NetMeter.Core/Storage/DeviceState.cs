@@ -1,6 +1,6 @@
+using NetMeter.Core.Accounting;
 using NetMeter.Core.Billing;
 using NetMeter.Core.Events;
-using NetMeter.Core.Registers;
 using NetMeter.Core.Tariffs;
 
 namespace NetMeter.Core.Storage;

@@ -1,5 +1,5 @@
+using NetMeter.Core.Accounting;
 using NetMeter.Core.Billing;
-using NetMeter.Core.Registers;
 
 namespace NetMeter.Core.Storage;
 

@@ -1,4 +1,6 @@
+using NetMeter.Core.Accounting;
 using NetMeter.Core.Billing;
+using NetMeter.Core.Clock;
 using NetMeter.Core.Events;
 using NetMeter.Core.Ports;
 using NetMeter.Core.Registers;

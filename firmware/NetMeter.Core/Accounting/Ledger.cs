@@ -1,0 +1,187 @@
+using NetMeter.Core.Billing;
+using NetMeter.Core.Events;
+using NetMeter.Core.Registers;
+using NetMeter.Core.Tariffs;
+using NetMeter.Core.Time;
+
+namespace NetMeter.Core.Accounting;
+
+/// <summary>
+/// The registers, for life and for the cycle, and the booking of each span of energy to the periods and cycles it fell in.
+/// </summary>
+internal sealed class Ledger
+{
+    public readonly Channel[] Channels = { new(), new(), new() };
+
+    /// <summary>Indexed by slot × 3 + flow. Totals are sums of these, so periods and totals cannot disagree.</summary>
+    public readonly long[] LifetimeWh = new long[PeriodSlots.Registers];
+
+    /// <summary>What the open interval has gained in its own time, by flow: the base of demand.</summary>
+    public readonly long[] IntervalWh = new long[Flow.Count];
+
+    public Account Account = new(new PeriodSlots());
+    public Cycle Open = new(0, 0);
+
+    /// <summary>A cycle that has ended, and waits for the meters to be read past its end.</summary>
+    public Cycle? Closing;
+
+    /// <summary>The end of the last closed interval; it never moves back. 0 until a meter has been read at a known time.</summary>
+    public long IntervalStartUtcMs;
+
+    /// <summary>The <see cref="ReadFlags"/> gathered for the next read.</summary>
+    public int Flags;
+
+    /// <summary>Energy from before this time fell under a tariff that is gone, so its period is unknown.</summary>
+    public long TariffSinceUtcMs;
+
+    /// <summary>There is energy or a reading that no checkpoint holds.</summary>
+    public bool Changed;
+
+    public Tariff Tariff;
+    private readonly EventQueue _events;
+    private readonly int[] _slotOfPeriod = new int[Tariff.MaxPeriods];
+
+    public Ledger(Tariff tariff, EventQueue events)
+    {
+        Tariff = tariff;
+        _events = events;
+    }
+
+    /// <summary>Call when <see cref="Tariff"/> or the slots have changed.</summary>
+    public void MapPeriods()
+    {
+        for (int period = 0; period < Tariff.Periods.Length; period++)
+        {
+            _slotOfPeriod[period] = Account.Slots.Find(Tariff.Periods[period]);
+        }
+    }
+
+    /// <summary>Books the waiting energy up to a time, a quarter-hour's piece at a time. False if there were more than the limit.</summary>
+    public bool BookUntil(long untilUtcMs, int maxPieces)
+    {
+        BookUndated();
+        for (int flow = 0; flow < Flow.Count; flow++)
+        {
+            Channel channel = Channels[flow];
+            while (channel.Queue.Count > 0 && channel.Queue.Spans[SpanQueue.At] < untilUtcMs)
+            {
+                if (maxPieces-- == 0)
+                {
+                    return false;
+                }
+
+                BookPiece(channel.Queue, flow, untilUtcMs);
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>Books the energy whose time will never be known to the open cycle.</summary>
+    public void BookUndated()
+    {
+        for (int flow = 0; flow < Flow.Count; flow++)
+        {
+            Channel channel = Channels[flow];
+            if (channel.UndatedWh != 0)
+            {
+                Book(Open, (PeriodSlots.Unclassified * Flow.Count) + flow, channel.UndatedWh, true);
+                channel.UndatedWh = 0;
+                Flags |= ReadFlags.Unclassified;
+                _events.NeedsCommit = true;
+            }
+        }
+    }
+
+    /// <summary>Ends the open interval, and returns its read's flags.</summary>
+    public int CloseInterval()
+    {
+        IntervalStartUtcMs += Calendar.IntervalMs;
+        long[] demand = (Closing != null && IntervalStartUtcMs <= Closing.ToUtcMs ? Closing : Open).Demand;
+        for (int flow = 0; flow < Flow.Count; flow++)
+        {
+            long demandW = IntervalWh[flow] * (Calendar.HourMs / Calendar.IntervalMs);
+            if (flow != Flow.Production && demandW > demand[2 * flow])
+            {
+                demand[2 * flow] = demandW;
+                demand[(2 * flow) + 1] = IntervalStartUtcMs;
+                Changed = true;
+            }
+
+            IntervalWh[flow] = 0;
+        }
+
+        int flags = Flags;
+        Flags = 0;
+        return flags;
+    }
+
+    /// <summary>
+    /// At start-up, takes in a read that was logged after the checkpoint. Its energy is already counted and perhaps published, so it
+    /// is taken out of the waiting spans, and then the baseline moves past the rest.
+    /// </summary>
+    public void RollForward(IntervalRead read)
+    {
+        bool follows = read.EndUtcMs == IntervalStartUtcMs + Calendar.IntervalMs;
+        for (int flow = 0; flow < Flow.Count; flow++)
+        {
+            long gainedWh = read.TotalWh(flow) - IntervalRead.Total(LifetimeWh, flow);
+            IntervalWh[flow] = follows ? IntervalWh[flow] + gainedWh : 0;
+            long unknownWh = Channels[flow].Queue.Discard(gainedWh, read.EndUtcMs);
+            bool backwards = flow == Flow.Received && Channels[Flow.Delivered].Guard.Signed;
+            Channel source = Channels[backwards ? Flow.Delivered : flow];
+            source.Guard.BaselineWh += backwards ? -unknownWh : unknownWh;
+            source.Guard.RunLength = unknownWh == 0 ? source.Guard.RunLength : 0;
+            bool silent = (read.Flags & (flow == Flow.Production ? ReadFlags.ProductionSilent : ReadFlags.NetSilent)) != 0;
+            if (!silent || unknownWh != 0)
+            {
+                source.BaselineUtcMs = Exact.Max(source.BaselineUtcMs, read.EndUtcMs - (silent ? Calendar.IntervalMs : 0));
+            }
+        }
+
+        for (int at = 0; at < PeriodSlots.Registers; at++)
+        {
+            Book(Open, at, read.Wh[at] - LifetimeWh[at], (read.Flags & ReadFlags.Estimated) != 0);
+        }
+
+        IntervalStartUtcMs = read.EndUtcMs - Calendar.IntervalMs;
+        CloseInterval();
+    }
+
+    private void BookPiece(SpanQueue queue, int flow, long untilUtcMs)
+    {
+        long atMs = queue.Spans[SpanQueue.At];
+        long endMs = Exact.Min(untilUtcMs, Calendar.IntervalStart(atMs) + Calendar.IntervalMs);
+        Cycle cycle = Open;
+        if (Closing != null && atMs < Closing.ToUtcMs)
+        {
+            cycle = Closing;
+            endMs = Exact.Min(endMs, Closing.ToUtcMs);
+        }
+
+        bool estimated = queue.FirstIsEstimate();
+        Flags |= (estimated ? ReadFlags.Estimated : 0) | (queue.Spans[SpanQueue.Kind] == 0 ? 0 : ReadFlags.ClockUnset);
+        long wh = queue.TakeUntil(endMs);
+        if (wh == 0)
+        {
+            return;
+        }
+
+        int slot = atMs < TariffSinceUtcMs ? PeriodSlots.Unclassified : _slotOfPeriod[Tariff.PeriodAt(atMs)];
+        Book(cycle, (slot * Flow.Count) + flow, wh, estimated || atMs < cycle.FromUtcMs);
+        bool late = atMs < IntervalStartUtcMs;
+        IntervalWh[flow] += late ? 0 : wh;
+        Flags |= (late ? ReadFlags.Late : 0) | (slot == PeriodSlots.Unclassified ? ReadFlags.Unclassified : 0);
+
+        // A logged read does not say which cycle or interval such energy belongs to, so a checkpoint must come first.
+        _events.NeedsCommit |= late || cycle != Open;
+    }
+
+    private void Book(Cycle cycle, int register, long wh, bool estimated)
+    {
+        LifetimeWh[register] += wh;
+        cycle.Wh[register] += wh;
+        cycle.EstimatedWh += estimated ? wh : 0;
+        Changed = true;
+    }
+}

@@ -1,0 +1,6 @@
+namespace NetMeter.Core;
+
+internal static class Release
+{
+    public const string Version = "1.0.0";
+}

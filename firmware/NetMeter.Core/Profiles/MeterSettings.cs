@@ -1,0 +1,34 @@
+using NetMeter.Core.Text;
+
+namespace NetMeter.Core.Profiles;
+
+/// <summary>How the net meter or the production meter is read.</summary>
+internal sealed class MeterSettings
+{
+    public const string Choices = MeterProfiles.Names + " custom s0 kyz none";
+
+    public string Profile = "none";
+    public int Unit;
+    public string CustomMap = "";
+    public bool Reversed;
+    public long MultiplierMilli = 1000;
+    public long PulsesPerMwh = 1_000_000;
+
+    public bool IsPresent() => Profile != "none";
+
+    public bool IsPulse() => Profile == "s0" || Profile == "kyz";
+
+    public bool IsModbus() => IsPresent() && !IsPulse();
+
+    /// <summary>Null for SunSpec and for what is not Modbus.</summary>
+    public RegisterMap? Map()
+    {
+        string? text = Profile == "custom" ? CustomMap : MeterProfiles.MapOf(Profile);
+        return text == null ? null : RegisterMap.Parse(text);
+    }
+
+    /// <summary>All that decides what a reading means. When it changes, the old baseline no longer applies.</summary>
+    public string Signature() =>
+        Profile + " " + (IsPulse() ? Numbers.Whole(PulsesPerMwh) : Profile == "custom" ? CustomMap : "")
+        + " " + Numbers.Whole(MultiplierMilli) + (Reversed ? " reversed" : "");
+}

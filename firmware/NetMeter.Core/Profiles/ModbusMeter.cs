@@ -1,0 +1,159 @@
+using NetMeter.Core.Modbus;
+using NetMeter.Core.Ports;
+using NetMeter.Core.Text;
+
+namespace NetMeter.Core.Profiles;
+
+/// <summary>Reads one Modbus meter's values and serial number. An ordinary poll allocates nothing.</summary>
+internal sealed class ModbusMeter
+{
+    private const int MaxDiscoverySteps = 70;
+
+    /// <summary>By <see cref="RegisterMap"/>'s points, from the last poll: Wh or W, or <see cref="RegisterPoint.Invalid"/>.</summary>
+    public readonly long[] Values = { RegisterPoint.Invalid, RegisterPoint.Invalid, RegisterPoint.Invalid };
+
+    /// <summary>Requests since start-up, by <see cref="BusResult"/>.</summary>
+    public readonly long[] Counts = new long[5];
+
+    /// <summary>Null until a SunSpec meter has been found.</summary>
+    public RegisterMap? Map;
+
+    public BusResult LastResult;
+    private readonly BusLine _line;
+    private readonly int _unit;
+    private readonly long _multiplierMilli;
+    private readonly bool _isSunSpec;
+    private readonly bool _forProduction;
+    private readonly bool _skipsExport;
+    private SunSpec? _search;
+
+    public ModbusMeter(BusLine line, MeterSettings settings, bool forProduction)
+    {
+        _line = line;
+        _unit = settings.Unit;
+        _multiplierMilli = settings.MultiplierMilli;
+        _forProduction = forProduction;
+        _skipsExport = forProduction && !settings.Reversed;
+        _isSunSpec = settings.Profile == MeterProfiles.SunSpec;
+        Use(settings.Map());
+    }
+
+    /// <summary>False if the meter did not answer for its energy. A poll that fails half-way yields nothing.</summary>
+    public bool Poll()
+    {
+        RegisterMap? map = Map ?? Discover();
+        if (map == null)
+        {
+            return false;
+        }
+
+        int[] requests = map.Requests;
+        long[] values = Values;
+        int heldAddress = -1;
+        BusResult result = BusResult.Ok;
+        bool answered = false;
+        for (int i = 0; i < RegisterMap.PointCount; i++)
+        {
+            RegisterPoint? point = map.Points[i];
+            if (point == null || (!answered && i == RegisterMap.Power))
+            {
+                values[i] = RegisterPoint.Invalid;
+                continue;
+            }
+
+            if (requests[2 * i] != heldAddress)
+            {
+                heldAddress = requests[2 * i];
+                result = Read(map.Function, heldAddress, requests[(2 * i) + 1]);
+            }
+
+            if (result == BusResult.Ok)
+            {
+                values[i] = point.Decode(_line.Registers, heldAddress, map.LowWordFirst, i == RegisterMap.Power ? 0 : map.WrapCounts);
+                answered = true;
+                continue;
+            }
+
+            values[i] = RegisterPoint.Invalid;
+            if (result != BusResult.Refused && i != RegisterMap.Power)
+            {
+                return false;
+            }
+        }
+
+        return answered;
+    }
+
+    /// <summary>A SunSpec device may come back from a silence as another device, with its models elsewhere.</summary>
+    public void ForgetLayout() => Map = _isSunSpec ? null : Map;
+
+    /// <summary>The serial number; empty if the meter has none; null if it could not be read.</summary>
+    public string? ReadSerial()
+    {
+        RegisterMap? map = Map;
+        if (map == null || map.SerialLength == 0 || Read(3, map.SerialAddress, map.SerialLength) == BusResult.Refused)
+        {
+            return string.Empty;
+        }
+
+        if (LastResult != BusResult.Ok)
+        {
+            return null;
+        }
+
+        ushort[] registers = _line.Registers;
+        if (map.SerialLength == 2)
+        {
+            long number = (65_536L * registers[map.LowWordFirst ? 1 : 0]) + registers[map.LowWordFirst ? 0 : 1];
+            return number == 0 || number == 0xFFFF_FFFFL ? string.Empty : Numbers.Whole(number);
+        }
+
+        var text = new TextBuffer(2 * map.SerialLength);
+        for (int i = 0; i < 2 * map.SerialLength; i++)
+        {
+            int c = (registers[i / 2] >> (i % 2 == 0 ? 8 : 0)) & 0xFF;
+            if (c > ' ' && c <= '~')
+            {
+                text.AddByte(c);
+            }
+        }
+
+        return text.ToString();
+    }
+
+    private BusResult Read(int functionCode, int address, int count)
+    {
+        BusResult result = LastResult = _line.Read(_unit, functionCode, address, count);
+        Counts[(int)result]++;
+        return result;
+    }
+
+    private RegisterMap? Discover()
+    {
+        _search ??= new SunSpec(_forProduction);
+        LastResult = BusResult.Ok;
+        for (int step = 0; step < MaxDiscoverySteps && _search.Map == null && LastResult == BusResult.Ok; step++)
+        {
+            LastResult = _search.Step(_line, _unit);
+            Counts[(int)LastResult]++;
+        }
+
+        Use(_search.Map);
+        _search = Map == null ? _search : null;
+        return Map;
+    }
+
+    private void Use(RegisterMap? map)
+    {
+        Map = map;
+        if (map != null && _skipsExport)
+        {
+            map.Points[RegisterMap.Export] = null;
+        }
+
+        for (int i = 0; map != null && i < RegisterMap.PointCount; i++)
+        {
+            map.Points[i]?.MultiplyBy(_multiplierMilli, 1000);
+        }
+    }
+}
