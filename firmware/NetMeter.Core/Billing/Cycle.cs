@@ -16,9 +16,13 @@ public sealed class Cycle
     public long EstimatedWh;
 
     /// <summary>
-    /// A meter had not answered when the cycle closed, so some of its energy may fall in the next; or a recording has a gap.
+    /// Energy may be missing: a meter was silent or its counter stuck at the close, a meter was lost after a silence, or a recording
+    /// has a gap.
     /// </summary>
     public bool Incomplete;
+
+    /// <summary>By <see cref="Flow"/>: jumps of a meter that nobody has yet accepted or discarded. They are not billed.</summary>
+    internal readonly long[] HeldWh = new long[Flow.Count];
 
     /// <summary>For delivered and then received: the highest 15-minute demand in W, and the end of its interval.</summary>
     internal readonly long[] Demand = new long[4];

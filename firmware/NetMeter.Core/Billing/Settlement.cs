@@ -110,6 +110,7 @@ public sealed class Settlement
         for (int flow = 0; flow < Flow.Count; flow++)
         {
             statement.UnclassifiedWh[flow] = cycle.Wh[(PeriodSlots.Unclassified * Flow.Count) + flow];
+            statement.HeldWh[flow] = cycle.HeldWh[flow];
             statement.PreviousReadingWh[flow] = terms.FirstReadingWh[flow] + Account.SettledWh[flow];
         }
 

@@ -45,6 +45,9 @@ public sealed class Statement
     public long EstimatedWh;
     public bool Incomplete;
 
+    /// <summary>By <see cref="Flow"/>: jumps of a meter that nobody had accepted or discarded at the close. They are not billed.</summary>
+    public readonly long[] HeldWh = new long[Flow.Count];
+
     public long EnergyChargeCents;
     public FeeLine[] Fees = new FeeLine[0];
     public long AmountDueCents;

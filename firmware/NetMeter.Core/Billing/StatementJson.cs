@@ -29,6 +29,11 @@ public static class StatementJson
         WriteFlows(json.Close().Open("unclassified"), s.UnclassifiedWh, 0).Close();
         WriteFlows(json, new[] { s.TotalWh(Flow.Delivered), s.TotalWh(Flow.Received), s.TotalWh(Flow.Production) }, 0);
         json.Bool("estimated", s.EstimatedWh != 0 || s.Incomplete).Number("estimatedWh", s.EstimatedWh).Bool("incomplete", s.Incomplete);
+        if ((s.HeldWh[Flow.Delivered] | s.HeldWh[Flow.Received] | s.HeldWh[Flow.Production]) != 0)
+        {
+            WriteFlows(json.Open("held"), s.HeldWh, 0).Close();
+        }
+
         json.Open("demand");
         for (int flow = Flow.Delivered; flow <= Flow.Received; flow++)
         {

@@ -90,6 +90,10 @@ public sealed class StatementLines
         }
 
         EnergyIfAny("Estimated, of the energy above", _statement.EstimatedWh);
+        for (int flow = 0; flow < Flow.Count; flow++)
+        {
+            EnergyIfAny("Held and not billed, " + Flow.Name(flow), _statement.HeldWh[flow]);
+        }
     }
 
     private void AddFlow(string name, int flow)

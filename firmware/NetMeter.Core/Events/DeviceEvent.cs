@@ -15,7 +15,7 @@ public sealed class DeviceEvent
         + "rtc-fault baseline-set baseline-moved meter-swapped meter-silent meter-back invalid-read cycle-closed close-requested "
         + "tariff-loaded tariff-cancelled tariff-activated settings-changed password-changed login login-failed command "
         + "command-refused election-changed ahic-entered garden-entered service-ended new-occupant log-overrun rewound "
-        + "import-refused host-error";
+        + "import-refused host-error energy-held held-accepted held-discarded baseline-returned";
 
     public long Seq;
 
@@ -58,6 +58,10 @@ public sealed class DeviceEvent
             EventCode.RtcFault => "the RTC " + Detail,
             EventCode.BaselineSet => Detail + " starts at " + Numbers.Kwh(After) + " kWh",
             EventCode.BaselineMoved => Detail + " jumped from " + readings + "; the jump is not counted",
+            EventCode.BaselineReturned => Detail + " came back from " + readings + "; only what is new counts",
+            EventCode.EnergyHeld => Detail + " jumped from " + readings + "; the jump is held until it is accepted or discarded",
+            EventCode.HeldAccepted => "counted " + Numbers.Kwh(After) + " kWh of held energy: " + Detail,
+            EventCode.HeldDiscarded => "discarded " + Numbers.Kwh(After) + " kWh of held energy: " + Detail,
             EventCode.MeterSwapped => "meter swapped: " + Detail + ", " + readings,
             EventCode.MeterSilent => "meter is silent: " + Detail,
             EventCode.MeterBack => "the " + Detail + " meter answers again",

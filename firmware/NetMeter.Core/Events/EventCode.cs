@@ -40,4 +40,8 @@ public enum EventCode
     Rewound,
     ImportRefused,
     HostError,
+    EnergyHeld,
+    HeldAccepted,
+    HeldDiscarded,
+    BaselineReturned,
 }

@@ -17,6 +17,11 @@ internal static class AccountFormat
         a.Longs(cycle.Wh);
         a.Longs(cycle.Demand);
         a.Longs(cycle.PriceSums);
+        if (a.Version >= 2)
+        {
+            cycle.Incomplete = a.Bool(cycle.Incomplete);
+        }
+
         return cycle;
     }
 

@@ -16,6 +16,9 @@ internal sealed class Archive
     public readonly bool Reading;
     public bool Failed;
 
+    /// <summary>The record's format. A field that came later is transferred only from its version on.</summary>
+    public int Version = Flash.Version;
+
     /// <summary>While reading: the next byte.</summary>
     public int At;
 

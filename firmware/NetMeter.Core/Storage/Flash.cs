@@ -19,8 +19,8 @@ internal sealed class Flash
 {
     public const int BlockBytes = 4096;
 
-    /// <summary>The version of every stored format. docs/storage.md gives the bytes.</summary>
-    public const int Version = 1;
+    /// <summary>The version in which every record is written. All earlier ones are read. docs/storage.md gives the bytes.</summary>
+    public const int Version = 2;
 
     private const int ReadAttempts = 3;
 

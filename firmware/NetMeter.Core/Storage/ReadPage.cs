@@ -41,7 +41,7 @@ internal sealed class ReadPage
 
         var record = new Archive(Bytes, Length + 1, Length + length);
         bool first = Length == 0;
-        if (first && record.Long(0) != Flash.Version)
+        if (first && record.Long(0) > Flash.Version)
         {
             return false;
         }

@@ -51,8 +51,8 @@ internal sealed class RecordLog
         byte[] slot = new byte[_slotBytes];
         int available = seq < 1 ? 0 : _flash.Read(FileName(seq), Offset(seq), slot, slot.Length);
         int length = (int)Archive.GetFixed(slot, 1, 2);
-        bool valid = slot[0] == Flash.Version && length >= HeaderBytes && Archive.IsSealed(slot, 0, length, available, _epoch + seq);
-        return valid ? new Archive(slot, HeaderBytes, length) : null;
+        bool valid = slot[0] <= Flash.Version && length >= HeaderBytes && Archive.IsSealed(slot, 0, length, available, _epoch + seq);
+        return valid ? new Archive(slot, HeaderBytes, length) { Version = slot[0] } : null;
     }
 
     private int PerFile() => Flash.BlockBytes / _slotBytes;

@@ -45,7 +45,7 @@ internal sealed class SlotPair
         for (int tries = 0; tries < 2 && Obstacle == FlashLock.None; tries++, slot = 1 - slot)
         {
             byte[]? record = records[slot];
-            if (record != null && reader(new Archive(record, HeaderBytes, record.Length - 4)))
+            if (record != null && reader(new Archive(record, HeaderBytes, record.Length - 4) { Version = record[3] }))
             {
                 _next = 1 - slot;
                 return true;

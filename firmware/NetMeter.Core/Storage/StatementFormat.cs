@@ -32,6 +32,11 @@ internal static class StatementFormat
         TransferLines(a, s);
         TransferMoney(a, s);
         s.Rec = a.Bool(s.Rec != null) ? Transfer(a, s.Rec ?? new RecStatement()) : null;
+        if (a.Version >= 2)
+        {
+            a.Longs(s.HeldWh);
+        }
+
         return s;
     }
 
