@@ -66,7 +66,7 @@ internal sealed class ScanReport : Report
         else if (_poller.IsBusFree(nowMs))
         {
             BusLine line = _poller.Line;
-            line.Configure(Baud, (BusParity)(_line % 2), 1, WaitMs());
+            line.Configure(Baud, (BusParity)(_line % 2), 1, WaitMs(), _device.Settings.BusPauseMs);
             bool hasPort = Probe(line, page);
             line.QuietUntilMs = Exact.Min(line.QuietUntilMs, nowMs + line.TimeoutMs + QuietMs);
             _poller.RestoreLine();

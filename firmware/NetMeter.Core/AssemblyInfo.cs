@@ -6,5 +6,6 @@ using System.Runtime.CompilerServices;
 [assembly: InternalsVisibleTo("NetMeter.Core")]
 [assembly: InternalsVisibleTo("NetMeter.Core.Console")]
 [assembly: InternalsVisibleTo("NetMeter.Core.Tests")]
+[assembly: InternalsVisibleTo("NetMeter.Desktop")]
 [assembly: InternalsVisibleTo("NetMeter.Rules.Tests")]
 [assembly: InternalsVisibleTo("NFUnitTest")]

@@ -21,7 +21,8 @@ public class DocsTests
         Assert.AreEqual("", string.Join(' ', names.Split(' ').Where(name => !Page(page).Contains($"`{name}", StringComparison.Ordinal))));
 
     [TestMethod]
-    public void Every_setting_is_documented() => A_page_names_each_of_its_things("settings.md", string.Join(' ', Settings.Keys()));
+    public void Every_setting_is_documented() => A_page_names_each_of_its_things(
+        "settings.md", System.Text.RegularExpressions.Regex.Replace(string.Join(' ', Settings.Keys()), @"(production\d\.)\S+", "$1*"));
 
     [TestMethod]
     public void The_examples_parse()

@@ -11,18 +11,17 @@ public sealed class Settings
     /// <summary>What is shown in place of a secret.</summary>
     public const string Hidden = "(hidden)";
 
-    /// <summary>Each key with its default.</summary>
-    private const string Defaults = "id=netmeter key= read-day=1 election=cash-out max-power-kw=48 poll-seconds=10 "
-        + "net.meter=sdm630 net.unit=1 net.map= net.reversed=no net.multiplier=1 net.pulses-per-kwh=1000 "
-        + "production.meter=none production.unit=2 production.map= production.reversed=no production.multiplier=1 "
-        + "production.pulses-per-kwh=1000 pulse.debounce-ms=20 pulse.max-loss-wh=100 "
-        + "bus.baud=9600 bus.parity=none bus.stop-bits=1 bus.timeout-ms=600 console.baud=9600 wifi.ssid= wifi.password= "
+    /// <summary>Each key with its default: those before the meters' keys, and those after.</summary>
+    private const string FirstDefaults = "id=netmeter key= read-day=1 election=cash-out max-power-kw=48 poll-seconds=10 ";
+    private const string Defaults = "pulse.debounce-ms=20 pulse.max-loss-wh=100 "
+        + "bus.baud=9600 bus.parity=none bus.stop-bits=1 bus.timeout-ms=600 bus.pause-ms=100 console.baud=9600 wifi.ssid= wifi.password= "
         + "mqtt.url= mqtt.user= mqtt.password= mqtt.ca-file= mqtt.pace-ms=100 homeassistant=on "
         + "reading.delivered-kwh=0 reading.received-kwh=0 reading.production-kwh=0 "
         + "pv.kw-dc=0 rec.payment=none rec.price=0 rec.estimate-kwh= garden.share-percent=0 garden.rate=0";
 
-    internal readonly MeterSettings Net = new();
-    internal readonly MeterSettings Production = new();
+    /// <summary>The net meter, then four production sources. The last three are null unless they are in use.</summary>
+    internal readonly MeterSettings?[] Meters = { new(), new(), new(), new(), new() };
+
     internal readonly BrokerOptions Broker = new();
     internal byte[] Key = new byte[0];
     internal long MaxPowerW;
@@ -33,6 +32,7 @@ public sealed class Settings
     internal BusParity BusParity;
     internal int BusStopBits;
     internal int BusTimeoutMs;
+    internal int BusPauseMs;
     internal int ConsoleBaud;
     internal int PaceMs;
     internal bool HomeAssistant;
@@ -52,6 +52,10 @@ public sealed class Settings
     public Election Election { get; internal set; }
 
     public Terms Terms { get; } = new();
+
+    internal MeterSettings Net => Meters[0]!;
+
+    internal MeterSettings Production => Meters[1]!;
 
     /// <summary>Every key, in the order of the documentation.</summary>
     public static string[] Keys() => Column(0);
@@ -120,7 +124,7 @@ public sealed class Settings
 
     private static string[] Column(int column)
     {
-        string[] entries = Defaults.Split(' ');
+        string[] entries = (FirstDefaults + MeterKeys.Defaults() + Defaults).Split(' ');
         for (int i = 0; i < entries.Length; i++)
         {
             int equals = entries[i].IndexOf('=');

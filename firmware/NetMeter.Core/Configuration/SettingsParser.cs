@@ -1,6 +1,5 @@
 using NetMeter.Core.Billing;
 using NetMeter.Core.Ports;
-using NetMeter.Core.Profiles;
 using NetMeter.Core.Text;
 using static NetMeter.Core.InputChecks;
 
@@ -15,14 +14,15 @@ internal static class SettingsParser
     {
         int dot = key.IndexOf('.');
         string name = Words.From(key, dot + 1);
-        switch (dot < 0 ? "" : key.Substring(0, dot))
+        string group = dot < 0 ? "" : key.Substring(0, dot);
+        if (group == "net" || Words.Starts(group, "production"))
         {
-            case "net":
-                SetMeter(settings.Net, name, value);
-                break;
-            case "production":
-                SetMeter(settings.Production, name, value);
-                break;
+            MeterKeys.Set(settings.Meters[Words.Choose(group, MeterKeys.Names)]!, name, value);
+            return;
+        }
+
+        switch (group)
+        {
             case "wifi":
             case "mqtt":
                 SetNetwork(settings, key, value);
@@ -44,16 +44,9 @@ internal static class SettingsParser
     public static void Finish(Settings settings)
     {
         Terms terms = settings.Terms;
-        CheckMap(settings.Net, "net");
-        CheckMap(settings.Production, "production");
+        MeterKeys.Finish(settings.Meters);
         terms.NetRegister = settings.Net.Profile == "custom" && settings.Net.Map()!.Net;
         terms.HasProductionMeter = settings.Production.IsPresent();
-        bool bothOnBus = settings.Net.IsModbus() && settings.Production.IsModbus();
-        bool oneSunSpecDevice = settings.Net.Profile == MeterProfiles.SunSpec && settings.Production.Profile == MeterProfiles.SunSpec;
-        bool anyCustom = settings.Net.Profile == "custom" || settings.Production.Profile == "custom";
-        Refuse(
-            bothOnBus && settings.Net.Unit == settings.Production.Unit && !oneSunSpecDevice && !anyCustom,
-            "net.unit and production.unit are the same: give each meter its own address");
         Refuse(
             settings.SystemW > MeteredAboveW && !terms.HasProductionMeter,
             "a system above 10 kW DC must have a production meter: set production.meter");
@@ -67,16 +60,7 @@ internal static class SettingsParser
         settings.Broker.CommandTopic = "netmeter/" + settings.Id + "/commands";
     }
 
-    private static void CheckMap(MeterSettings meter, string name)
-    {
-        Refuse(meter.Profile == "custom" && meter.CustomMap.Length == 0, name + ".meter = custom needs " + name + ".map");
-        RegisterMap? map = meter.Profile == "custom" ? meter.Map() : null;
-        Refuse(
-            map != null && meter.Reversed && map.Points[RegisterMap.Export] == null && !(map.Net && name == "net"),
-            name + ".reversed needs a map with an export register");
-    }
-
-    private static bool ParseSwitch(string value) => Words.Choose(value, "no yes off on false true") % 2 == 1;
+    public static bool ParseSwitch(string value) => Words.Choose(value, "no yes off on false true") % 2 == 1;
 
     private static int ParseBaud(string value)
     {
@@ -84,7 +68,7 @@ internal static class SettingsParser
         return Numbers.ParseInt(value, 300, 115_200);
     }
 
-    private static long ParsePositiveMilli(string value, long max)
+    public static long ParsePositiveMilli(string value, long max)
     {
         long milli = Numbers.Parse(value, 3, 0, max);
         Refuse(milli == 0, "it must be above zero");
@@ -134,6 +118,9 @@ internal static class SettingsParser
             case "bus.timeout-ms":
                 settings.BusTimeoutMs = Numbers.ParseInt(value, 50, 5000);
                 break;
+            case "bus.pause-ms":
+                settings.BusPauseMs = Numbers.ParseInt(value, 0, 2000);
+                break;
             case "console.baud":
                 settings.ConsoleBaud = ParseBaud(value);
                 break;
@@ -142,35 +129,6 @@ internal static class SettingsParser
                 break;
             default:
                 settings.SystemW = Numbers.Parse(value, 3, 0, 10_000);
-                break;
-        }
-    }
-
-    private static void SetMeter(MeterSettings meter, string name, string value)
-    {
-        switch (name)
-        {
-            case "meter":
-                Words.Choose(value, MeterSettings.Choices);
-                meter.Profile = Words.Lower(value);
-                break;
-            case "unit":
-                meter.Unit = Numbers.ParseInt(value, 1, 247);
-                break;
-            case "map":
-                meter.CustomMap = Words.Lower(value);
-                Refuse(value.Length > 0 && meter.Profile != "custom",
-                    "a map is used only by the meter 'custom': choose that, or empty the map");
-                _ = value.Length > 0 ? meter.Map() : null;
-                break;
-            case "reversed":
-                meter.Reversed = ParseSwitch(value);
-                break;
-            case "multiplier":
-                meter.MultiplierMilli = ParsePositiveMilli(value, 1000);
-                break;
-            default:
-                meter.PulsesPerMwh = ParsePositiveMilli(value, 100_000);
                 break;
         }
     }

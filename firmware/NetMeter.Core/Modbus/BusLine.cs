@@ -2,53 +2,57 @@ using NetMeter.Core.Ports;
 
 namespace NetMeter.Core.Modbus;
 
-/// <summary>
-/// The RS-485 line. A late reply has a valid CRC, so every request starts with a drain, and every failure with a quiet time.
-/// </summary>
-internal sealed class BusLine
+/// <summary>A way to Modbus devices that takes one request at a time: the RS-485 line, or the connection to one host.</summary>
+internal abstract class BusLine
 {
-    public const int MaxRegisters = 40;
-    private const int MinQuietMs = 1000;
+    /// <summary>The request is not finished. Repeat the same call on a later tick. It is no member of the enum, as no host sees it.</summary>
+    public const BusResult Pending = (BusResult)5;
 
+    public const int MaxRegisters = 125;
+
+    protected const int MinQuietMs = 1000;
+
+    /// <summary>What the last request read.</summary>
     public readonly ushort[] Registers = new ushort[MaxRegisters];
 
-    /// <summary>No request may be made before this time.</summary>
+    /// <summary>After a failure, no request starts before this time, so that what is left of its reply can pass.</summary>
     public long QuietUntilMs;
+
+    /// <summary>When the last request was sent.</summary>
+    public long AskedAtMs;
+
+    /// <summary>While a request is pending: when to repeat the call, at the latest.</summary>
+    public long DueMs;
 
     public int TimeoutMs;
 
-    private readonly IRegisterBus? _bus;
-    private readonly IMonotonicClock _monotonic;
-
-    public BusLine(DevicePorts ports)
-    {
-        _bus = ports.Bus;
-        _monotonic = ports.Monotonic;
-    }
+    /// <summary>The RS-485 line of a host, through whichever port it supplies.</summary>
+    public static BusLine Serial(DevicePorts ports) =>
+        ports.SerialBus == null ? new RegisterBusLine(ports.Bus, ports.Monotonic) : new SerialBusLine(ports.SerialBus, ports.Monotonic);
 
     /// <summary>How long one unanswered request keeps the line from other meters.</summary>
-    public long SilenceCostMs() => TimeoutMs + Exact.Max(MinQuietMs, TimeoutMs);
+    public virtual long SilenceCostMs() => TimeoutMs + Exact.Max(MinQuietMs, TimeoutMs);
 
-    public void Configure(int baud, BusParity parity, int stopBits, int timeoutMs)
+    public abstract void Configure(int baud, BusParity parity, int stopBits, int timeoutMs, int pauseMs);
+
+    /// <summary>Reads into <see cref="Registers"/> with function 3 or 4, or returns <see cref="Pending"/>.</summary>
+    public abstract BusResult Read(int unit, int functionCode, int address, int count);
+
+    /// <summary>Gives up a pending request.</summary>
+    public virtual void Abandon()
     {
-        TimeoutMs = timeoutMs;
-        _bus?.Configure(baud, parity, stopBits, timeoutMs);
     }
 
-    public BusResult Read(int unit, int functionCode, int address, int count)
+    /// <summary>A request's result, in a few words.</summary>
+    public virtual string Cause(BusResult result) => result switch
     {
-        if (_bus == null)
-        {
-            return BusResult.PortDown;
-        }
+        BusResult.Timeout => "no reply",
+        BusResult.Corrupt => "corrupt replies",
+        BusResult.Refused => "request refused",
+        BusResult.PortDown => "no serial port",
+        _ => "ok",
+    };
 
-        _bus.Drain();
-        BusResult result = _bus.Read(unit, functionCode, address, count, Registers);
-        if (result != BusResult.Ok && result != BusResult.Refused)
-        {
-            QuietUntilMs = _monotonic.NowMs() + Exact.Max(MinQuietMs, TimeoutMs);
-        }
-
-        return result;
-    }
+    /// <summary>What to do about a meter whose requests end so.</summary>
+    public virtual string Advice(BusResult result) => "Check its power, the A and B wires and its profile, or use scan.";
 }

@@ -44,7 +44,7 @@ internal sealed class MeterPoller
         _ports = ports;
         _vault = vault;
         _settings = vault.Config.Current.Settings;
-        Line = new BusLine(ports);
+        Line = BusLine.Serial(ports);
         Configure(_settings, nowMs);
         _onPulses[Meter.Net]?.Recover(nowMs);
         _onPulses[Meter.Production]?.Recover(nowMs);
@@ -103,7 +103,8 @@ internal sealed class MeterPoller
         ReadNow();
     }
 
-    public void RestoreLine() => Line.Configure(_settings.BusBaud, _settings.BusParity, _settings.BusStopBits, _settings.BusTimeoutMs);
+    public void RestoreLine() =>
+        Line.Configure(_settings.BusBaud, _settings.BusParity, _settings.BusStopBits, _settings.BusTimeoutMs, _settings.BusPauseMs);
 
     public void Tick(long nowMs)
     {

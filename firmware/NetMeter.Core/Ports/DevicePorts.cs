@@ -7,7 +7,13 @@ public sealed class DevicePorts
     public readonly IFileStore Files;
     public readonly ICrypto Crypto;
 
+    /// <summary>The RS-485 line, as bytes.</summary>
+    public ISerialBus? SerialBus;
+
+    /// <summary>For a host that frames Modbus itself, or has meters inside the process. Not used if there is a serial bus.</summary>
     public IRegisterBus? Bus;
+
+    public INetwork? Network;
     public IPulseInputs? Pulses;
     public IRealTimeClock? Rtc;
     public INetworkTime? NetworkTime;

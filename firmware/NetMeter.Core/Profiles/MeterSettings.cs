@@ -1,3 +1,4 @@
+using NetMeter.Core.Modbus;
 using NetMeter.Core.Text;
 
 namespace NetMeter.Core.Profiles;
@@ -8,6 +9,10 @@ internal sealed class MeterSettings
     public const string Choices = MeterProfiles.Names + " custom s0 kyz none";
 
     public string Profile = "none";
+
+    /// <summary>Null for a meter that is wired to the board.</summary>
+    public MeterAddress? Address;
+
     public int Unit;
     public string CustomMap = "";
     public bool Reversed;

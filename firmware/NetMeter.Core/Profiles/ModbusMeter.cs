@@ -4,7 +4,10 @@ using NetMeter.Core.Text;
 
 namespace NetMeter.Core.Profiles;
 
-/// <summary>Reads one Modbus meter's values and serial number. An ordinary poll allocates nothing.</summary>
+/// <summary>
+/// Reads one Modbus meter's values and serial number. A call that leaves <see cref="IsWaiting"/> set is repeated on a later tick, and
+/// goes on where it stopped; nothing else uses the line meanwhile. An ordinary poll allocates nothing.
+/// </summary>
 internal sealed class ModbusMeter
 {
     private const int MaxDiscoverySteps = 70;
@@ -18,7 +21,15 @@ internal sealed class ModbusMeter
     /// <summary>Null until a SunSpec meter has been found.</summary>
     public RegisterMap? Map;
 
+    /// <summary>Of the last request that ended.</summary>
     public BusResult LastResult;
+
+    /// <summary>A request is on its way, so the last call's result means nothing.</summary>
+    public bool IsWaiting;
+
+    /// <summary>When the first of <see cref="Values"/> was asked for.</summary>
+    public long ReadAtMs;
+
     private readonly BusLine _line;
     private readonly int _unit;
     private readonly long _multiplierMilli;
@@ -26,6 +37,10 @@ internal sealed class ModbusMeter
     private readonly bool _forProduction;
     private readonly bool _skipsExport;
     private SunSpec? _search;
+
+    /// <summary>The point that the poll waits for.</summary>
+    private int _point;
+    private bool _answered;
 
     public ModbusMeter(BusLine line, MeterSettings settings, bool forProduction)
     {
@@ -51,11 +66,13 @@ internal sealed class ModbusMeter
         long[] values = Values;
         int heldAddress = -1;
         BusResult result = BusResult.Ok;
-        bool answered = false;
-        for (int i = 0; i < RegisterMap.PointCount; i++)
+        int first = _point;
+        _point = 0;
+        _answered &= first > 0;
+        for (int i = first; i < RegisterMap.PointCount; i++)
         {
             RegisterPoint? point = map.Points[i];
-            if (point == null || (!answered && i == RegisterMap.Power))
+            if (point == null || (!_answered && i == RegisterMap.Power))
             {
                 values[i] = RegisterPoint.Invalid;
                 continue;
@@ -70,8 +87,15 @@ internal sealed class ModbusMeter
             if (result == BusResult.Ok)
             {
                 values[i] = point.Decode(_line.Registers, heldAddress, map.LowWordFirst, i == RegisterMap.Power ? 0 : map.WrapCounts);
-                answered = true;
+                ReadAtMs = _answered ? ReadAtMs : _line.AskedAtMs;
+                _answered = true;
                 continue;
+            }
+
+            if (IsWaiting)
+            {
+                _point = i;
+                return false;
             }
 
             values[i] = RegisterPoint.Invalid;
@@ -81,7 +105,7 @@ internal sealed class ModbusMeter
             }
         }
 
-        return answered;
+        return _answered;
     }
 
     /// <summary>A SunSpec device may come back from a silence as another device, with its models elsewhere.</summary>
@@ -96,7 +120,7 @@ internal sealed class ModbusMeter
             return string.Empty;
         }
 
-        if (LastResult != BusResult.Ok)
+        if (IsWaiting || LastResult != BusResult.Ok)
         {
             return null;
         }
@@ -121,21 +145,27 @@ internal sealed class ModbusMeter
         return text.ToString();
     }
 
-    private BusResult Read(int functionCode, int address, int count)
+    private BusResult Read(int functionCode, int address, int count) => Note(_line.Read(_unit, functionCode, address, count));
+
+    private BusResult Note(BusResult result)
     {
-        BusResult result = LastResult = _line.Read(_unit, functionCode, address, count);
-        Counts[(int)result]++;
+        IsWaiting = result == BusLine.Pending;
+        if (!IsWaiting)
+        {
+            LastResult = result;
+            Counts[(int)result]++;
+        }
+
         return result;
     }
 
     private RegisterMap? Discover()
     {
         _search ??= new SunSpec(_forProduction);
-        LastResult = BusResult.Ok;
-        for (int step = 0; step < MaxDiscoverySteps && _search.Map == null && LastResult == BusResult.Ok; step++)
+        BusResult result = BusResult.Ok;
+        for (int step = 0; step < MaxDiscoverySteps && _search.Map == null && result == BusResult.Ok; step++)
         {
-            LastResult = _search.Step(_line, _unit);
-            Counts[(int)LastResult]++;
+            result = Note(_search.Step(_line, _unit));
         }
 
         Use(_search.Map);

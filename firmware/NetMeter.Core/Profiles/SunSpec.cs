@@ -33,6 +33,11 @@ internal sealed class SunSpec
         {
             int baseAddress = _baseIndex == 0 ? 40_000 : _baseIndex == 1 ? 0 : 50_000;
             BusResult marker = line.Read(unit, 3, baseAddress, 2);
+            if (marker == BusLine.Pending)
+            {
+                return marker;
+            }
+
             if (marker == BusResult.Ok && registers[0] == 0x5375 && registers[1] == 0x6E53)
             {
                 _address = baseAddress + 2;
@@ -53,7 +58,7 @@ internal sealed class SunSpec
             return result;
         }
 
-        _address = -1;
+        _address = result == BusLine.Pending ? _address : -1;
         return result == BusResult.Ok ? BusResult.Refused : result;
     }
 
