@@ -1,4 +1,3 @@
-using NetMeter.Intervals.Csv;
 using NetMeter.Intervals.Cycles;
 
 namespace NetMeter.Intervals;

@@ -1,7 +1,4 @@
-using NetMeter.Intervals.Csv;
 using NetMeter.Intervals.GreenButton;
-using NetMeter.Intervals.Series;
-using NetMeter.Intervals.Text;
 
 namespace NetMeter.Intervals;
 

@@ -1,5 +1,3 @@
-using NetMeter.Intervals.Text;
-
 namespace NetMeter.Intervals;
 
 /// <summary>Small files that people edit: settings, tariffs, accounts.</summary>

@@ -1,5 +1,3 @@
-using NetMeter.Intervals.Csv;
-
 namespace NetMeter.Intervals.Cycles;
 
 /// <summary>Where a row keeps one amount: in a column of energy, or in a previous and a current reading.</summary>

@@ -1,7 +1,3 @@
-using NetMeter.Intervals.Csv;
-using NetMeter.Intervals.Series;
-using NetMeter.Intervals.Text;
-
 namespace NetMeter.Intervals.Cycles;
 
 /// <summary>Reads totals typed from bills, and groups them into cycles.</summary>

@@ -1,5 +1,3 @@
-using NetMeter.Intervals.Csv;
-
 namespace NetMeter.Intervals.Cycles;
 
 /// <summary>Matches the periods that bills print, such as "On-Peak" or "Shoulder", to a tariff's names.</summary>

@@ -1,5 +1,3 @@
-using NetMeter.Intervals.Series;
-
 namespace NetMeter.Intervals.GreenButton;
 
 /// <summary>One Atom entry: its links, and the ESPI resource in it.</summary>

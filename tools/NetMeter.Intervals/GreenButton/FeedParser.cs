@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Xml;
-using NetMeter.Intervals.Text;
 
 namespace NetMeter.Intervals.GreenButton;
 

@@ -1,6 +1,3 @@
-using NetMeter.Intervals.Csv;
-using NetMeter.Intervals.Series;
-
 namespace NetMeter.Intervals.GreenButton;
 
 /// <summary>Follows a feed's links from blocks of readings to their type and meter, and picks the series to replay.</summary>

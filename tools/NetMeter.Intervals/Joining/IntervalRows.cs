@@ -1,4 +1,4 @@
-namespace NetMeter.Intervals.Series;
+namespace NetMeter.Intervals.Joining;
 
 /// <summary>Collects finished rows in whole Wh, and what is to be said about them as a whole: step, gaps and peak.</summary>
 internal sealed class IntervalRows(LocalClock clock, Findings findings)

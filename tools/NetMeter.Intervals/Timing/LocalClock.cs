@@ -2,7 +2,7 @@ using System.Globalization;
 using NodaTime;
 using NodaTime.TimeZones;
 
-namespace NetMeter.Intervals.Series;
+namespace NetMeter.Intervals.Timing;
 
 /// <summary>A time zone, in seconds since 1970. It remembers the last offset, since rows come in runs.</summary>
 internal sealed class LocalClock(DateTimeZone zone)

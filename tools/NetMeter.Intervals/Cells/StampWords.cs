@@ -1,4 +1,4 @@
-namespace NetMeter.Intervals.Csv;
+namespace NetMeter.Intervals.Cells;
 
 /// <summary>The words that stand in dates and times, in lower case.</summary>
 internal static class StampWords

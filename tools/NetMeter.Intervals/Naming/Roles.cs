@@ -1,4 +1,4 @@
-namespace NetMeter.Intervals.Series;
+namespace NetMeter.Intervals.Naming;
 
 /// <summary>
 /// Decides what each series is used as, from what else the file has. Afterwards a channel is delivered, received, net, production, the

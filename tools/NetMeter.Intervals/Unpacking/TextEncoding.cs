@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace NetMeter.Intervals.Text;
+namespace NetMeter.Intervals.Unpacking;
 
 /// <summary>Decodes UTF-8, UTF-16 and UTF-32 with or without a byte-order mark, and Windows-1252, which includes Latin-1.</summary>
 internal static class TextEncoding

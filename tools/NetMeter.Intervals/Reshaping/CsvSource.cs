@@ -1,6 +1,4 @@
-using NetMeter.Intervals.Text;
-
-namespace NetMeter.Intervals.Csv;
+namespace NetMeter.Intervals.Reshaping;
 
 /// <summary>A delimited file whose separator has been found, and which can be read from its start again and again.</summary>
 internal sealed class CsvSource

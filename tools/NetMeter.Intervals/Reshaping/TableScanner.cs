@@ -1,4 +1,4 @@
-namespace NetMeter.Intervals.Csv;
+namespace NetMeter.Intervals.Reshaping;
 
 /// <summary>A row of headings, and the title rows between it and the data before it.</summary>
 internal sealed record Header(Heading[] Columns, int[] TimeColumns, long Line, IReadOnlyList<string> Titles)

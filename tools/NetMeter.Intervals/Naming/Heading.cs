@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using System.Text.RegularExpressions;
 
-namespace NetMeter.Intervals.Csv;
+namespace NetMeter.Intervals.Naming;
 
 /// <summary>A column's heading, understood by its words in any order and letter case.</summary>
 internal sealed partial class Heading

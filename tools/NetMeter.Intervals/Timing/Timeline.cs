@@ -1,4 +1,4 @@
-namespace NetMeter.Intervals.Series;
+namespace NetMeter.Intervals.Timing;
 
 /// <summary>A table's rows in order of time, each once.</summary>
 internal sealed class Timeline

@@ -1,4 +1,4 @@
-namespace NetMeter.Intervals.Series;
+namespace NetMeter.Intervals.Naming;
 
 /// <summary>Tells apart blocks that have the same heading and times: by a flag, by their titles, or by their signs and sums.</summary>
 internal static class StackedBlocks

@@ -1,4 +1,4 @@
-namespace NetMeter.Intervals.Series;
+namespace NetMeter.Intervals.Naming;
 
 /// <summary>What the values of a channel show about how to read them: their sign, and whether they are running totals.</summary>
 internal static class ValueChecks

@@ -1,4 +1,4 @@
-namespace NetMeter.Intervals.Csv;
+namespace NetMeter.Intervals.Cells;
 
 /// <summary>Turns cells into numbers and dates. Where one cell is ambiguous the rest of the file decides, or else a flag must.</summary>
 internal sealed class CellReader(CsvSource source, ReadOptions options, TableScanner scanner)

@@ -1,4 +1,4 @@
-namespace NetMeter.Intervals.Series;
+namespace NetMeter.Intervals.Joining;
 
 /// <summary>Joins the series of a file, row by row, into delivered, received and production.</summary>
 internal sealed class IntervalJoiner(Spans[] series, LocalClock clock, ReadOptions options, Findings findings)

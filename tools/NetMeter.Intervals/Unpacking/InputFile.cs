@@ -1,4 +1,4 @@
-namespace NetMeter.Intervals.Text;
+namespace NetMeter.Intervals.Unpacking;
 
 /// <summary>Opens what the user named so that it can be read more than once, even if it is a pipe.</summary>
 internal static class InputFile

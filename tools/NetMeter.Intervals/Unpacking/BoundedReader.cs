@@ -1,4 +1,4 @@
-namespace NetMeter.Intervals.Text;
+namespace NetMeter.Intervals.Unpacking;
 
 /// <summary>Refuses an overlong line before a parser buffers it. XML is often one line, so there each tag begins a new stretch.</summary>
 internal sealed class BoundedReader(TextReader inner, Findings findings, bool isXml) : TextReader

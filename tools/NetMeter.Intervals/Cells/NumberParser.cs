@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace NetMeter.Intervals.Csv;
+namespace NetMeter.Intervals.Cells;
 
 /// <summary>A number as written.</summary>
 /// <param name="Value">Its value, with a doubtful mark taken for the decimal mark.</param>

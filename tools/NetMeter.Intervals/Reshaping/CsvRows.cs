@@ -1,6 +1,6 @@
 using nietras.SeparatedValues;
 
-namespace NetMeter.Intervals.Csv;
+namespace NetMeter.Intervals.Reshaping;
 
 /// <summary>A cursor over rows of any width. Cells are trimmed, and reading them allocates nothing.</summary>
 internal sealed class CsvRows(TextReader text, char separator, Findings findings) : IDisposable

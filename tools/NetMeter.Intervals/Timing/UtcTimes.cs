@@ -1,4 +1,4 @@
-namespace NetMeter.Intervals.Series;
+namespace NetMeter.Intervals.Timing;
 
 /// <summary>Places a table's times in UTC, through the hour that a clock skips and the hour that it repeats.</summary>
 internal sealed class UtcTimes(Table table, LocalClock clock, bool marksEnds, Findings findings)

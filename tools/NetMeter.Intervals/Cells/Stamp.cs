@@ -1,4 +1,4 @@
-namespace NetMeter.Intervals.Csv;
+namespace NetMeter.Intervals.Cells;
 
 internal enum DateForm
 {

@@ -1,6 +1,6 @@
-using static NetMeter.Intervals.Series.LocalClock;
+using static NetMeter.Intervals.Timing.LocalClock;
 
-namespace NetMeter.Intervals.Series;
+namespace NetMeter.Intervals.Timing;
 
 /// <summary>The start and end of each row of a timeline: as written, or else from the usual step between rows.</summary>
 internal sealed class Spans

@@ -1,4 +1,4 @@
-namespace NetMeter.Intervals.Csv;
+namespace NetMeter.Intervals.Naming;
 
 /// <summary>The columns that together hold one meaning: one, or several tariff registers to be summed.</summary>
 internal sealed record ColumnGroup(Meaning Meaning, int[] Columns, Heading[] Headings)

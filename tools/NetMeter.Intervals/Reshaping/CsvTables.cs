@@ -1,6 +1,4 @@
-using NetMeter.Intervals.Series;
-
-namespace NetMeter.Intervals.Csv;
+namespace NetMeter.Intervals.Reshaping;
 
 /// <summary>
 /// Reads a CSV file into tables. Blocks that continue one another share a table. A block that starts at the same time as an earlier one

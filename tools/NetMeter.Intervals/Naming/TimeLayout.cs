@@ -1,6 +1,4 @@
-using NetMeter.Intervals.Series;
-
-namespace NetMeter.Intervals.Csv;
+namespace NetMeter.Intervals.Naming;
 
 /// <summary>Where the rows of a block keep their times: in one column, in a date and a clock column, or as a range.</summary>
 internal sealed class TimeLayout

@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace NetMeter.Intervals.Csv;
+namespace NetMeter.Intervals.Cells;
 
 /// <summary>
 /// Reads dates and times in their usual spellings. DateTime.Parse will not do: it picks an order for 01/02/2024, fills in today's date,
