@@ -65,13 +65,13 @@ public class ProgrammeTests
         var books = new Books("2023-06-08", Election.CashOut, Flat + "fee Service = 5 per cycle, no offset", Garden);
         books.Do("2023-06-08", "garden 2023-05 1000");
         Check.Has("already", books.Do("2023-06-08", "garden 2023-05 1000"));
-        Check.Refused(0, "as 1000.000 kWh", () => books.Do("2023-06-08", "garden 2023-05 999"));
         Check.Refused(0, "has not ended", () => books.Do("2023-06-30", "garden 2023-06 1"));
         books.Do("2023-07-01", "garden 2023-06 1500");
         Statement statement = books.Close("2023-07-10", 100, 0);
         Check.Equal(2, statement.GardenMonths);
         Check.Equal(1300, statement.EnergyChargeCents + statement.AmountDueCents);
         Check.Equal(700, statement.GardenBalanceCents);
+        Check.Refused(0, "as 1000.000 kWh", () => books.Do("2023-07-11", "garden 2023-05 999"));
     }
 
     [DataRow("2024-02-29", 101, 0)]

@@ -29,6 +29,13 @@ public sealed class Account
     /// <summary>Production whose RECs await the yearly payment.</summary>
     public long RecAccruedWh;
 
+    /// <summary>How much of <see cref="RecAccruedWh"/> has its price, and what that is worth.</summary>
+    internal long RecPricedWh;
+    internal long RecNanoDollars;
+
+    /// <summary>How many of <see cref="CyclesClosed"/> a rewind has made void. Their numbers are not used again.</summary>
+    internal int CyclesVoid;
+
     internal long RolloverElectedUtcMs;
     internal Payables Payables = new();
     internal Garden Garden = new();
@@ -47,6 +54,10 @@ public sealed class Account
 
     /// <summary>The solar garden credit carried forward.</summary>
     public long GardenCents => Garden.BalanceCents;
+
+    internal bool HasBills => CyclesClosed > CyclesVoid;
+
+    internal bool HasBank => BankCents != 0 || SlotsInUse(new long[PeriodSlots.Registers]) != 0;
 
     /// <summary>For a host with no meter: replaces the tariff from a local day on, which may lie within the cycle being gathered.</summary>
     /// <exception cref="BadInputException">There would be more period names than slots.</exception>
@@ -91,6 +102,9 @@ public sealed class Account
         RolloverYear = RolloverYear,
         RolloverElectedUtcMs = RolloverElectedUtcMs,
         RecAccruedWh = RecAccruedWh,
+        RecPricedWh = RecPricedWh,
+        RecNanoDollars = RecNanoDollars,
+        CyclesVoid = CyclesVoid,
         Payables = Payables.Copy(),
         Garden = Garden.Copy(),
     };

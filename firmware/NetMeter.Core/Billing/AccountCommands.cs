@@ -5,9 +5,16 @@ using static NetMeter.Core.InputChecks;
 
 namespace NetMeter.Core.Billing;
 
-/// <summary>The commands that change an account: elect, ahic, garden, end-service and new-occupant.</summary>
+/// <summary>The commands that change an account: elect, ahic, garden, opening-bank, end-service and new-occupant.</summary>
 public sealed class AccountCommands
 {
+    /// <summary>AHICs so far lay between 1.1 and 1.8 cents. One outside these limits, in micro-dollars, is likely in another unit.</summary>
+    private const long LeastLikelyAhicMicro = 5000;
+    private const long MostLikelyAhicMicro = 100_000;
+
+    /// <summary>A month's garden credit above this is worth a second look.</summary>
+    private const long MostLikelyGardenCents = 100_000;
+
     /// <summary>What the last command did, for the event log; <see cref="EventCode.None"/> if it changed nothing.</summary>
     internal readonly DeviceEvent Event = new();
 
@@ -38,7 +45,7 @@ public sealed class AccountCommands
         string[] words = Words.Split(Words.Lower(command));
         int today = _zone.LocalDay(nowUtcMs);
         Event.Code = EventCode.None;
-        switch (Words.Choose(words.Length == 0 ? "" : words[0], "elect ahic garden end-service new-occupant"))
+        switch (Words.Choose(words.Length == 0 ? "" : words[0], "elect ahic garden end-service opening-bank new-occupant"))
         {
             case 0:
                 Expect(words.Length == 2, "elect rollover");
@@ -52,6 +59,10 @@ public sealed class AccountCommands
             case 3:
                 Expect(words.Length == 1, "end-service");
                 return EndService();
+            case 4:
+                Expect(words.Length > 1, "opening-bank on=5,mid=12.5 in kWh, or under rollover opening-bank 9.90");
+                long bankWh = OpeningBank.Enter(_account, Words.Join(words, 1, words.Length));
+                return Record(EventCode.OpeningBank, "", bankWh, _account.BankCents);
             default:
                 Expect(words.Length <= 2, "new-occupant [ELECTION]");
                 return MoveIn(words.Length == 2 ? Elections.Parse(words[1]) : Election.CashOut);
@@ -74,7 +85,7 @@ public sealed class AccountCommands
         _account.RolloverYear = Calendar.Year(today) + (late ? 1 : 0);
         _account.RolloverElectedUtcMs = nowUtcMs;
         Record(EventCode.ElectionChanged, "", 0, _account.RolloverYear);
-        return Calendar.Year(_cycle.FromUtcMs == 0 ? today : _zone.LocalDay(_cycle.FromUtcMs)) < _account.RolloverYear
+        return Calendar.Year(_cycle.FromUtcMs == 0 ? today : _cycle.FirstDay(_zone)) < _account.RolloverYear
             ? "rollover starts once the bank of " + (_account.RolloverYear - 1).ToString() + " has been paid out"
             : "rollover starts at the next close, when the kWh banks become dollars";
     }
@@ -87,31 +98,33 @@ public sealed class AccountCommands
         }
 
         _account.Payables.SetAhic(year, priceMicro);
-        return Record(EventCode.AhicEntered, "", year, priceMicro) + "; what is still unpaid for that year is paid at a close";
+        return Record(EventCode.AhicEntered, "", year, priceMicro) + "; what is still unpaid for that year is paid at a close"
+            + Doubt(priceMicro < LeastLikelyAhicMicro || priceMicro > MostLikelyAhicMicro, "an AHIC is usually 1 to 4 cents", "paid");
     }
 
     private string EnterGarden(string monthText, long gardenWh, int today)
     {
-        int month = MonthOf(TimeText.ParseDate(monthText + "-01"));
-        long enteredWh = _account.Garden.EnteredWh(month);
-        if (enteredWh >= 0)
+        Garden garden = _account.Garden;
+        int month = Garden.MonthOf(TimeText.ParseDate(monthText + "-01"));
+        int monthsAgo = Garden.MonthOf(today) - month;
+        long enteredWh = garden.EnteredWh(month);
+        if (enteredWh == gardenWh)
         {
-            return enteredWh == gardenWh
-                ? "that month is already entered"
-                : throw new BadInputException(monthText + " is already entered, as " + Numbers.Kwh(enteredWh) + " kWh");
+            return "that month is already entered";
         }
 
-        if (_terms.GardenShareMicro == 0 || _account.Vacant)
-        {
-            throw new BadInputException(_account.Vacant ? "service has ended" : "set garden.share-percent and garden.rate first");
-        }
-
-        if (month >= MonthOf(today) || month < MonthOf(today) - Garden.Months)
-        {
-            throw new BadInputException(monthText + (month >= MonthOf(today) ? " has not ended" : " is more than 24 months ago"));
-        }
-
-        return Record(EventCode.GardenEntered, monthText, gardenWh, _account.Garden.Enter(month, gardenWh, _terms));
+        Refuse(garden.IsPosted(month), monthText + " is already entered, as " + Numbers.Kwh(enteredWh) + " kWh, and its credit is posted");
+        Refuse(!garden.HasTerms(month, _terms), "set garden.share-percent and garden.rate first");
+        Refuse(monthsAgo <= 0, monthText + " has not ended");
+        Refuse(monthsAgo > Garden.Months, monthText + " is more than 24 months ago");
+        Refuse(!garden.WasServed(month, _account.Vacant), "service has ended, and nobody had it in " + monthText);
+        long cents = garden.Enter(month, gardenWh, _terms);
+        long beforeWh = garden.EnteredWh(month - 1);
+        bool unlike = beforeWh > 0 && (gardenWh > 4 * beforeWh || 4 * gardenWh < beforeWh);
+        return Record(EventCode.GardenEntered, monthText, gardenWh, cents)
+            + (enteredWh < 0 ? "" : ", in place of " + Numbers.Kwh(enteredWh) + " kWh")
+            + Doubt(unlike || cents > MostLikelyGardenCents,
+                unlike ? "the month before had " + Numbers.Kwh(beforeWh) + " kWh" : "that is a large credit", "posted");
     }
 
     private string EndService()
@@ -132,7 +145,8 @@ public sealed class AccountCommands
         return Record(EventCode.NewOccupant, Elections.Name(election), 0, _account.Occupant + 1);
     }
 
-    private static int MonthOf(int dayNumber) => (Calendar.Year(dayNumber) * 12) + (Calendar.Date(dayNumber) / 100 % 100) - 1;
+    private static string Doubt(bool unlikely, string why, string deadline) =>
+        unlikely ? "; warning: " + why + ". If it is wrong, enter it again before it is " + deadline : string.Empty;
 
     private string Record(EventCode code, string detail, long before, long after)
     {

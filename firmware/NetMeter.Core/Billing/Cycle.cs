@@ -33,6 +33,12 @@ public sealed class Cycle
     /// <summary>The first day that is not in <see cref="PriceSums"/>, or 0.</summary>
     internal int PricedToDay;
 
+    /// <summary>The read date on which it starts, or 0 to go by the zone. A tariff with another zone must not move it.</summary>
+    internal int FromDay;
+
+    /// <summary>Its RECs under terms that ended within it; <see cref="Billing.Recs"/> names the fields.</summary>
+    internal readonly long[] Recs = new long[Billing.Recs.Fields];
+
     /// <summary>Closed by command, and so not on a read day.</summary>
     internal bool Early;
 
@@ -64,6 +70,8 @@ public sealed class Cycle
         }
     }
 
+    internal int FirstDay(LocalZone zone) => FromDay != 0 ? FromDay : zone.LocalDay(FromUtcMs);
+
     /// <summary>Call before a tariff is replaced on a day, so that the days before it keep the old prices.</summary>
     internal void FixPricesBefore(int dayNumber, Tariff tariff, PeriodSlots slots)
     {
@@ -76,7 +84,7 @@ public sealed class Cycle
     internal void AddPrices(long[] sums, int endDay, Tariff tariff, PeriodSlots slots)
     {
         int[] daysBySeason = new int[Seasons.MaxCount];
-        for (int day = (int)Exact.Max(PricedToDay, tariff.Zone.LocalDay(FromUtcMs)); day < endDay; day++)
+        for (int day = (int)Exact.Max(PricedToDay, FirstDay(tariff.Zone)); day < endDay; day++)
         {
             daysBySeason[tariff.Seasons.Of(day)]++;
         }

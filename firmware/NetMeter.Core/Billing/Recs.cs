@@ -2,35 +2,78 @@ using NetMeter.Core.Time;
 
 namespace NetMeter.Core.Billing;
 
-/// <summary>Renewable Energy Credit payments.</summary>
+/// <summary>Renewable Energy Credit payments. Production keeps the price, and the way of measuring, under which it arose.</summary>
 internal static class Recs
 {
-    /// <summary>Energy accrued under a yearly payment is still paid if the settings have changed since.</summary>
-    public static RecStatement? Settle(Statement statement, Account account, Terms terms, bool endsYear)
+    // Cycle.Recs: what the cycle earned under terms that ended within it, and where the present terms start.
+    public const int Fields = 5;
+    private const int EarnedWh = 0;
+    private const int EarnedNanoDollars = 1;
+    private const int WasEstimated = 2;
+    private const int FromProductionWh = 3;
+    private const int FromDay = 4;
+
+    /// <summary>Call before the terms change on a day, so that the cycle's production until then keeps the old ones.</summary>
+    public static void FixTerms(Cycle cycle, Account account, Terms terms, LocalZone zone, int dayNumber)
     {
-        if (terms.RecPayment == RecPayment.None && account.RecAccruedWh == 0)
+        long productionWh = 0;
+        for (int at = Flow.Production; at < PeriodSlots.Registers; at += Flow.Count)
+        {
+            productionWh += cycle.Wh[at];
+        }
+
+        long[] part = cycle.Recs;
+        int toDay = (int)Exact.Max(part[FromDay], Exact.Min(dayNumber, zone.LocalDay(cycle.ToUtcMs)));
+        long wh = EarnedSince(part, productionWh, cycle.FirstDay(zone), toDay, terms);
+        part[EarnedWh] += wh;
+        part[EarnedNanoDollars] += wh * terms.RecPriceMicro;
+        part[WasEstimated] |= wh != 0 && !terms.HasProductionMeter ? 1L : 0L;
+        part[FromProductionWh] = productionWh;
+        part[FromDay] = toDay;
+        Accrue(account, 0, 0, terms);
+    }
+
+    public static RecStatement? Settle(Statement statement, Cycle cycle, Account account, Terms terms, bool endsYear)
+    {
+        long[] part = cycle.Recs;
+        if (terms.RecPayment == RecPayment.None && account.RecAccruedWh == 0 && part[EarnedWh] == 0)
         {
             return null;
         }
 
-        var rec = new RecStatement { Estimated = !terms.HasProductionMeter, PriceMicro = terms.RecPriceMicro };
-        if (terms.RecPayment != RecPayment.None)
+        long wh = EarnedSince(part, statement.TotalWh(Flow.Production), statement.FromDay, statement.ToDay, terms);
+        var rec = new RecStatement
         {
-            rec.ProductionWh = terms.HasProductionMeter
-                ? statement.TotalWh(Flow.Production)
-                : EstimateBefore(statement.ToDay, terms.RecEstimateWh) - EstimateBefore(statement.FromDay, terms.RecEstimateWh);
-        }
-
-        account.RecAccruedWh += rec.ProductionWh;
-        if (statement.Closed && (endsYear || terms.RecPayment != RecPayment.Yearly))
+            Estimated = !terms.HasProductionMeter || part[WasEstimated] != 0,
+            PriceMicro = terms.RecPriceMicro,
+            ProductionWh = part[EarnedWh] + wh,
+        };
+        Accrue(account, rec.ProductionWh, part[EarnedNanoDollars] + (wh * terms.RecPriceMicro), terms);
+        if (statement.Closed && account.RecAccruedWh != 0 && (endsYear || terms.RecPayment != RecPayment.Yearly))
         {
             rec.PaidWh = account.RecAccruedWh;
-            rec.PaymentCents = Exact.Scale(rec.PaidWh, rec.PriceMicro, CyclePrices.NanoDollarsPerCent);
-            account.RecAccruedWh = 0;
+            rec.PriceMicro = Exact.Scale(account.RecNanoDollars, 1, rec.PaidWh);
+            rec.PaymentCents = Exact.Scale(account.RecNanoDollars, 1, CyclePrices.NanoDollarsPerCent);
+            account.RecAccruedWh = account.RecPricedWh = account.RecNanoDollars = 0;
         }
 
         rec.AccruedWh = account.RecAccruedWh;
         return rec;
+    }
+
+    /// <summary>Held energy that has no price yet, as a host or an earlier version left it, gets the present one.</summary>
+    private static void Accrue(Account account, long wh, long nanoDollars, Terms terms)
+    {
+        account.RecNanoDollars += nanoDollars + ((account.RecAccruedWh - account.RecPricedWh) * terms.RecPriceMicro);
+        account.RecPricedWh = account.RecAccruedWh += wh;
+    }
+
+    private static long EarnedSince(long[] part, long productionWh, int firstDay, int toDay, Terms terms)
+    {
+        int fromDay = (int)Exact.Max(firstDay, part[FromDay]);
+        return terms.RecPayment == RecPayment.None ? 0
+            : terms.HasProductionMeter ? productionWh - part[FromProductionWh]
+            : Exact.Max(0, EstimateBefore(toDay, terms.RecEstimateWh) - EstimateBefore(fromDay, terms.RecEstimateWh));
     }
 
     /// <summary>A running total up to a day. Cycles take differences of it, so a year's add up to the estimate exactly.</summary>

@@ -49,7 +49,7 @@ public sealed class Settlement
 
         Statement.Payouts = closed ? Account.Payables.Pay() : Statement.Payouts;
         Account.Garden.Settle(Statement, tariff.Zone, YearOfLastDayBefore(3) != 0);
-        Statement.Rec = Recs.Settle(Statement, Account, terms, YearOfLastDayBefore(1) != 0);
+        Statement.Rec = Recs.Settle(Statement, cycle, Account, terms, YearOfLastDayBefore(1) != 0);
         Finish(cycle);
     }
 
@@ -86,8 +86,8 @@ public sealed class Settlement
             Cycle = Account.CyclesClosed + 1,
             FromUtcMs = cycle.FromUtcMs,
             ToUtcMs = toUtcMs,
-            FromDay = _tariff.Zone.LocalDay(cycle.FromUtcMs),
-            ToDay = _tariff.Zone.LocalDay(toUtcMs),
+            FromDay = cycle.FirstDay(_tariff.Zone),
+            ToDay = (int)Exact.Max(cycle.FirstDay(_tariff.Zone), _tariff.Zone.LocalDay(toUtcMs)),
             Closed = closed,
             Tariff = _tariff.Name,
             Occupant = Account.Occupant,

@@ -16,6 +16,9 @@ public sealed class Statement
     /// <summary>False for the open cycle's statement so far.</summary>
     public bool Closed;
 
+    /// <summary>It was made under a wrong clock, and a rewind has withdrawn it. Its energy is billed in a later statement.</summary>
+    public bool Void;
+
     public string Tariff = "";
     public Election Election;
     public int Occupant;
@@ -81,6 +84,9 @@ public sealed class Statement
     public long GardenBalanceCents;
     public long GardenFormerCents;
 
+    /// <summary>Each former customer's part of the garden's totals above.</summary>
+    public FormerGardenLine[] FormerGarden = new FormerGardenLine[0];
+
     /// <summary>Null where RECs are not paid.</summary>
     public RecStatement? Rec;
 
@@ -136,6 +142,15 @@ public sealed class Payout
     public int Occupant;
     public long Wh;
     public long Cents;
+}
+
+/// <summary>A former customer's solar garden credit on one statement.</summary>
+public sealed class FormerGardenLine
+{
+    public int Occupant;
+    public long PostedCents;
+    public long PaidCents;
+    public long BalanceCents;
 }
 
 /// <summary>The REC statement of one cycle, for the system's owner.</summary>

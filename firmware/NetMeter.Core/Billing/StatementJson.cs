@@ -17,7 +17,8 @@ public static class StatementJson
     internal static void WriteMembers(Statement s, JsonWriter json)
     {
         WriteDates(s, json);
-        json.Bool("closed", s.Closed).String("tariff", s.Tariff).String("election", Elections.Name(s.Election));
+        (s.Void ? json.Bool("void", true) : json).Bool("closed", s.Closed);
+        json.String("tariff", s.Tariff).String("election", Elections.Name(s.Election));
         json.Number("occupant", s.Occupant).Bool("final", s.Final).Bool("vacant", s.Vacant).Open("periods");
         foreach (PeriodLine period in s.Periods)
         {
@@ -89,8 +90,21 @@ public static class StatementJson
             json.Open("garden").Number("months", s.GardenMonths).Number("postedCents", s.GardenPostedCents);
             json.Number("appliedCents", s.GardenAppliedCents).Number("paidCents", s.GardenPaidCents);
             json.Number("forfeitedCents", s.GardenForfeitedCents).Number("balanceCents", s.GardenBalanceCents);
-            json.Number("formerCents", s.GardenFormerCents).Close();
+            json.Number("formerCents", s.GardenFormerCents);
+            WriteFormerGarden(s.FormerGarden, json).Close();
         }
+    }
+
+    private static JsonWriter WriteFormerGarden(FormerGardenLine[] lines, JsonWriter json)
+    {
+        for (int i = 0; i < lines.Length; i++)
+        {
+            (i == 0 ? json.OpenArray("formers") : json).Open(null).Number("occupant", lines[i].Occupant);
+            json.Number("postedCents", lines[i].PostedCents).Number("paidCents", lines[i].PaidCents);
+            json.Number("balanceCents", lines[i].BalanceCents).Close();
+        }
+
+        return lines.Length > 0 ? json.CloseArray() : json;
     }
 
     private static JsonWriter WriteRec(RecStatement rec, JsonWriter json) => json

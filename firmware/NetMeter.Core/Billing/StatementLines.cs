@@ -173,11 +173,32 @@ public sealed class StatementLines
         EnergyIfAny("Payable once AHIC is entered", _statement.PayableWh);
         EnergyIfAny("Energy Forfeited", _statement.ForfeitedWh);
         MoneyIfAny("Credit Forfeited", _statement.ForfeitedCents);
-        MoneyIfAny("Garden Credit Posted", _statement.GardenPostedCents);
-        MoneyIfAny("Garden Credit Purchased", _statement.GardenPaidCents);
+        AddGarden();
+    }
+
+    /// <summary>No line holds two people's money.</summary>
+    private void AddGarden()
+    {
+        var formers = new FormerGardenLine();
+        foreach (FormerGardenLine former in _statement.FormerGarden)
+        {
+            formers.PostedCents += former.PostedCents;
+            formers.PaidCents += former.PaidCents;
+            formers.BalanceCents += former.BalanceCents;
+        }
+
+        MoneyIfAny("Garden Credit Posted", _statement.GardenPostedCents - formers.PostedCents);
+        MoneyIfAny("Garden Credit Purchased", _statement.GardenPaidCents - formers.PaidCents);
         MoneyIfAny("Garden Credit Forfeited", _statement.GardenForfeitedCents);
         MoneyIfAny("Garden Credit Carried Forward", _statement.GardenBalanceCents);
-        MoneyIfAny("Garden Credit of a Former Customer", _statement.GardenFormerCents);
+        MoneyIfAny("Garden Credit of a Former Customer", _statement.GardenFormerCents - formers.BalanceCents);
+        foreach (FormerGardenLine former in _statement.FormerGarden)
+        {
+            string number = _statement.FormerGarden.Length > 1 ? " " + former.Occupant.ToString() : string.Empty;
+            MoneyIfAny("Garden Credit Posted (former occupant" + number + ")", former.PostedCents);
+            MoneyIfAny("Garden Credit Purchased (former occupant" + number + ")", former.PaidCents);
+            MoneyIfAny("Garden Credit of a Former Customer" + number, former.BalanceCents);
+        }
     }
 
     private void Reading(string name, long wh, long previousWh)

@@ -15,7 +15,8 @@ public sealed class DeviceEvent
         + "rtc-fault baseline-set baseline-moved meter-swapped meter-silent meter-back invalid-read cycle-closed close-requested "
         + "tariff-loaded tariff-cancelled tariff-activated settings-changed password-changed login login-failed command "
         + "command-refused election-changed ahic-entered garden-entered service-ended new-occupant log-overrun rewound "
-        + "import-refused host-error energy-held held-accepted held-discarded baseline-returned";
+        + "import-refused host-error energy-held held-accepted held-discarded baseline-returned opening-bank read-dates-set "
+        + "statements-void reads-void account-taken-over tariff-lost";
 
     public long Seq;
 
@@ -69,7 +70,7 @@ public sealed class DeviceEvent
             EventCode.CycleClosed => "closed cycle " + Numbers.Whole(Before) + "; " + Numbers.Dollars(After) + " due",
             EventCode.CloseRequested => "early close by " + Detail,
             EventCode.TariffLoaded => "loaded tariff " + Detail + (After == 0 ? "" : " for " + TimeText.Utc(After)),
-            EventCode.TariffCancelled => "dropped the pending tariff",
+            EventCode.TariffCancelled => "dropped the pending tariff" + (After == 0 ? "" : " " + Detail + " of " + TimeText.Utc(After)),
             EventCode.TariffActivated => "tariff " + Detail + " took over",
             EventCode.SettingsChanged => "changed " + Detail,
             EventCode.PasswordChanged => "password " + Detail,
@@ -84,6 +85,13 @@ public sealed class DeviceEvent
             EventCode.NewOccupant => "new occupant, on " + Detail,
             EventCode.LogOverrun => Detail + " " + Numbers.Whole(Before) + " to " + Numbers.Whole(After) + " left the log unsent",
             EventCode.Rewound => "reads and the open cycle restart at " + TimeText.Utc(After),
+            EventCode.OpeningBank => "the bank opens with " + (After != 0 ? Numbers.Dollars(After) : Numbers.Kwh(Before) + " kWh"),
+            EventCode.ReadDatesSet => Before == 0 ? "cycles close on the read day again"
+                : "the next read date is " + TimeText.Date((int)After) + (Before == 1 ? "" : ", of " + Numbers.Whole(Before) + " set"),
+            EventCode.StatementsVoid => "statements " + Numbers.Whole(Before) + " to " + Numbers.Whole(After) + " are void",
+            EventCode.ReadsVoid => "reads " + Numbers.Whole(Before) + " to " + Numbers.Whole(After) + " bear wrong times",
+            EventCode.AccountTakenOver => "took over the account of " + Detail + ", epoch " + Numbers.Whole(Before),
+            EventCode.TariffLost => "tariff " + Detail + " was damaged in flash and did not take over; load it again",
             EventCode.ImportRefused => "import refused: " + Detail,
             _ => Detail,
         };

@@ -44,4 +44,10 @@ public enum EventCode
     HeldAccepted,
     HeldDiscarded,
     BaselineReturned,
+    OpeningBank,
+    ReadDatesSet,
+    StatementsVoid,
+    ReadsVoid,
+    AccountTakenOver,
+    TariffLost,
 }

@@ -5,21 +5,25 @@ namespace NetMeter.Core.Storage;
 /// <summary>The account's and a cycle's parts of a checkpoint, for both directions.</summary>
 internal static class AccountFormat
 {
+    public const int MaxDay = 100_000;
+
     public static Cycle Transfer(Archive a, Cycle cycle)
     {
         cycle.FromUtcMs = a.Time(cycle.FromUtcMs);
         cycle.ToUtcMs = a.Time(cycle.ToUtcMs);
         cycle.EstimatedWh = a.Count(cycle.EstimatedWh);
-        cycle.PricedToDay = a.Int(cycle.PricedToDay, 0, 100_000);
+        cycle.PricedToDay = a.Int(cycle.PricedToDay, 0, MaxDay);
         cycle.Early = a.Bool(cycle.Early);
         cycle.EndsService = a.Bool(cycle.EndsService);
         cycle.NextElection = a.Int(cycle.NextElection, -1, (int)Election.RolloverKwh);
-        a.Longs(cycle.Wh);
+        a.BySlot(cycle.Wh, Flow.Count);
         a.Longs(cycle.Demand);
-        a.Longs(cycle.PriceSums);
+        a.BySlot(cycle.PriceSums, 2);
         if (a.Version >= 2)
         {
             cycle.Incomplete = a.Bool(cycle.Incomplete);
+            cycle.FromDay = a.Int(cycle.FromDay, 0, MaxDay);
+            a.Longs(cycle.Recs);
         }
 
         return cycle;
@@ -37,8 +41,24 @@ internal static class AccountFormat
         account.RolloverElectedUtcMs = a.Time(account.RolloverElectedUtcMs);
         account.RecAccruedWh = a.Count(account.RecAccruedWh);
         account.Garden.BalanceCents = a.Count(account.Garden.BalanceCents);
-        account.Garden.FormerCents = a.Count(account.Garden.FormerCents);
-        a.Longs(account.BankWh);
+        if (a.Version >= 2)
+        {
+            account.CyclesVoid = a.Int(account.CyclesVoid, 0, account.CyclesClosed);
+            account.RecPricedWh = a.Count(account.RecPricedWh);
+            account.RecNanoDollars = a.Long(account.RecNanoDollars);
+            account.Garden.SinceDay = a.Int(account.Garden.SinceDay, Garden.NotYet, MaxDay);
+            a.Longs(account.Garden.Formers);
+            a.Longs(account.Garden.EarlierTerms);
+        }
+        else
+        {
+            // Version 1 kept one former customer's credit, and not the days of service. It is the last occupant who left.
+            account.Garden.Formers[Garden.Occupant] = account.Occupant - (account.Vacant ? 0 : 1);
+            account.Garden.Formers[Garden.Cents] = a.Count(0);
+            account.Garden.SinceDay = account.Vacant ? Garden.NotYet : 0;
+        }
+
+        a.BySlot(account.BankWh, 1);
         a.Longs(account.SettledWh);
         a.Longs(account.Payables.Rows);
         a.Longs(account.Payables.Ahic);

@@ -19,6 +19,9 @@ internal sealed class Archive
     /// <summary>The record's format. A field that came later is transferred only from its version on.</summary>
     public int Version = Flash.Version;
 
+    /// <summary>While reading an account from elsewhere: the slot here of each of its period slots.</summary>
+    public int[]? SlotMap;
+
     /// <summary>While reading: the next byte.</summary>
     public int At;
 
@@ -116,7 +119,10 @@ internal sealed class Archive
     public bool Bool(bool value) => Ranged(value ? 1 : 0, 0, 1) != 0;
 
     /// <summary>The count of values that are not zero, then the index and value of each. Reads into an array of zeros.</summary>
-    public void Longs(long[] values)
+    public void Longs(long[] values) => BySlot(values, 0);
+
+    /// <summary>As <see cref="Longs"/>, for an array that has <paramref name="stride"/> values for each period slot.</summary>
+    public void BySlot(long[] values, int stride)
     {
         int count = 0;
         if (Reading)
@@ -124,7 +130,7 @@ internal sealed class Archive
             for (count = Int(0, 0, values.Length); count > 0; count--)
             {
                 int index = Int(0, 0, values.Length - 1);
-                values[index] = ReadLong();
+                values[SlotMap == null || stride == 0 ? index : (SlotMap[index / stride] * stride) + (index % stride)] = ReadLong();
             }
 
             return;

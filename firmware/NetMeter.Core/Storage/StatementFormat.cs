@@ -35,6 +35,7 @@ internal static class StatementFormat
         if (a.Version >= 2)
         {
             a.Longs(s.HeldWh);
+            TransferFormerGarden(a, s);
         }
 
         return s;
@@ -104,6 +105,20 @@ internal static class StatementFormat
         s.GardenForfeitedCents = a.Long(s.GardenForfeitedCents);
         s.GardenBalanceCents = a.Long(s.GardenBalanceCents);
         s.GardenFormerCents = a.Long(s.GardenFormerCents);
+    }
+
+    private static void TransferFormerGarden(Archive a, Statement s)
+    {
+        int count = a.Int(s.FormerGarden.Length, 0, Garden.MaxFormers + 1);
+        s.FormerGarden = a.Reading ? new FormerGardenLine[count] : s.FormerGarden;
+        for (int i = 0; i < count; i++)
+        {
+            FormerGardenLine line = s.FormerGarden[i] ??= new FormerGardenLine();
+            line.Occupant = a.Int(line.Occupant, 0, int.MaxValue);
+            line.PostedCents = a.Long(line.PostedCents);
+            line.PaidCents = a.Long(line.PaidCents);
+            line.BalanceCents = a.Long(line.BalanceCents);
+        }
     }
 
     private static RecStatement Transfer(Archive a, RecStatement rec)
