@@ -18,6 +18,9 @@ internal abstract class BusLine
     /// <summary>After a failure, no request starts before this time, so that what is left of its reply can pass.</summary>
     public long QuietUntilMs;
 
+    /// <summary>The next request waits for this time.</summary>
+    public long SendAtMs;
+
     /// <summary>When the last request was sent.</summary>
     public long AskedAtMs;
 

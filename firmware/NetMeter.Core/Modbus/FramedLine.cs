@@ -18,9 +18,6 @@ internal abstract class FramedLine : BusLine
     protected readonly Framing Framing;
     protected int PauseMs;
 
-    /// <summary>The next request waits for this time.</summary>
-    protected long SendAtMs;
-
     private bool _isPrepared;
     private bool _isSent;
     private long _sendByMs;

@@ -133,7 +133,7 @@ internal sealed class MeterPoller
             _roundOpen = meter != null;
             if (meter != null)
             {
-                Poll(meter, nowMs);
+                Poll(meter, Exact.Max(nowMs, Line.SendAtMs));
                 nowMs = _ports.Monotonic.NowMs();
             }
         }

@@ -1,3 +1,5 @@
+using System.Buffers.Binary;
+using System.Runtime.InteropServices;
 using System.Text;
 using NetMeter.Core.Ports;
 using NetMeter.Simulation.Auditing;
@@ -6,8 +8,10 @@ using NetMeter.Simulation.Faults;
 namespace NetMeter.Simulation.Tests.Auditing;
 
 /// <summary>Ports that sit between the core and the virtual board, and misbehave in a way that the auditor is not told of.</summary>
-internal sealed class DishonestPorts(DevicePorts honest) : IFileStore, IRegisterBus, IPulseInputs, IRealTimeClock, IBrokerLink
+internal sealed class DishonestPorts(DevicePorts honest) : IFileStore, ISerialBus, IPulseInputs, IRealTimeClock, IBrokerLink
 {
+    private int _address;
+
     /// <summary>Writes to files whose names start so are reported as durable, and are not made.</summary>
     public string? ForgetsFiles { get; init; }
 
@@ -24,7 +28,7 @@ internal sealed class DishonestPorts(DevicePorts honest) : IFileStore, IRegister
 
     public DevicePorts Ports => new(honest.Monotonic, this, honest.Crypto)
     {
-        Bus = this,
+        SerialBus = this,
         Pulses = this,
         Rtc = this,
         Broker = this,
@@ -40,17 +44,30 @@ internal sealed class DishonestPorts(DevicePorts honest) : IFileStore, IRegister
 
     public bool Delete(string name) => honest.Files.Delete(name);
 
-    public void Configure(int baud, BusParity parity, int stopBits, int timeoutMs) =>
-        honest.Bus!.Configure(baud, parity, stopBits, timeoutMs);
+    public void Configure(int baud, BusParity parity, int stopBits) => honest.SerialBus!.Configure(baud, parity, stopBits);
 
-    public BusResult Read(int unit, int functionCode, int address, int count, ushort[] registers)
+    public bool Write(byte[] buffer, int count)
     {
-        BusResult result = honest.Bus!.Read(unit, functionCode, address, count, registers);
-        ChangesReply?.Invoke(registers, address);
-        return result;
+        _address = (buffer[2] << 8) | buffer[3];
+        return honest.SerialBus!.Write(buffer, count);
     }
 
-    public void Drain() => honest.Bus!.Drain();
+    /// <summary>On a line without trouble, each reply comes whole.</summary>
+    public int Read(byte[] buffer, int offset, int count, int idleMs)
+    {
+        Span<byte> frame = buffer.AsSpan(offset, honest.SerialBus!.Read(buffer, offset, count, idleMs));
+        if (ChangesReply is not null && frame.Length > 5)
+        {
+            Span<ushort> words = MemoryMarshal.Cast<byte, ushort>(frame[3..^2]);
+            ushort[] registers = new ushort[125];
+            BinaryPrimitives.ReverseEndianness(words, registers);
+            ChangesReply(registers, _address);
+            BinaryPrimitives.ReverseEndianness(registers.AsSpan(0, words.Length), words);
+            VirtualBus.Seal(frame);
+        }
+
+        return frame.Length;
+    }
 
     public void Configure(int input, bool bothEdges, int debounceMs) => honest.Pulses!.Configure(input, bothEdges, debounceMs);
 

@@ -29,12 +29,13 @@ internal sealed class Board : ICrypto
         _findings = findings;
         Flash = new VirtualFlash(world);
         Clocks = new VirtualClocks(world, site.RtcDriftPpm);
-        Wiring = new VirtualWiring(world, site, () => Device?.UtcMs ?? 0);
+        Bus = new VirtualBus(world, site, () => Device?.UtcMs ?? 0);
+        Wiring = new VirtualWiring(site, () => Device?.UtcMs ?? 0);
         Observer = new Observer(world, site, findings);
         Broker = new VirtualBroker(world, (topic, payload, delivered) => Auditor.Inbox.Accept(topic, payload, delivered));
         var ports = new DevicePorts(Clocks, Flash, this)
         {
-            Bus = Wiring,
+            SerialBus = Bus,
             Pulses = Wiring,
             PowerFail = site.HasPowerFailInput ? Wiring : null,
             Rtc = Clocks,
@@ -47,6 +48,8 @@ internal sealed class Board : ICrypto
     public VirtualFlash Flash { get; }
 
     public VirtualClocks Clocks { get; }
+
+    public VirtualBus Bus { get; }
 
     public VirtualWiring Wiring { get; }
 
@@ -152,6 +155,7 @@ internal sealed class Board : ICrypto
         _world.Tell("power on");
         Clocks.BootMs = _world.NowMs - _world.Dice.Between(0, 3000);
         SetCounting(true);
+        Bus.PowerOn();
         Device = new Device(_ports, _site.Settings, RateSheet.ThreePeriods.ToFile());
         Observer.PoweredOn(Device);
         return Device;

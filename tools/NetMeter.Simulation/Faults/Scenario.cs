@@ -144,8 +144,8 @@ internal sealed class Scenario
     private List<Action> DrawFaults()
     {
         bool modbus = _site.Meters.Any(meter => meter is BusSource);
-        Board.Wiring.LinePercent = _dice.Percent(30) ? _dice.Pick(2, 10, 30) : 0;
-        Board.Wiring.NoisePercent = _dice.Percent(30) ? _dice.Pick(2, 10) : 0;
+        Board.Bus.LinePercent = _dice.Percent(30) ? _dice.Pick(2, 10, 30) : 0;
+        Board.Bus.NoisePercent = _dice.Percent(30) ? _dice.Pick(2, 10) : 0;
         Board.Broker.FaultPercent = _dice.Percent(40) ? _dice.Pick(1, 4) : 0;
         _batteryIsFlat = _dice.Percent(15);
         _rots = _dice.Percent(35);

@@ -49,7 +49,7 @@ internal sealed class Trial
         _world.Tell("calm");
         Board.Flash.Health = FlashHealth.Good;
         Board.Flash.CutAfter(-1);
-        Board.Wiring.LinePercent = Board.Wiring.NoisePercent = Board.Broker.FaultPercent = 0;
+        Board.Bus.LinePercent = Board.Bus.NoisePercent = Board.Broker.FaultPercent = 0;
         Board.Broker.Outage = Board.Clocks.RtcSilent = false;
         foreach (BusSource meter in _site.Meters.OfType<BusSource>())
         {
