@@ -7,10 +7,8 @@ namespace NetMeter.Cli.Live;
 /// <summary>An emulated meter with its Modbus address and what it measures.</summary>
 internal sealed record PlacedMeter(EmulatedMeter Meter, int Unit, bool IsProduction)
 {
-    public const int MaxUnit = 247;
-
     /// <summary>Reads PROFILE[:UNIT][:net|production]. Units count up; the first meter that can be is the net meter.</summary>
-    public static List<PlacedMeter> Parse(IEnumerable<string> values, int firstUnit)
+    public static List<PlacedMeter> Parse(IEnumerable<string> values, int firstUnit, (int First, int Last) units)
     {
         List<PlacedMeter> meters = [];
         foreach (string value in values)
@@ -38,7 +36,7 @@ internal sealed record PlacedMeter(EmulatedMeter Meter, int Unit, bool IsProduct
 
             string? mistake = (unit, isProduction) switch
             {
-                ( < 1 or > MaxUnit, _) => $"the unit must be from 1 to {MaxUnit}, not {unit}",
+                _ when unit < units.First || unit > units.Last => $"the unit must be from {units.First} to {units.Last}, not {unit}",
                 _ when meters.Exists(other => other.Unit == unit) => $"unit {unit} is taken",
                 (_, false) when meter.IsInverter => "an inverter cannot be a net meter",
                 _ => null,

@@ -1,4 +1,4 @@
-using System.Buffers.Binary;
+using NetMeter.Core.Modbus;
 
 namespace NetMeter.Desktop.Serial;
 
@@ -8,15 +8,21 @@ public delegate int? RegisterServer(int unit, int functionCode, int address, int
 /// <summary>A read-only Modbus RTU slave. It can share a line with real meters: it ignores their frames, and noise.</summary>
 public sealed class RtuSlave(SerialLine line, RegisterServer server)
 {
-    private const int IllegalValue = 3;
     private const int IdleWaitMs = 200;
 
-    private readonly byte[] _received = new byte[2 * RtuFrame.MaxBytes];
-    private readonly byte[] _reply = new byte[RtuFrame.MaxBytes];
-    private readonly ushort[] _registers = new ushort[RtuFrame.MaxRegisters];
+    /// <summary>A USB adapter may hold bytes back for 16 ms.</summary>
+    private const int AdapterMs = 30;
+
+    private readonly byte[] _received = new byte[2 * Framing.Capacity];
     private int _length;
 
     public long Replies { get; private set; }
+
+    /// <summary>For trying a master on a bad line: from the frames of a request and of its reply to the bytes that are sent.</summary>
+    public Func<byte[], byte[], byte[]>? Disturb { get; init; }
+
+    /// <summary>The silence between frames: 3.5 characters, and at least 1.75 ms.</summary>
+    private int GapMs => Math.Max(line.Settings.TransferMs(4), 2);
 
     /// <summary>Serves until cancelled. An unplugged device is opened again when it returns.</summary>
     public void Run(CancellationToken stop)
@@ -35,60 +41,36 @@ public sealed class RtuSlave(SerialLine line, RegisterServer server)
         }
     }
 
-    private static bool IsReadRequest(ReadOnlySpan<byte> frame) => frame[1] is 3 or 4 && RtuFrame.IsIntact(frame);
-
     private void Listen()
     {
-        int waitMs = _length == 0 ? IdleWaitMs : RtuFrame.EndOfFrameMs(line.Settings);
-        int read = line.Read(_received, _length, _received.Length - _length, waitMs);
+        int read = line.Read(_received, _length, _received.Length - _length, _length == 0 ? IdleWaitMs : GapMs + AdapterMs);
         _length += read;
-        ReadOnlySpan<byte> bytes = _received.AsSpan(0, _length);
-
-        // A read request is known by its last eight bytes, since USB adapters blur the silences between frames.
-        if (_length >= RtuFrame.ReadRequestBytes && IsReadRequest(bytes[^RtuFrame.ReadRequestBytes..]))
+        if (SlaveReply.EndsInRead(_received, _length))
         {
-            ReadOnlySpan<byte> request = bytes[^RtuFrame.ReadRequestBytes..];
-            int address = BinaryPrimitives.ReadUInt16BigEndian(request[2..]);
-            Answer(request[0], request[1], address, count: BinaryPrimitives.ReadUInt16BigEndian(request[4..]));
+            Answer(_received[(_length - RtuFraming.RequestBytes).._length]);
             _length = 0;
         }
         else if (read == 0 || _length == _received.Length)
         {
             // Any other function is refused. What looks like a reply is left alone: it may be the echo of our own.
-            if (RtuFrame.IsIntact(bytes) && bytes[1] is not (3 or 4) and < RtuFrame.ExceptionBit)
+            if (_length >= 4 && RtuFraming.Crc(_received, 0, _length) == 0 && _received[1] is not (3 or 4) and < SlaveReply.ExceptionBit)
             {
-                Answer(bytes[0], bytes[1], address: 0, count: 0);
+                Answer(_received[.._length]);
             }
 
             _length = 0;
         }
     }
 
-    private void Answer(byte unit, byte functionCode, int address, int count)
+    private void Answer(byte[] request)
     {
-        bool fits = count <= RtuFrame.MaxRegisters;
-        if (server(unit, functionCode, address, fits ? count : 0, _registers) is not int exception)
+        if (SlaveReply.To(request.AsSpan(..^2), server) is byte[] reply)
         {
-            return;
+            byte[] frame = SlaveReply.Sealed(reply);
+            frame = Disturb?.Invoke(request, frame) ?? frame;
+            Thread.Sleep(GapMs);
+            line.Write(frame, 0, frame.Length);
+            Replies++;
         }
-
-        if (exception == 0 && (count == 0 || !fits))
-        {
-            exception = IllegalValue;
-        }
-
-        Span<byte> reply = _reply.AsSpan(0, exception == 0 ? RtuFrame.ReplyBytes(count) : RtuFrame.ExceptionBytes);
-        reply[0] = unit;
-        reply[1] = (byte)(exception == 0 ? functionCode : functionCode | RtuFrame.ExceptionBit);
-        reply[2] = (byte)(exception == 0 ? 2 * count : exception);
-        for (int i = 0; exception == 0 && i < count; i++)
-        {
-            BinaryPrimitives.WriteUInt16BigEndian(reply[(RtuFrame.ReplyHeaderBytes + (2 * i))..], _registers[i]);
-        }
-
-        RtuFrame.Seal(reply);
-        Thread.Sleep(RtuFrame.GapMs(line.Settings));
-        line.Write(_reply, 0, reply.Length);
-        Replies++;
     }
 }
