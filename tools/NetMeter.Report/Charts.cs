@@ -8,61 +8,88 @@ using OxyPlot.Series;
 
 namespace NetMeter.Report;
 
-/// <summary>The page's charts, as inline SVG. OxyPlot needs no native library or installed font for that. No user text goes in.</summary>
+/// <summary>Mean power in one quarter-hour of a day, counted from 0.</summary>
+internal sealed record Quarter(int At, double DeliveredKw, double ReceivedKw, double SolarKw, string Colour);
+
+/// <summary>The pages' charts, as inline SVG. OxyPlot needs no native library or installed font for that. No user text goes in.</summary>
 internal static class Charts
 {
-    /// <summary>For periods, dearest first. From Okabe and Ito's palette, which colour-blind readers can tell apart.</summary>
-    private static readonly string[] PeriodColours = ["#d55e00", "#e69f00", "#56b4e9", "#009e73", "#cc79a7", "#0072b2", "#f0e442"];
-
     private static readonly string[] MapColours = ["#08667a", "#6fc0c8", "#ffffff", "#f4a261", "#b5310d"];
     private static readonly OxyColor Ink = OxyColor.Parse("#1d2733");
 
-    public const string DollarColour = "#009e73";
-    public const string PayoutColour = "#c9ced6";
     private const int HalfWidth = 540;
     private const int FullWidth = 1130;
     private const int MaxLabels = 13;
+    private const int FewDays = 70;
     private const double HalfBar = 0.36;
 
-    public static string ColourOf(int rank, int count) => PeriodColours[rank == count - 1 && count < 3 ? 2 : rank % PeriodColours.Length];
-
     /// <summary>Delivered above the line and received below it, stacked by period.</summary>
-    public static string Energy(IReadOnlyList<Statement> statements, string[] periods)
+    public static Html Energy(IReadOnlyList<Statement> statements, Palette palette)
     {
         PlotModel plot = ByCycle(statements, "#,0;#,0");
         for (int at = 0; at < statements.Count; at++)
         {
-            Stack(plot, at, statements[at], periods, period => period.Wh[Flow.Delivered] / 1000.0);
-            Stack(plot, at, statements[at], periods, period => period.Wh[Flow.Received] / -1000.0);
+            Stack(plot, at, statements[at], palette, period => period.Wh[Flow.Delivered] / 1000.0);
+            Stack(plot, at, statements[at], palette, period => period.Wh[Flow.Received] / -1000.0);
         }
 
         return ToSvg(plot, "energy", "Energy by period and month", HalfWidth, 270);
     }
 
-    public static string KwhBank(IReadOnlyList<Statement> statements, string[] periods)
+    public static Html KwhBank(IReadOnlyList<Statement> statements, Palette palette)
     {
         PlotModel plot = ByCycle(statements, "#,0");
         for (int at = 0; at < statements.Count; at++)
         {
-            double topKwh = Stack(plot, at, statements[at], periods, period => period.BankWh / 1000.0);
-            AddBar(plot, at, topKwh, statements[at].PayoutWh / 1000.0, PayoutColour);
+            double topKwh = Stack(plot, at, statements[at], palette, period => period.BankWh / 1000.0);
+            AddBar(plot, at, topKwh, statements[at].PayoutWh / 1000.0, Palette.Grey);
         }
 
         return ToSvg(FromZero(plot), "kwh", "The Solar Bank in kWh", HalfWidth, 270);
     }
 
-    public static string DollarBank(IReadOnlyList<Statement> statements)
+    public static Html DollarBank(IReadOnlyList<Statement> statements)
     {
         PlotModel plot = ByCycle(statements, "$#,0.##");
         for (int at = 0; at < statements.Count; at++)
         {
-            AddBar(plot, at, 0, statements[at].BankCents / 100.0, DollarColour);
+            AddBar(plot, at, 0, statements[at].BankCents / 100.0, Palette.Dollars);
         }
 
         return ToSvg(FromZero(plot), "dollars", "The Solar Bank in dollars", HalfWidth, 270);
     }
 
-    public static string Map(NetFlowMap map)
+    /// <summary>A day's quarter-hours as bars of mean power, with solar production as a line.</summary>
+    /// <param name="quarters">In order. Those that are missing stay blank.</param>
+    /// <param name="hours">The day's length.</param>
+    /// <param name="clockAt">The hour on the clock, so many hours into the day.</param>
+    public static Html Day(IReadOnlyList<Quarter> quarters, double hours, Func<double, int> clockAt)
+    {
+        double[] marks = [.. Enumerable.Range(0, (int)hours).Where(hour => clockAt(hour) % 6 == 0).Select(hour => (4 * hour) - 0.5)];
+        PlotModel plot = Bars("0.#' kW';0.#' kW';0", leastRange: 1, new MarkedAxis(marks)
+        {
+            Minimum = -0.5,
+            Maximum = 4 * hours,
+            LabelFormatter = at => FormattableString.Invariant($"{clockAt((at + 0.5) / 4):00}:00"),
+        });
+        var solar = new LineSeries { Color = OxyColor.Parse(Palette.Solar), StrokeThickness = 2 };
+        foreach ((int index, Quarter quarter) in quarters.Index())
+        {
+            AddBar(plot, quarter.At, 0, quarter.DeliveredKw, quarter.Colour);
+            AddBar(plot, quarter.At, 0, -quarter.ReceivedKw, quarter.Colour);
+            if (index > 0 && quarters[index - 1].At != quarter.At - 1)
+            {
+                solar.Points.Add(DataPoint.Undefined);
+            }
+
+            solar.Points.Add(quarter.SolarKw > 0 ? new DataPoint(quarter.At, -quarter.SolarKw) : DataPoint.Undefined);
+        }
+
+        plot.Series.Add(solar);
+        return ToSvg(plot, "day", "Power through the day", HalfWidth, 300);
+    }
+
+    public static Html Map(NetFlowMap map)
     {
         double[,] kw = map.MeanKw();
 
@@ -76,13 +103,13 @@ internal static class Charts
             Minimum = -limitKw,
             Maximum = limitKw,
             Palette = OxyPalette.Interpolate(101, [.. MapColours.Select(OxyColor.Parse)]),
-            InvalidNumberColor = OxyColor.Parse(PayoutColour),
+            InvalidNumberColor = OxyColor.Parse(Palette.Grey),
             TickStyle = TickStyle.None,
             StringFormat = "0.# kW",
             IntervalLength = 36,
             AxisTickToLabelDistance = 10,
         });
-        plot.Axes.Add(new DayAxis(map.FirstDay, map.DayCount));
+        plot.Axes.Add(DayAxis(map.FirstDay, map.DayCount));
         plot.Axes.Add(new LinearAxis
         {
             Position = AxisPosition.Left,
@@ -134,23 +161,33 @@ internal static class Charts
             : statements.Count <= MaxLabels ? Figures.Month(statements[(int)at])[..3]
             : Figures.Month(statements[(int)at]);
 
-        PlotModel plot = NewPlot();
-        plot.Axes.Add(new LinearAxis
+        return Bars(valueFormat, leastRange: 5, new LinearAxis
         {
-            Position = AxisPosition.Bottom,
             Minimum = -0.6,
             Maximum = Math.Max(statements.Count, 4) - 0.4,
             MajorStep = step == 1 ? 1 : 2 * step,
-            TickStyle = TickStyle.None,
             LabelFormatter = Label,
         });
+    }
+
+    private static PlotModel Bars(string valueFormat, double leastRange, Axis bottom)
+    {
+        PlotModel plot = NewPlot();
+
+        // The margins have room for the larger type that report.css gives a phone.
+        plot.PlotMargins = new OxyThickness(48, 2, 0, 20);
+        bottom.Position = AxisPosition.Bottom;
+        bottom.TickStyle = TickStyle.None;
+        plot.Axes.Add(bottom);
         plot.Axes.Add(new LinearAxis
         {
             Position = AxisPosition.Left,
             TickStyle = TickStyle.None,
             MajorGridlineStyle = LineStyle.Solid,
             MajorGridlineColor = OxyColor.Parse("#e9ecf0"),
-            MinimumRange = 5,
+            MinimumRange = leastRange,
+            MinimumPadding = 0.03,
+            MaximumPadding = 0.03,
             IntervalLength = 30,
             StringFormat = valueFormat,
         });
@@ -166,12 +203,12 @@ internal static class Charts
     }
 
     /// <summary>Returns where the stack ends.</summary>
-    private static double Stack(PlotModel plot, int at, Statement statement, string[] periods, Func<PeriodLine, double> size)
+    private static double Stack(PlotModel plot, int at, Statement statement, Palette palette, Func<PeriodLine, double> size)
     {
         double end = 0;
         foreach (PeriodLine period in statement.Periods)
         {
-            AddBar(plot, at, end, size(period), ColourOf(Array.IndexOf(periods, period.Name), periods.Length));
+            AddBar(plot, at, end, size(period), palette.Of(period.Name));
             end += size(period);
         }
 
@@ -192,7 +229,7 @@ internal static class Charts
         }
     }
 
-    private static string ToSvg(PlotModel plot, string name, string label, int width, int height)
+    private static Html ToSvg(PlotModel plot, string name, string label, int width, int height)
     {
         // Each chart numbers its clip paths from 1, and ids are shared by the whole page.
         string text = SvgExporter.ExportToString(plot, width, height, isDocument: false).TrimStart('\uFEFF');
@@ -203,30 +240,29 @@ internal static class Charts
         svg.SetAttributeValue("viewBox", $"0 0 {width} {height}");
         svg.SetAttributeValue("role", "img");
         svg.SetAttributeValue("aria-label", label);
-        return svg.ToString(SaveOptions.DisableFormatting);
+        return Html.Trusted(svg.ToString(SaveOptions.DisableFormatting));
     }
 
     /// <summary>Days from the first, marked at each month's start, or at single days if there are few.</summary>
-    private sealed class DayAxis : LinearAxis
+    private static MarkedAxis DayAxis(int firstDay, int count)
     {
-        private const int FewDays = 70;
-        private readonly double[] _marks;
-
-        public DayAxis(int firstDay, int count)
+        bool IsMarked(int day) => count <= FewDays ? day % ((count / 10) + 1) == 0 : Figures.Date(firstDay + day).Day == 1;
+        return new MarkedAxis([.. Enumerable.Range(0, count).Where(IsMarked).Select(day => day + 0.5)])
         {
-            bool IsMarked(int day) => count <= FewDays ? day % ((count / 10) + 1) == 0 : Figures.Date(firstDay + day).Day == 1;
-            _marks = [.. Enumerable.Range(0, count).Where(IsMarked).Select(day => day + 0.5)];
-            Position = AxisPosition.Bottom;
-            Minimum = 0;
-            Maximum = count;
-            TicklineColor = OxyColor.Parse(PayoutColour);
-            LabelFormatter = day => Figures.Date(firstDay + (int)day).ToString("MMM d", CultureInfo.InvariantCulture);
-        }
+            Position = AxisPosition.Bottom,
+            Minimum = 0,
+            Maximum = count,
+            TicklineColor = OxyColor.Parse(Palette.Grey),
+            LabelFormatter = day => Figures.Date(firstDay + (int)day).ToString("MMM d", CultureInfo.InvariantCulture),
+        };
+    }
 
+    private sealed class MarkedAxis(double[] marks) : LinearAxis
+    {
         public override void GetTickValues(
             out IList<double> majorLabelValues, out IList<double> majorTickValues, out IList<double> minorTickValues)
         {
-            majorLabelValues = majorTickValues = _marks;
+            majorLabelValues = majorTickValues = marks;
             minorTickValues = [];
         }
     }

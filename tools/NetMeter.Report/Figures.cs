@@ -12,6 +12,9 @@ public static class Figures
     /// <summary>To a tenth, for overviews.</summary>
     public static string RoughKwh(long wh) => (wh / 1000m).ToString("N1", CultureInfo.InvariantCulture);
 
+    /// <summary>To a hundredth, for a day.</summary>
+    internal static string FineKwh(long wh) => (wh / 1000m).ToString("N2", CultureInfo.InvariantCulture);
+
     public static string Dollars(long cents) => (cents / 100m).ToString("$#,0.00;-$#,0.00", CultureInfo.InvariantCulture);
 
     public static string Count(long count, string noun) => count == 1 ? $"1 {noun}" : $"{count:N0} {noun}s";

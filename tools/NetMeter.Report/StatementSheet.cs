@@ -11,7 +11,12 @@ public sealed record SheetRow(string Name, string Previous, string Current, stri
 public sealed record StatementSheet(string Title, string Subtitle, IReadOnlyList<SheetRow> Rows, IReadOnlyList<string> Notes)
 {
     /// <summary>The customer's statement, followed by the REC statement where there is one.</summary>
-    public static IEnumerable<StatementSheet> Of(Statement statement, LocalZone zone, IReadOnlyList<Gap> gaps)
+    public static IEnumerable<StatementSheet> Of(Statement statement, LocalZone zone, IReadOnlyList<Gap> gaps) => Of(
+        statement, StatementLines.Of(statement), StatementLines.OfRec(statement), utcMs => TimeText.Local(utcMs, zone)[..^3], gaps);
+
+    /// <summary>For a statement whose lines the meter has laid out.</summary>
+    internal static IEnumerable<StatementSheet> Of(
+        Statement statement, StatementLine[] lines, StatementLine[] recLines, Func<long, string> time, IReadOnlyList<Gap> gaps)
     {
         string days = Figures.Count(statement.ToDay - statement.FromDay, "day");
         string dates = $"{TimeText.Date(statement.FromDay)} to {TimeText.Date(statement.ToDay)}, {days}";
@@ -20,16 +25,16 @@ public sealed record StatementSheet(string Title, string Subtitle, IReadOnlyList
         yield return new StatementSheet(
             $"Statement {statement.Cycle}{kind}: {dates}",
             $"{statement.Tariff}, {Elections.Name(statement.Election)}{occupant}",
-            [.. StatementLines.Of(statement).Select(ToRow)],
-            [.. DemandOf(statement, zone), .. CaveatsOf(statement, gaps)]);
+            [.. lines.Select(ToRow)],
+            [.. DemandOf(statement, time), .. CaveatsOf(statement, gaps)]);
 
-        if (statement.Rec is not null)
+        if (recLines.Length > 0)
         {
             yield return new StatementSheet(
                 $"REC statement {statement.Cycle}{kind}: {dates}",
                 "for the system's owner",
-                [.. StatementLines.OfRec(statement).Select(ToRow)],
-                statement.Rec.Estimated ? ["Estimated: there is no production meter."] : []);
+                [.. recLines.Select(ToRow)],
+                statement.Rec is { Estimated: true } ? ["Estimated: there is no production meter."] : []);
         }
     }
 
@@ -41,10 +46,10 @@ public sealed record StatementSheet(string Title, string Subtitle, IReadOnlyList
         line.IsMoney,
         IsTotal: line.HasReadings || line.Name is "Amount Due" or "Net Delivered by Xcel");
 
-    private static IEnumerable<string> DemandOf(Statement statement, LocalZone zone) =>
+    private static IEnumerable<string> DemandOf(Statement statement, Func<long, string> time) =>
         ((int[])[Flow.Delivered, Flow.Received]).Where(flow => statement.DemandUtcMs[flow] != 0).Select(flow =>
             $"Highest 15-minute demand, {Flow.Name(flow)}: {Figures.Kwh(statement.DemandW[flow])} kW, "
-            + $"ending {TimeText.Local(statement.DemandUtcMs[flow], zone)[..^3]}");
+            + $"ending {time(statement.DemandUtcMs[flow])}");
 
     private static IEnumerable<string> CaveatsOf(Statement statement, IReadOnlyList<Gap> gaps)
     {
