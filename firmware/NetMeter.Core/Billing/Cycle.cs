@@ -30,6 +30,14 @@ public sealed class Cycle
     /// <summary>For each slot, the sum of its daily prices and their count, under tariffs that ended within the cycle.</summary>
     internal readonly long[] PriceSums = new long[2 * PeriodSlots.Count];
 
+    /// <summary>
+    /// For each slot, what riders added to those daily prices, and what the credit's price did. Null if those tariffs had neither.
+    /// </summary>
+    internal long[]? RiderSums;
+
+    /// <summary>Null until there is demand under a tariff that charges for it.</summary>
+    internal DemandPeaks? Peaks;
+
     /// <summary>The first day that is not in <see cref="PriceSums"/>, or 0.</summary>
     internal int PricedToDay;
 
@@ -72,31 +80,36 @@ public sealed class Cycle
 
     internal int FirstDay(LocalZone zone) => FromDay != 0 ? FromDay : zone.LocalDay(FromUtcMs);
 
+    /// <summary>Takes a quarter-hour's delivered energy into the demand that the tariff charges for, if it does. Call in order.</summary>
+    public void NoteDemand(Tariff tariff, PeriodSlots slots, long endUtcMs, long deliveredWh)
+    {
+        if (tariff.HasDemandCharge && deliveredWh > 0)
+        {
+            Peaks ??= new DemandPeaks();
+            Peaks.Add(tariff, slots, endUtcMs, deliveredWh);
+        }
+    }
+
+    /// <summary>For a host with no meter: the demand that a bill gives for a period, or for the unclassified slot overall.</summary>
+    public void SetDemand(int slot, long w)
+    {
+        Peaks ??= new DemandPeaks();
+        for (int length = 0; length < DemandPeaks.Lengths; length++)
+        {
+            Peaks.W[(slot * DemandPeaks.Lengths) + length] = w;
+        }
+    }
+
     /// <summary>Call before a tariff is replaced on a day, so that the days before it keep the old prices.</summary>
     internal void FixPricesBefore(int dayNumber, Tariff tariff, PeriodSlots slots)
     {
         int endDay = (int)Exact.Min(dayNumber, tariff.Zone.LocalDay(ToUtcMs - 1) + 1);
-        AddPrices(PriceSums, endDay, tariff, slots);
+        RiderSums ??= tariff.HasRidersOrExportPrices() ? new long[PriceSums.Length] : null;
+        CyclePrices.Add(PriceSums, RiderSums, UnpricedDays(endDay, tariff), tariff, slots);
         PricedToDay = (int)Exact.Max(PricedToDay, endDay);
     }
 
-    /// <summary>Adds the tariff's prices for the cycle's days that are not yet priced, up to but not including a day.</summary>
-    internal void AddPrices(long[] sums, int endDay, Tariff tariff, PeriodSlots slots)
-    {
-        int[] daysBySeason = new int[Seasons.MaxCount];
-        for (int day = (int)Exact.Max(PricedToDay, FirstDay(tariff.Zone)); day < endDay; day++)
-        {
-            daysBySeason[tariff.Seasons.Of(day)]++;
-        }
-
-        for (int period = 0; period < tariff.Periods.Length; period++)
-        {
-            int slot = slots.Find(tariff.Periods[period]);
-            for (int season = 0; season < tariff.Seasons.Names.Length; season++)
-            {
-                sums[2 * slot] += daysBySeason[season] * tariff.PriceMicro(period, season);
-                sums[(2 * slot) + 1] += daysBySeason[season];
-            }
-        }
-    }
+    /// <summary>By season, the cycle's days that no earlier tariff has priced, up to but not including a day.</summary>
+    internal int[] UnpricedDays(int endDay, Tariff tariff) =>
+        tariff.Seasons.Days((int)Exact.Max(PricedToDay, FirstDay(tariff.Zone)), endDay);
 }

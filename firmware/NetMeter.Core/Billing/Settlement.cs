@@ -20,8 +20,10 @@ public sealed class Settlement
     /// <summary>The slot of each of the statement's periods.</summary>
     private readonly int[] _slots;
 
-    /// <summary>The place of the tariff's cheapest period, with which unclassified energy is netted.</summary>
-    private readonly int _cheapest;
+    private readonly Charges _charges;
+
+    /// <summary>What the true-up pays at once, with no need of an AHIC.</summary>
+    private Payout? _trueUp;
 
     private Settlement(Cycle cycle, long toUtcMs, bool closed, Account before, Tariff tariff, Terms terms)
     {
@@ -30,11 +32,7 @@ public sealed class Settlement
         _prices = new CyclePrices(cycle, toUtcMs, tariff, before.Slots);
         _slots = SlotsShown(cycle, before, tariff);
         Statement = Describe(cycle, toUtcMs, closed, terms);
-        for (int rank = 0; rank < _slots.Length; rank++)
-        {
-            _cheapest = Statement.Periods[rank].Name == tariff.Periods[tariff.Periods.Length - 1] ? rank : _cheapest;
-        }
-
+        _charges = new Charges(Statement, tariff, _prices, _slots);
         if (Account.Vacant)
         {
             Statement.ForfeitedWh = Exact.Max(0, Statement.TotalWh(Flow.Received) - Statement.TotalWh(Flow.Delivered));
@@ -43,11 +41,14 @@ public sealed class Settlement
         {
             ChangeElection();
             Net();
-            Charge();
-            EmptyBanks();
+            _charges.ChargeEnergy();
+            _charges.ChargeFees(cycle, before.Slots, terms);
+            ApplyCredit();
+            _charges.ChargeAfterCredit();
+            TrueUp(tariff.Credit ?? new CreditRules());
         }
 
-        Statement.Payouts = closed ? Account.Payables.Pay() : Statement.Payouts;
+        Statement.Payouts = closed ? Payouts() : Statement.Payouts;
         Account.Garden.Settle(Statement, tariff.Zone, YearOfLastDayBefore(3) != 0);
         Statement.Rec = Recs.Settle(Statement, cycle, Account, terms, YearOfLastDayBefore(1) != 0);
         Finish(cycle);
@@ -102,9 +103,10 @@ public sealed class Settlement
         };
         for (int rank = 0; rank < _slots.Length; rank++)
         {
-            statement.Periods[rank] =
-                new PeriodLine { Name = Account.Slots.Name(_slots[rank]), PriceMicro = _prices.MeanMicro(_slots[rank]) };
-            System.Array.Copy(cycle.Wh, _slots[rank] * Flow.Count, statement.Periods[rank].Wh, 0, Flow.Count);
+            PeriodLine period = statement.Periods[rank] = new PeriodLine { Name = Account.Slots.Name(_slots[rank]) };
+            period.PriceMicro = _prices.MeanMicro(_slots[rank]);
+            period.CreditExtraMicro = _prices.MeanCreditMicro(_slots[rank]) - period.PriceMicro;
+            System.Array.Copy(cycle.Wh, _slots[rank] * Flow.Count, period.Wh, 0, Flow.Count);
         }
 
         for (int flow = 0; flow < Flow.Count; flow++)
@@ -137,7 +139,7 @@ public sealed class Settlement
         foreach (int slot in _slots)
         {
             Statement.ConvertedWh += Account.BankWh[slot];
-            Statement.ConvertedCents += _prices.Cents(slot, Account.BankWh[slot]);
+            Statement.ConvertedCents += _prices.CreditCents(slot, Account.BankWh[slot]);
             Account.BankWh[slot] = 0;
         }
 
@@ -146,51 +148,43 @@ public sealed class Settlement
         Account.RolloverYear = 0;
     }
 
-    /// <summary>Each period, dearest first, draws on its own bank and then on the nearest dearer ones. Credit never rolls up.</summary>
+    /// <summary>
+    /// Each period's excess earns dollars, or joins its kWh bank. Its use, dearest first, draws on its own bank and then on the nearest
+    /// dearer ones: credit never rolls up. Under net billing nothing is netted, so all that is received is excess.
+    /// </summary>
     private void Net()
     {
         long[] bankWh = Account.BankWh;
+        bool inDollars = Account.Election == Election.Rollover || _tariff.CreditsDollars;
+        bool pricedApart = _tariff.Credit != null && _tariff.Credit.PricedApart;
         for (int rank = 0; rank < _slots.Length; rank++)
         {
             PeriodLine period = Statement.Periods[rank];
-            long netWh = WhOf(rank, Flow.Delivered) - WhOf(rank, Flow.Received);
-            period.BilledWh = Exact.Max(netWh, 0);
-            period.NetGeneratedWh = Exact.Max(-netWh, 0);
-            if (Account.Election != Election.Rollover)
+            long deliveredWh = _charges.Wh(rank, Flow.Delivered);
+            long receivedWh = _charges.Wh(rank, Flow.Received);
+            long nettedWh = pricedApart ? 0 : Exact.Min(deliveredWh, receivedWh);
+            period.BilledWh = deliveredWh - nettedWh;
+            period.NetGeneratedWh = receivedWh - nettedWh;
+            period.CreditCents = inDollars ? _prices.CreditCents(_slots[rank], period.NetGeneratedWh) : 0;
+            Statement.CreditEarnedCents += period.CreditCents;
+            bankWh[_slots[rank]] += inDollars ? 0 : period.NetGeneratedWh;
+            for (int source = rank; source >= 0 && Account.Election != Election.Rollover; source--)
             {
-                bankWh[_slots[rank]] += period.NetGeneratedWh;
-                for (int source = rank; source >= 0; source--)
-                {
-                    long drawnWh = Exact.Min(period.BilledWh, bankWh[_slots[source]]);
-                    bankWh[_slots[source]] -= drawnWh;
-                    period.BilledWh -= drawnWh;
-                }
+                long drawnWh = Exact.Min(period.BilledWh, bankWh[_slots[source]]);
+                bankWh[_slots[source]] -= drawnWh;
+                period.BilledWh -= drawnWh;
             }
         }
 
-        for (int rank = 0; rank < _slots.Length && Account.Election != Election.Rollover; rank++)
+        for (int rank = 0; rank < _slots.Length && !inDollars; rank++)
         {
             Statement.Periods[rank].NetGeneratedWh = bankWh[_slots[rank]];
         }
     }
 
-    /// <summary>Each line is rounded once, and totals are sums of lines.</summary>
-    private void Charge()
+    /// <summary>The dollar bank pays the energy charge and the lines marked offset, and never makes a bill negative.</summary>
+    private void ApplyCredit()
     {
-        long billedWh = 0;
-        long productionNanoDollars = 0;
-        for (int rank = 0; rank < _slots.Length; rank++)
-        {
-            PeriodLine period = Statement.Periods[rank];
-            period.ChargeCents = _prices.Cents(_slots[rank], period.BilledWh);
-            period.CreditCents = Account.Election == Election.Rollover ? _prices.Cents(_slots[rank], period.NetGeneratedWh) : 0;
-            Statement.EnergyChargeCents += period.ChargeCents;
-            Statement.CreditEarnedCents += period.CreditCents;
-            billedWh += period.BilledWh;
-            productionNanoDollars += _prices.NanoDollars(_slots[rank], WhOf(rank, Flow.Production));
-        }
-
-        Statement.Fees = FeeLines.Charge(_tariff.Fees, Statement.EnergyChargeCents, billedWh, productionNanoDollars);
         long chargesCents = Statement.EnergyChargeCents;
         long offsettableCents = Statement.EnergyChargeCents;
         foreach (FeeLine fee in Statement.Fees)
@@ -205,12 +199,17 @@ public sealed class Settlement
         Statement.AmountDueCents = chargesCents - Statement.CreditAppliedCents;
     }
 
-    /// <summary>Cash-out banks are paid at the end of the year or of service. The others are forfeited when service ends.</summary>
-    private void EmptyBanks()
+    /// <summary>
+    /// Cash-out banks are paid at the true-up, and when service ends. The others are kept until service ends, and then forfeited. A
+    /// tariff may instead pay every bank at the true-up, or let every bank expire.
+    /// </summary>
+    private void TrueUp(CreditRules rules)
     {
-        int year = YearOfLastDayBefore(1);
-        bool pays = Account.Election == Election.CashOut;
-        if (!Statement.Final && !(pays && year != 0))
+        int year = rules.TrueUpMonth != CreditRules.EveryCycle ? YearOfLastDayBefore((rules.TrueUpMonth % 12) + 1)
+            : Statement.Closed ? Calendar.Year((int)Exact.Max(Statement.FromDay, Statement.ToDay - 1))
+            : 0;
+        bool pays = rules.Pays || (Account.Election == Election.CashOut && !rules.Expires);
+        if (!Statement.Final && !(year != 0 && (pays || rules.Expires)))
         {
             return;
         }
@@ -222,9 +221,35 @@ public sealed class Settlement
             Account.BankWh[slot] = 0;
         }
 
-        Account.Payables.Add(year != 0 ? year : Calendar.Year(Statement.ToDay), Account.Occupant, Statement.PayoutWh);
-        Statement.ForfeitedCents = Account.BankCents;
+        var payout = new Payout { Year = year != 0 ? year : Calendar.Year(Statement.ToDay), Occupant = Account.Occupant };
+        if (rules.PayoutMicro == Fee.Absent)
+        {
+            Account.Payables.Add(payout.Year, Account.Occupant, Statement.PayoutWh);
+        }
+        else
+        {
+            payout.Wh = Statement.PayoutWh;
+            payout.Cents = Exact.Scale(payout.Wh, rules.PayoutMicro, CyclePrices.NanoDollarsPerCent);
+        }
+
+        payout.Cents += pays ? Account.BankCents : 0;
+        Statement.ForfeitedCents = pays ? 0 : Account.BankCents;
         Account.BankCents = 0;
+        _trueUp = payout.Wh != 0 || payout.Cents != 0 ? payout : null;
+    }
+
+    private Payout[] Payouts()
+    {
+        Payout[] atAhic = Account.Payables.Pay();
+        if (_trueUp == null)
+        {
+            return atAhic;
+        }
+
+        var all = new Payout[atAhic.Length + 1];
+        System.Array.Copy(atAhic, all, atAhic.Length);
+        all[atAhic.Length] = _trueUp;
+        return all;
     }
 
     private void Finish(Cycle cycle)
@@ -251,8 +276,6 @@ public sealed class Settlement
             Account.Election = Account.Vacant ? Account.Election : (Election)cycle.NextElection;
         }
     }
-
-    private long WhOf(int rank, int flow) => Statement.Periods[rank].Wh[flow] + (rank == _cheapest ? Statement.UnclassifiedWh[flow] : 0);
 
     /// <summary>If this close is the first since the last day before a month ended, that day's year; else 0.</summary>
     private int YearOfLastDayBefore(int month)

@@ -51,7 +51,12 @@ public sealed class Statement
     /// <summary>By <see cref="Flow"/>: jumps of a meter that nobody had accepted or discarded at the close. They are not billed.</summary>
     public readonly long[] HeldWh = new long[Flow.Count];
 
+    /// <summary>The periods' charges and the tiers'.</summary>
     public long EnergyChargeCents;
+
+    public FeeLine[] Tiers = new FeeLine[0];
+
+    /// <summary>Fees, taxes, riders, demand charges, and what tops the bill up to its minimum.</summary>
     public FeeLine[] Fees = new FeeLine[0];
     public long AmountDueCents;
 
@@ -123,19 +128,27 @@ public sealed class PeriodLine
     /// <summary>The mean over the cycle's days, rounded for display only.</summary>
     public long PriceMicro;
 
+    /// <summary>What a credited kWh earns beyond that price: its riders, or less where exports have a price of their own.</summary>
+    public long CreditExtraMicro;
+
+    /// <summary>For the billed energy that is in no tier.</summary>
     public long ChargeCents;
+
     public long CreditCents;
 }
 
-/// <summary>One of the tariff's fees, as charged.</summary>
+/// <summary>One of the tariff's named lines, as charged.</summary>
 public sealed class FeeLine
 {
     public string Name = "";
     public long Cents;
     public bool Offset;
+
+    /// <summary>A tier's Wh, or a demand charge's W; else 0.</summary>
+    public long Quantity;
 }
 
-/// <summary>A year's banked energy, paid at that year's AHIC.</summary>
+/// <summary>A year's banked energy, paid at that year's AHIC; or what a tariff's own true-up pays.</summary>
 public sealed class Payout
 {
     public int Year;

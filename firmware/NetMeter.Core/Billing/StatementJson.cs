@@ -24,7 +24,8 @@ public static class StatementJson
         {
             WriteFlows(json.Open(period.Name), period.Wh, 0).Number("billedWh", period.BilledWh).Number("bankWh", period.BankWh);
             json.Number("priceMicro", period.PriceMicro).Number("chargeCents", period.ChargeCents);
-            json.Number("creditCents", period.CreditCents).Close();
+            json.Number("creditCents", period.CreditCents);
+            (period.CreditExtraMicro == 0 ? json : json.Number("creditPriceMicro", period.PriceMicro + period.CreditExtraMicro)).Close();
         }
 
         WriteFlows(json.Close().Open("unclassified"), s.UnclassifiedWh, 0).Close();
@@ -67,10 +68,23 @@ public static class StatementJson
 
     private static void WriteMoney(Statement s, JsonWriter json)
     {
-        json.Number("energyChargeCents", s.EnergyChargeCents).OpenArray("fees");
+        json.Number("energyChargeCents", s.EnergyChargeCents);
+        if (s.Tiers.Length > 0)
+        {
+            json.OpenArray("tiers");
+            foreach (FeeLine tier in s.Tiers)
+            {
+                json.Open(null).String("name", tier.Name).Number("wh", tier.Quantity).Number("cents", tier.Cents).Close();
+            }
+
+            json.CloseArray();
+        }
+
+        json.OpenArray("fees");
         foreach (FeeLine fee in s.Fees)
         {
-            json.Open(null).String("name", fee.Name).Number("cents", fee.Cents).Bool("offset", fee.Offset).Close();
+            json.Open(null).String("name", fee.Name).Number("cents", fee.Cents).Bool("offset", fee.Offset);
+            (fee.Quantity == 0 ? json : json.Number("demandW", fee.Quantity)).Close();
         }
 
         json.CloseArray().Number("creditEarnedCents", s.CreditEarnedCents).Number("creditAppliedCents", s.CreditAppliedCents);

@@ -136,14 +136,26 @@ public sealed class StatementLines
     {
         foreach (PeriodLine period in _statement.Periods)
         {
-            string price = " at $" + Numbers.Short(period.PriceMicro, 6);
             string title = IsTimeOfUse() ? Title(period.Name) + " " : "";
-            Money(title + (period.CreditCents != 0 ? "Credit Earned" : "Energy Charge") + price, period.ChargeCents - period.CreditCents);
+            if (period.ChargeCents != 0 || period.CreditCents == 0)
+            {
+                Money(title + "Energy Charge at $" + Numbers.Short(period.PriceMicro, 6), period.ChargeCents);
+            }
+
+            MoneyIfAny(title + "Credit Earned at $" + Numbers.Short(period.PriceMicro + period.CreditExtraMicro, 6), -period.CreditCents);
+        }
+
+        foreach (FeeLine tier in _statement.Tiers)
+        {
+            if (tier.Quantity != 0)
+            {
+                Money(tier.Name + ", " + Numbers.Kwh(tier.Quantity) + " kWh", tier.Cents);
+            }
         }
 
         foreach (FeeLine fee in _statement.Fees)
         {
-            Money(fee.Name, fee.Cents);
+            Money(fee.Quantity == 0 ? fee.Name : fee.Name + ", " + Numbers.Kwh(fee.Quantity) + " kW", fee.Cents);
         }
 
         // With these two, the money lines down to Amount Due add up to it.
@@ -161,6 +173,10 @@ public sealed class StatementLines
         {
             Money("Rollover Credit Excess", Exact.Max(0, _statement.CreditEarnedCents - _statement.CreditAppliedCents));
             Money("Rollover Bank Dollar Credit", _statement.BankCents);
+        }
+        else
+        {
+            MoneyIfAny("Export Credit Carried Forward", _statement.BankCents);
         }
 
         EnergyIfAny("Solar Bank Cashed Out", _statement.PayoutWh);

@@ -19,6 +19,9 @@ public sealed class Terms
     /// <summary>The utility meter's readings at commissioning, by <see cref="Flow"/>.</summary>
     public readonly long[] FirstReadingWh = new long[Flow.Count];
 
+    /// <summary>The PV system's size, for fees per installed kW.</summary>
+    public long InstalledW;
+
     public RecPayment RecPayment;
     public long RecPriceMicro;
 

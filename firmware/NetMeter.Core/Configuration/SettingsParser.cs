@@ -44,6 +44,7 @@ internal static class SettingsParser
     public static void Finish(Settings settings)
     {
         Terms terms = settings.Terms;
+        terms.InstalledW = settings.SystemW;
         MeterKeys.Finish(settings.Meters);
         terms.NetRegister = settings.Net.Profile == "custom" && settings.Net.Map()!.Net;
         terms.HasProductionMeter = settings.Production.IsPresent();

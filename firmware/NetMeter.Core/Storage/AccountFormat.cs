@@ -24,6 +24,18 @@ internal static class AccountFormat
             cycle.Incomplete = a.Bool(cycle.Incomplete);
             cycle.FromDay = a.Int(cycle.FromDay, 0, MaxDay);
             a.Longs(cycle.Recs);
+            if (a.Bool(cycle.RiderSums != null))
+            {
+                cycle.RiderSums ??= new long[cycle.PriceSums.Length];
+                a.BySlot(cycle.RiderSums, 2);
+            }
+
+            if (a.Bool(cycle.Peaks != null))
+            {
+                cycle.Peaks ??= new DemandPeaks();
+                a.BySlot(cycle.Peaks.W, DemandPeaks.Lengths);
+                a.Longs(cycle.Peaks.Running);
+            }
         }
 
         return cycle;

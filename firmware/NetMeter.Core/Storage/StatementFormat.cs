@@ -60,19 +60,12 @@ internal static class StatementFormat
             period.PriceMicro = a.Long(period.PriceMicro);
             period.ChargeCents = a.Long(period.ChargeCents);
             period.CreditCents = a.Long(period.CreditCents);
+            period.CreditExtraMicro = a.Version >= 2 ? a.Long(period.CreditExtraMicro) : 0;
         }
 
-        count = a.Int(s.Fees.Length, 0, Fee.MaxCount);
-        s.Fees = a.Reading ? new FeeLine[count] : s.Fees;
-        for (int i = 0; i < count; i++)
-        {
-            FeeLine fee = s.Fees[i] ??= new FeeLine();
-            fee.Name = a.String(fee.Name);
-            fee.Cents = a.Long(fee.Cents);
-            fee.Offset = a.Bool(fee.Offset);
-        }
-
-        count = a.Int(s.Payouts.Length, 0, Payables.MaxPaidPerStatement);
+        s.Fees = Transfer(a, s.Fees);
+        s.Tiers = a.Version >= 2 ? Transfer(a, s.Tiers) : s.Tiers;
+        count = a.Int(s.Payouts.Length, 0, Payables.MaxPaidPerStatement + 1);
         s.Payouts = a.Reading ? new Payout[count] : s.Payouts;
         for (int i = 0; i < count; i++)
         {
@@ -82,6 +75,26 @@ internal static class StatementFormat
             payout.Wh = a.Long(payout.Wh);
             payout.Cents = a.Long(payout.Cents);
         }
+    }
+
+    private static FeeLine[] Transfer(Archive a, FeeLine[] lines)
+    {
+        // The riders of an earlier tariff are one more line.
+        int count = a.Int(lines.Length, 0, Fee.MaxLines + 1);
+        lines = a.Reading ? new FeeLine[count] : lines;
+        for (int i = 0; i < count; i++)
+        {
+            FeeLine line = lines[i] ??= new FeeLine();
+            line.Name = a.String(line.Name);
+            line.Cents = a.Long(line.Cents);
+
+            // Version 1 has only the flag here, which so reads as a quantity of 0.
+            long packed = a.Count((2 * line.Quantity) + (line.Offset ? 1 : 0));
+            line.Quantity = packed / 2;
+            line.Offset = packed % 2 == 1;
+        }
+
+        return lines;
     }
 
     private static void TransferMoney(Archive a, Statement s)

@@ -1,3 +1,4 @@
+using NetMeter.Core.Text;
 using NetMeter.Core.Time;
 
 namespace NetMeter.Core.Tariffs;
@@ -7,6 +8,10 @@ public sealed class Holidays
 {
     internal const string Shifts = "none nearest monday";
     private const int Nearest = 1;
+
+    /// <summary>A rule is a <see cref="DayRule"/>, or this plus the days after Easter Sunday, which is negative.</summary>
+    private const int Easter = -1000;
+
     private readonly int[] _rules;
     private readonly int _shift;
 
@@ -41,7 +46,7 @@ public sealed class Holidays
         for (int i = 0; i < 3 * _rules.Length; i++)
         {
             // A shift can carry a holiday up to two days, and so across New Year.
-            int ruleDay = DayRule.DayIn(_rules[i / 3], year - 1 + (i % 3));
+            int ruleDay = DayIn(_rules[i / 3], year - 1 + (i % 3));
             int reach = _shift == 0 ? 0 : 2;
             for (int at = ruleDay - firstDay - reach; at <= ruleDay - firstDay + reach; at++)
             {
@@ -65,13 +70,42 @@ public sealed class Holidays
         return days;
     }
 
+    internal static int ParseRule(string value)
+    {
+        string[] words = Words.Split(value);
+        string text = Words.Join(words, 0, words.Length, "");
+        if (text == "goodfriday" || text == "eastermonday" || text == "easter" || text == "eastersunday")
+        {
+            return Easter + (text == "goodfriday" ? -2 : text == "eastermonday" ? 1 : 0);
+        }
+
+        return text.IndexOf("easter") < 0 ? DayRule.Parse(words, 0, words.Length)
+            : Words.Starts(text, "easter+") || Words.Starts(text, "easter-") ? Easter + Numbers.ParseInt(Words.From(text, 6), -80, 80)
+            : throw new BadInputException("write Good Friday, Easter, Easter Monday, or a number of days such as Easter + 39");
+    }
+
+    private static int DayIn(int rule, int year)
+    {
+        if (rule >= 0)
+        {
+            return DayRule.DayIn(rule, year);
+        }
+
+        // Western Easter is the Sunday after the Paschal full moon, which is so many days after March 21.
+        int golden = year % 19;
+        int century = year / 100;
+        int moon = (century - (century / 4) - (((8 * century) + 13) / 25) + (19 * golden) + 15) % 30;
+        int fullMoon = Calendar.DayNumber(year, 3, 21) + moon - (moon == 29 || (moon == 28 && golden > 10) ? 1 : 0);
+        return fullMoon + 7 - ((Calendar.Weekday(fullMoon) + 1) % 7) + rule - Easter;
+    }
+
     private bool Matches(int dayNumber, bool yearlyDatesOnly)
     {
         int date = Calendar.Date(dayNumber);
         foreach (int rule in _rules)
         {
-            if (DayRule.Month(rule) == date / 100 % 100 && (!yearlyDatesOnly || DayRule.IsYearlyDate(rule))
-                && DayRule.DayIn(rule, date / 10_000) == dayNumber)
+            if ((rule < 0 || DayRule.Month(rule) == date / 100 % 100) && (!yearlyDatesOnly || DayRule.IsYearlyDate(rule))
+                && DayIn(rule, date / 10_000) == dayNumber)
             {
                 return true;
             }

@@ -22,6 +22,18 @@ public sealed class Seasons
     /// <summary>The place in <see cref="Names"/> of a day's season.</summary>
     public int Of(int dayNumber) => _rangeCount == 0 ? 0 : Find(Calendar.Date(dayNumber) % 10_000);
 
+    /// <summary>How many of the days from the first up to but not including the end each season has.</summary>
+    internal int[] Days(int firstDay, int endDay)
+    {
+        int[] days = new int[Names.Length];
+        for (int day = firstDay; day < endDay; day++)
+        {
+            days[Of(day)]++;
+        }
+
+        return days;
+    }
+
     internal void Add(string name, string value)
     {
         string[] words = Words.Split(value);
@@ -53,6 +65,24 @@ public sealed class Seasons
         _ranges[(3 * _rangeCount) + 1] = first;
         _ranges[(3 * _rangeCount) + 2] = last;
         _rangeCount++;
+    }
+
+    /// <summary>Reads one number for all seasons, or pairs of season and number. One left out is <see cref="Fee.Absent"/>.</summary>
+    internal long[] Values(string[] words, int decimals, long min, long max)
+    {
+        long[] values = new long[Names.Length];
+        int found = 0;
+        for (int season = 0; season < values.Length; season++)
+        {
+            int at = words.Length == 1 ? 0 : Words.IndexOf(words, Names[season]) + 1;
+            bool given = words.Length == 1 || (at % 2 == 1 && at < words.Length);
+            values[season] = given ? Numbers.Parse(words[at].TrimEnd(','), decimals, min, max) : Fee.Absent;
+            found += given ? 1 : 0;
+        }
+
+        return words.Length == 1 || (found > 0 && words.Length == 2 * found) ? values : throw new BadInputException(
+            Words.Quote(Words.Join(words, 0, words.Length)) + " is neither one number, with a decimal point and no comma, nor as in: "
+            + Words.Join(Names, 0, Names.Length, " N, ") + " N");
     }
 
     internal void CheckWholeYear()

@@ -23,6 +23,20 @@ public sealed class Tariff
     public readonly string[] Periods;
 
     public readonly Fee[] Fees;
+
+    /// <summary>The first and last day for which the prices hold, as day numbers: 0 and the largest int where none is stated.</summary>
+    public readonly int ValidFromDay;
+    public readonly int ValidToDay;
+
+    /// <summary>The first day on which the rate is no longer offered, or the largest int.</summary>
+    public readonly int WithdrawnDay;
+
+    public readonly bool HasDemandCharge;
+
+    /// <summary>Both null in a tariff that has no line about them.</summary>
+    internal readonly Fee[]? Tiers;
+    internal readonly CreditRules? Credit;
+
     private readonly long[][] _pricesMicro;
     private readonly int[] _windows;
     private readonly int _otherwise;
@@ -38,17 +52,63 @@ public sealed class Tariff
         Seasons = parsed.Seasons;
         Holidays = new Holidays(parsed.HolidayRules, parsed.HolidayShift);
         Periods = parsed.Periods;
-        Fees = parsed.Fees();
+        Fees = parsed.Fees;
+        ValidFromDay = parsed.ValidFromDay;
+        ValidToDay = parsed.ValidToDay;
+        WithdrawnDay = parsed.WithdrawnDay;
+        HasDemandCharge = parsed.Has("demand");
+        Tiers = parsed.Tiers.Length == 0 ? null : parsed.Tiers;
+        Credit = parsed.Has("netting") || parsed.Has("true-up") ? parsed.Credit : null;
         _pricesMicro = parsed.PricesMicro;
         _windows = parsed.Windows;
         _otherwise = parsed.Otherwise;
     }
 
+    /// <summary>Whether exports are credited in dollars under every election.</summary>
+    public bool CreditsDollars => Credit != null && (Credit.PricedApart || Credit.ExportMicro[0] != null);
+
+    /// <summary>Whether some energy is charged or credited at other than its base price.</summary>
+    internal bool HasRidersOrExportPrices()
+    {
+        bool found = CreditsDollars;
+        foreach (Fee fee in Fees)
+        {
+            found |= fee.Role == FeeRole.Rider;
+        }
+
+        return found;
+    }
+
     /// <exception cref="BadInputException">The text is not a valid tariff.</exception>
     public static Tariff Parse(string text) => new TariffParser().Parse(text);
 
-    /// <summary>Micro-dollars per kWh.</summary>
+    public bool HoldsOn(int dayNumber) => dayNumber >= ValidFromDay && dayNumber <= ValidToDay;
+
+    /// <summary>The base price, in micro-dollars per kWh.</summary>
     public long PriceMicro(int period, int season) => _pricesMicro[period][season];
+
+    /// <summary>The base price with its riders.</summary>
+    public long TotalPriceMicro(int period, int season)
+    {
+        long baseMicro = PriceMicro(period, season);
+        long ridersMicro = 0;
+        long percentMicro = 0;
+        foreach (Fee fee in Fees)
+        {
+            long rate = fee.Role == FeeRole.Rider && fee.Covers(period) ? fee.RateIn(season) : 0;
+            ridersMicro += fee.Kind == FeeKind.PerKwh ? rate : 0;
+            percentMicro += fee.Kind == FeeKind.PerKwh ? 0 : rate;
+        }
+
+        return baseMicro + ridersMicro + Exact.Scale(baseMicro, percentMicro, 100_000_000);
+    }
+
+    /// <summary>What a kWh earns where it is credited in dollars: its export price, or else its price with riders.</summary>
+    public long CreditPriceMicro(int period, int season)
+    {
+        long[]? exportMicro = Credit == null ? null : Credit.ExportMicro[period];
+        return exportMicro != null ? exportMicro[season] : Exact.Max(0, TotalPriceMicro(period, season));
+    }
 
     public int PeriodAt(long utcMs)
     {

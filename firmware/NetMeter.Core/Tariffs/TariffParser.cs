@@ -1,5 +1,4 @@
 using System;
-using System.Collections;
 using NetMeter.Core.Text;
 using NetMeter.Core.Time;
 
@@ -8,12 +7,18 @@ namespace NetMeter.Core.Tariffs;
 /// <summary>Reads a tariff file, whose lines may come in any order. docs/tariffs.md gives the format.</summary>
 internal sealed class TariffParser
 {
-    public const int MaxStoredBytes = 2000;
-    private const int MaxHolidays = 32;
-    private const string Keys = "format name utc-offset dst holiday-shift otherwise holiday season period window fee";
+    /// <summary>A command of 3,072 bytes must be able to carry it.</summary>
+    public const int MaxStoredBytes = 2800;
 
-    public readonly TextBuffer Text = new(1024);
+    private const int MaxHolidays = 32;
+
+    /// <summary>Those up to "holiday" have no name and come once, and those from "season" on need a name.</summary>
+    private const string Keys = "format name utc-offset dst holiday-shift otherwise valid withdrawn netting true-up holiday export minimum "
+        + "season period window fee rider demand tier";
+
+    public readonly TextBuffer Text = new(768);
     public readonly Seasons Seasons = new();
+    public readonly CreditRules Credit = new();
     public string Name = "";
     public long OffsetMs;
     public int[]? DaylightRule;
@@ -23,46 +28,48 @@ internal sealed class TariffParser
     public readonly long[][] PricesMicro = new long[Tariff.MaxPeriods][];
     public int[] Windows = new int[0];
     public int Otherwise = -1;
+    public Fee[] Fees = new Fee[0];
+    public Fee[] Tiers = new Fee[0];
+    public int ValidFromDay;
+    public int ValidToDay = int.MaxValue;
+    public int WithdrawnDay = int.MaxValue;
 
-    private readonly ArrayList _fees = new();
-    private readonly ArrayList _seen = new();
+    private readonly string[] _keys = Words.Split(Keys);
+    private int _seenKeys;
+    private int _line;
+    private int _nameChars;
     private int[] _windowLines = new int[0];
+    private long[]? _otherExportMicro;
 
-    public Fee[] Fees()
-    {
-        var fees = new Fee[_fees.Count];
-        for (int i = 0; i < fees.Length; i++)
-        {
-            fees[i] = (Fee)_fees[i]!;
-        }
-
-        return fees;
-    }
+    public bool Has(string key) => ((_seenKeys >> Words.IndexOf(_keys, key)) & 1) != 0;
 
     public Tariff Parse(string text)
     {
-        // Periods name seasons, and windows name periods, so each kind has its own pass.
-        var passes = new[] { new ArrayList(), new ArrayList(), new ArrayList() };
-        var reader = new KeyValueReader(text);
-        while (reader.Next())
-        {
-            var entry = new Entry(reader);
-            passes[entry.Key == "period" ? 1 : entry.Key == "window" || entry.Key == "otherwise" ? 2 : 0].Add(entry);
-            Text.Add(reader.Key).AddByte('=').Add(reader.Value).AddByte('\n');
-            if (Text.Length > MaxStoredBytes)
-            {
-                throw new BadInputException(reader.Line, "the tariff is longer than 2,000 bytes without its comments");
-            }
-        }
-
-        Read(passes[0]);
+        // Periods name seasons, and the rest name periods, so each kind has its own pass. The lines are kept only as bytes, for heap.
+        int[] lines = Store(text);
+        Read(lines, 0);
         Require("name", "name = my-tariff");
         Require("utc-offset", "utc-offset = -07:00");
-        Read(passes[1]);
+        Read(lines, 1);
         Require("period", "period all = 0.13");
-        Read(passes[2]);
+        Read(lines, 2);
         Otherwise = Otherwise >= 0 ? Otherwise : Periods.Length - 1;
+        for (int period = 0; period < Periods.Length && Has("export"); period++)
+        {
+            Require("netting", "netting = none (for net billing) or netting = cycle");
+            Credit.ExportMicro[period] ??= _otherExportMicro
+                ?? throw new BadInputException("the tariff needs a line such as: export " + Periods[period] + " = 0.05");
+        }
+
         return new Tariff(this);
+    }
+
+    private static Fee[] Append(Fee[] fees, Fee fee)
+    {
+        var longer = new Fee[fees.Length + 1];
+        Array.Copy(fees, longer, fees.Length);
+        longer[fees.Length] = fee;
+        return longer;
     }
 
     private static int[] Append(int[] values, int value, int maxCount, string what)
@@ -114,66 +121,88 @@ internal sealed class TariffParser
 
     private void Require(string key, string example)
     {
-        if (!_seen.Contains(key))
+        if (!Has(key))
         {
             throw new BadInputException("the tariff needs a line such as: " + example);
         }
     }
 
-    private void Read(ArrayList entries)
+    /// <summary>Fills <see cref="Text"/>. For each of its lines, returns the pass, the number in the file and the end, packed.</summary>
+    private int[] Store(string text)
     {
-        int line = 0;
+        int[] lines = new int[0];
+        var reader = new KeyValueReader(text);
+        while (reader.Next())
+        {
+            if (Text.Add(reader.Key).AddByte('=').Add(Words.Trim(reader.Value)).AddByte('\n').Length > MaxStoredBytes)
+            {
+                throw new BadInputException(reader.Line, "the tariff is longer than 2,800 bytes without its comments");
+            }
+
+            string key = " " + Words.Lower(Words.Split(reader.Key)[0]) + " ";
+            int pass = key == " period " ? 1 : (" window otherwise export " + FeeParser.Keys + " ").IndexOf(key) >= 0 ? 2 : 0;
+            lines = Append(lines, (pass << 28) | (reader.Line << 12) | Text.Length, MaxStoredBytes, "lines");
+        }
+
+        return lines;
+    }
+
+    private void Read(int[] lines, int pass)
+    {
         try
         {
             int lastSeasonLine = 0;
-            for (int i = 0; i < entries.Count; i++)
+            for (int i = 0; i < lines.Length; i++)
             {
-                var entry = (Entry)entries[i]!;
-                line = entry.Line;
-                lastSeasonLine = entry.Key == "season" ? line : lastSeasonLine;
-                CheckKey(entry);
-                Read(entry);
+                if (lines[i] >> 28 == pass)
+                {
+                    int start = i == 0 ? 0 : lines[i - 1] & 0xFFF;
+                    string line = Utf8.Decode(Text.Bytes, start, (lines[i] & 0xFFF) - start - 1);
+                    int equals = line.IndexOf('=');
+                    string[] words = Words.Split(Words.Clip(line, equals));
+                    string key = Words.Lower(words[0]);
+                    _line = (lines[i] >> 12) & 0xFFFF;
+                    lastSeasonLine = key == "season" ? _line : lastSeasonLine;
+                    CheckKey(key, words.Length > 1);
+                    Read(key, Words.Join(words, 1, words.Length), Words.Lower(Words.From(line, equals + 1)));
+                }
             }
 
-            line = lastSeasonLine;
+            _line = lastSeasonLine;
             Seasons.CheckWholeYear();
         }
         catch (BadInputException e)
         {
-            throw new BadInputException(line, e.Cause);
+            throw new BadInputException(_line, e.Cause);
         }
     }
 
-    private void CheckKey(Entry entry)
+    private void CheckKey(string key, bool named)
     {
-        string[] keys = Words.Split(Keys);
-        int index = Words.IndexOf(keys, entry.Key);
-        int holiday = Words.IndexOf(keys, "holiday");
+        int index = Words.IndexOf(_keys, key);
+        int holiday = Words.IndexOf(_keys, "holiday");
         if (index < 0)
         {
-            throw new BadInputException("unknown key " + Words.Quote(entry.Key) + Words.Suggest(entry.Key, keys));
+            throw new BadInputException("unknown key " + Words.Quote(key) + Words.Suggest(key, _keys));
         }
 
-        if ((index > holiday) != (entry.Name.Length > 0))
+        if (named ? index <= holiday : index >= Words.IndexOf(_keys, "season"))
         {
-            throw new BadInputException("write " + entry.Key + (index > holiday ? " NAME = ..." : " = ..."));
+            throw new BadInputException("write " + key + (named ? " = ..." : " NAME = ..."));
         }
 
-        if (!_seen.Contains(entry.Key))
+        if (Has(key) && (index < holiday || key == "minimum"))
         {
-            _seen.Add(entry.Key);
+            throw new BadInputException(key + " is given twice");
         }
-        else if (index < holiday)
-        {
-            throw new BadInputException(entry.Key + " is given twice");
-        }
+
+        _seenKeys |= 1 << index;
     }
 
-    private void Read(Entry entry)
+    private void Read(string key, string title, string value)
     {
-        string value = Words.Lower(entry.Value);
-        string name = Words.Lower(entry.Name);
-        switch (entry.Key)
+        string name = Words.Lower(title);
+        switch (key)
         {
             case "format":
                 if (Numbers.ParseInt(value, 1, 999) != 1)
@@ -195,8 +224,19 @@ internal sealed class TariffParser
                 HolidayShift = Words.Choose(value, Holidays.Shifts);
                 break;
             case "holiday":
-                string[] words = Words.Split(value);
-                HolidayRules = Append(HolidayRules, DayRule.Parse(words, 0, words.Length), MaxHolidays, "holidays");
+                HolidayRules = Append(HolidayRules, Holidays.ParseRule(value), MaxHolidays, "holidays");
+                break;
+            case "valid":
+                ReadValid(Words.Split(value));
+                break;
+            case "withdrawn":
+                WithdrawnDay = TimeText.ParseDate(value);
+                break;
+            case "netting":
+                Credit.PricedApart = Words.Choose(value, "cycle none") == 1;
+                break;
+            case "true-up":
+                Credit.ReadTrueUp(value);
                 break;
             case "season":
                 Seasons.Add(name, value);
@@ -204,17 +244,37 @@ internal sealed class TariffParser
             case "period":
                 AddPeriod(name, ParsePrices(value));
                 break;
+            case "export":
+                AddExport(name, ParsePrices(value));
+                break;
             case "window":
-                AddWindow(Window.Parse(FindPeriod(name), value, Seasons.Names), entry.Line);
+                AddWindow(Window.Parse(FindPeriod(name), value, Seasons.Names));
                 break;
             case "otherwise":
                 Otherwise = FindPeriod(value);
                 break;
             default:
-                _fees.Add(_fees.Count < Fee.MaxCount
-                    ? FeeParser.Parse(entry.Name, value, _fees)
-                    : throw new BadInputException("there are more than 6 fees"));
+                var role = (FeeRole)Words.Choose(key, FeeParser.Keys);
+                AddFee(new FeeParser(this, role, title.Length > 0 ? title : "Minimum Charge", value).Parse());
                 break;
+        }
+    }
+
+    private void ReadValid(string[] words)
+    {
+        int at = words.Length > 1 && words[0] == "from" ? 1 : 0;
+        int end = words.Length > 1 && (words[words.Length - 2] == "to" || words[words.Length - 2] == "until") ? words.Length - 2 : -1;
+        bool hasStart = end < 0 ? at == 1 && words.Length == 2 : end == at + 1;
+        if (!hasStart && end != 0)
+        {
+            throw new BadInputException("write 2026-01-01 to 2026-03-31, from 2026-01-01 or until 2026-03-31");
+        }
+
+        ValidFromDay = hasStart ? TimeText.ParseDate(words[at]) : 0;
+        ValidToDay = end >= 0 ? TimeText.ParseDate(words[end + 1]) : int.MaxValue;
+        if (ValidToDay < ValidFromDay)
+        {
+            throw new BadInputException("the last day is before the first");
         }
     }
 
@@ -222,20 +282,41 @@ internal sealed class TariffParser
     {
         string[] seasons = Seasons.Names;
         string[] words = Words.Split(value, "$");
-        long[] prices = new long[seasons.Length];
-        for (int season = 0; season < seasons.Length; season++)
-        {
-            int at = words.Length == 1 ? 0 : Words.IndexOf(words, seasons[season]) + 1;
-            if (words.Length != 1 && (words.Length != 2 * seasons.Length || at % 2 == 0))
-            {
-                throw new BadInputException("give one price, or one for each season: " + Words.Join(seasons, 0, seasons.Length, " PRICE, ")
-                    + " PRICE");
-            }
+        return words.Length == 1 || words.Length == 2 * seasons.Length
+            ? Seasons.Values(words, 6, 0, 100)
+            : throw new BadInputException(
+                "give one price, or one for each season: " + Words.Join(seasons, 0, seasons.Length, " PRICE, ") + " PRICE");
+    }
 
-            prices[season] = Numbers.Parse(words[at].TrimEnd(','), 6, 0, 100);
+    private void AddExport(string name, long[] prices)
+    {
+        if ((name.Length == 0 ? _otherExportMicro : Credit.ExportMicro[FindPeriod(name)]) != null)
+        {
+            throw new BadInputException("this export price is given twice");
         }
 
-        return prices;
+        if (name.Length == 0)
+        {
+            _otherExportMicro = prices;
+        }
+        else
+        {
+            Credit.ExportMicro[FindPeriod(name)] = prices;
+        }
+    }
+
+    private void AddFee(Fee fee)
+    {
+        _nameChars += fee.Name.Length;
+        if (Fees.Length + Tiers.Length == Fee.MaxLines || _nameChars > Fee.MaxNameChars)
+        {
+            throw new BadInputException(_nameChars > Fee.MaxNameChars
+                ? "the names of the fees, riders and other lines come to more than 400 characters"
+                : "there are more than 24 fees, riders, tiers and demand charges");
+        }
+
+        Tiers = fee.Role == FeeRole.Tier ? Append(Tiers, fee) : Tiers;
+        Fees = fee.Role == FeeRole.Tier ? Fees : Append(Fees, fee);
     }
 
     /// <summary>Inserts the period by its rank, dearest first.</summary>
@@ -278,7 +359,7 @@ internal sealed class TariffParser
         Periods = Words.Split(Words.Join(Periods, 0, rank) + " " + name + " " + Words.Join(Periods, rank, Periods.Length));
     }
 
-    private void AddWindow(int window, int line)
+    private void AddWindow(int window)
     {
         for (int i = 0; i < Windows.Length; i++)
         {
@@ -289,30 +370,12 @@ internal sealed class TariffParser
         }
 
         Windows = Append(Windows, window, Window.MaxCount, "windows");
-        _windowLines = Append(_windowLines, line, Window.MaxCount, "windows");
+        _windowLines = Append(_windowLines, _line, Window.MaxCount, "windows");
     }
 
     private int FindPeriod(string name)
     {
         int period = Words.IndexOf(Periods, name);
         return period >= 0 ? period : throw new BadInputException("there is no period " + Words.Quote(name) + Words.Suggest(name, Periods));
-    }
-
-    /// <summary>One line: <c>KEY [NAME] = VALUE</c>.</summary>
-    private sealed class Entry
-    {
-        public readonly int Line;
-        public readonly string Key;
-        public readonly string Name;
-        public readonly string Value;
-
-        public Entry(KeyValueReader reader)
-        {
-            string[] words = Words.Split(reader.Key);
-            Line = reader.Line;
-            Key = Words.Lower(words[0]);
-            Name = Words.Join(words, 1, words.Length);
-            Value = reader.Value;
-        }
     }
 }
