@@ -24,6 +24,7 @@ internal static class CommandLine
 
         // Boards in the field
         Flash.FlashCommand.Create(),
+        Bench.BenchCommand.Create(),
         Field.ProvisionCommand.Create(),
         Field.ReadCommand.Create(),
 

@@ -111,6 +111,33 @@ internal sealed class BoardConsole(SerialLine line, int timeoutMs) : IDisposable
         }
     }
 
+    /// <summary>Logs in, choosing the password if the board has none. Returns the board's message.</summary>
+    public string LogIn(string password)
+    {
+        Reply reply = Require(Send("login"));
+        for (int asked = 0; asked < 2 && reply.Prompt is Prompt.Password or Prompt.NewPassword or Prompt.NewPasswordAgain; asked++)
+        {
+            reply = Require(Enter(password));
+        }
+
+        return reply.Prompt == Prompt.Technician ? reply.Message : throw Garbled();
+    }
+
+    /// <summary>Enters a command that takes a block of lines. Returns the board's message.</summary>
+    public string Paste(string command, IEnumerable<string> lines)
+    {
+        foreach (string line in lines.Prepend(command))
+        {
+            // Outside a block the next line, which may hold a secret, would be taken for a command.
+            if (Require(Send(line.Replace('\t', ' '))).Prompt != Prompt.Block)
+            {
+                throw Garbled();
+            }
+        }
+
+        return Require(Send("end")).Message;
+    }
+
     /// <summary>Ends a login from any state, without waiting for an answer.</summary>
     public void Leave() => Write($"{Interrupt}logout\r");
 

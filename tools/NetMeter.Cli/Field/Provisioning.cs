@@ -19,13 +19,13 @@ internal sealed class Provisioning(BoardConsole board, TextWriter report)
         password ??= PasswordSource.Ask(isNew: !board.Query("status").GetProperty("hasPassword").GetBoolean());
         try
         {
-            LogIn(password);
+            Say("Login", board.LogIn(password));
 
             // The clock comes last: setting it starts the first cycle, which should have the right tariff and read day.
-            Say("Settings", change.Lines.Count == 0 ? "nothing changed" : Paste("set", change.Lines));
+            Say("Settings", change.Lines.Count == 0 ? "nothing changed" : board.Paste("set", change.Lines));
             if (tariff is not null)
             {
-                Say("Tariff", Paste("tariff load", tariff.Text.Split('\n', StringSplitOptions.RemoveEmptyEntries)));
+                Say("Tariff", board.Paste("tariff load", tariff.Text.Split('\n', StringSplitOptions.RemoveEmptyEntries)));
             }
 
             Say("Clock", SetClock(mayStepClock));
@@ -43,31 +43,6 @@ internal sealed class Provisioning(BoardConsole board, TextWriter report)
     }
 
     private void Say(string step, string outcome) => report.WriteLine($"{step,-10} {outcome}");
-
-    private void LogIn(string password)
-    {
-        Reply reply = board.Require(board.Send("login"));
-        for (int asked = 0; asked < 2 && reply.Prompt is Prompt.Password or Prompt.NewPassword or Prompt.NewPasswordAgain; asked++)
-        {
-            reply = board.Require(board.Enter(password));
-        }
-
-        Say("Login", reply.Prompt == Prompt.Technician ? reply.Message : throw board.Garbled());
-    }
-
-    private string Paste(string command, IEnumerable<string> lines)
-    {
-        foreach (string line in lines.Prepend(command))
-        {
-            // Outside a block the next line, which may hold a secret, would be taken for a command.
-            if (board.Require(board.Send(line.Replace('\t', ' '))).Prompt != Prompt.Block)
-            {
-                throw board.Garbled();
-            }
-        }
-
-        return board.Require(board.Send("end")).Message;
-    }
 
     private string SetClock(bool mayStep)
     {

@@ -7,7 +7,7 @@ using NetMeter.Desktop.Serial;
 namespace NetMeter.Desktop.Network;
 
 /// <summary>A read-only Modbus slave on a TCP port, for any number of clients at once.</summary>
-public sealed class TcpSlave : IDisposable
+internal sealed class TcpSlave : IDisposable
 {
     private const int HeaderBytes = 6;
     private const int NoTarget = 11;

@@ -19,7 +19,7 @@ public sealed class RtuSlave(SerialLine line, RegisterServer server)
     public long Replies { get; private set; }
 
     /// <summary>For trying a master on a bad line: from the frames of a request and of its reply to the bytes that are sent.</summary>
-    public Func<byte[], byte[], byte[]>? Disturb { get; init; }
+    internal Func<byte[], byte[], byte[]>? Disturb { get; init; }
 
     /// <summary>The silence between frames: 3.5 characters, and at least 1.75 ms.</summary>
     private int GapMs => Math.Max(line.Settings.TransferMs(4), 2);
