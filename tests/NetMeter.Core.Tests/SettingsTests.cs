@@ -36,6 +36,17 @@ public class SettingsTests
         Check.Refused(line, cause, () => Settings.Parse(text));
 
     [TestMethod]
+    public void A_network_that_a_board_cannot_join_is_refused_yet_one_stored_earlier_still_opens()
+    {
+        string ssid = "wifi.ssid = " + new string('\u00E9', 16);
+        string key = "wifi.password = " + new string('a', 64);
+        Check.Refused(0, "at most 31 bytes", () => Settings.Parse("").With(ssid));
+        Check.Refused(0, "at most 63 bytes", () => Settings.Parse("").With(key));
+        Check.Equal(31, Settings.Parse("").With("wifi.ssid = " + new string('s', 31)).WifiSsid.Length);
+        Check.Equal(64, Settings.Parse(ssid + "\n" + key).With("read-day = 2").WifiPassword.Length);
+    }
+
+    [TestMethod]
     public void A_change_applies_whole_or_not_at_all_and_is_logged_without_secrets()
     {
         Bench bench = new Bench("2023-06-06").Boot();

@@ -53,6 +53,11 @@ public sealed class Settings
 
     public Terms Terms { get; } = new();
 
+    /// <summary>For a host that has to join a network itself; empty if none is set.</summary>
+    public string WifiSsid => Broker.WifiSsid;
+
+    public string WifiPassword => Broker.WifiPassword;
+
     internal MeterSettings Net => Meters[0]!;
 
     internal MeterSettings Production => Meters[1]!;
@@ -64,11 +69,27 @@ public sealed class Settings
 
     /// <summary>The defaults, changed by a settings file.</summary>
     /// <exception cref="BadInputException">The text is not valid.</exception>
-    public static Settings Parse(string text) => new Settings().With(text);
+    public static Settings Parse(string text) => new Settings().Read(text);
 
     /// <summary>These settings, changed by a settings file.</summary>
     /// <exception cref="BadInputException">The text, or the result as a whole, is not valid.</exception>
     public Settings With(string text)
+    {
+        // Only a change is held to the runtime's limits: settings stored with one byte more must still open.
+        Settings result = Read(text);
+        InputChecks.Refuse(
+            result.WifiSsid != WifiSsid && Utf8.Encode(result.WifiSsid).Length > 31,
+            "wifi.ssid: a board takes a name of at most 31 bytes");
+        InputChecks.Refuse(
+            result.WifiPassword != WifiPassword && Utf8.Encode(result.WifiPassword).Length > 63,
+            "wifi.password: a board takes at most 63 bytes, so give the passphrase and not its key of 64 digits");
+        return result;
+    }
+
+    /// <summary>The value of each of <see cref="Keys"/>, secrets included.</summary>
+    public string[] Values() => Values(Keys(), Column(1));
+
+    private Settings Read(string text)
     {
         string[] keys = Keys();
         string[] defaults = Column(1);
@@ -94,9 +115,6 @@ public sealed class Settings
         SettingsParser.Finish(result);
         return result;
     }
-
-    /// <summary>The value of each of <see cref="Keys"/>, secrets included.</summary>
-    public string[] Values() => Values(Keys(), Column(1));
 
     /// <summary>The keys whose values differ, with spaces between.</summary>
     internal string Difference(Settings other)

@@ -140,11 +140,11 @@ internal static class SettingsParser
         switch (key)
         {
             case "wifi.ssid":
-                Refuse(Utf8.Encode(value).Length > 32, "a network's name has at most 32 bytes");
+                Refuse(Utf8.Encode(value).Length > 32, "a board takes a name of at most 31 bytes");
                 broker.WifiSsid = value;
                 break;
             case "wifi.password":
-                Refuse(value.Length > 64 || (value.Length > 0 && value.Length < 8), "a Wi-Fi password has 8 to 64 characters");
+                Refuse(value.Length > 64 || (value.Length > 0 && value.Length < 8), "a Wi-Fi password has 8 to 63 characters");
                 broker.WifiPassword = value;
                 break;
             case "mqtt.url":
