@@ -7,6 +7,7 @@ using NetMeter.Core.Ports;
 using NetMeter.Core.Terminal;
 using NetMeter.Esp32.Adapters;
 using NetMeter.Esp32.Logic;
+using NetMeter.Esp32.Network;
 
 namespace NetMeter.Esp32;
 
@@ -21,6 +22,7 @@ internal sealed class Host
     private readonly Uptime _uptime = new();
     private readonly ArrayList _problems = new();
     private readonly Device _device;
+    private readonly Wifi _wifi;
     private readonly MqttLink _link;
     private readonly SntpTime _networkTime;
     private readonly GpioInputs? _inputs;
@@ -32,12 +34,14 @@ internal sealed class Host
         var gpio = new GpioController();
         _status = (StatusPins?)Start("led", () => new StatusPins(gpio, pins));
         _inputs = (GpioInputs?)Start("inputs", () => new GpioInputs(gpio, pins));
-        _link = new MqttLink(files);
+        _wifi = new Wifi(_uptime);
+        _link = new MqttLink(_wifi, files);
         _networkTime = new SntpTime(_uptime);
         var console = (UartConsole?)Start("console", () => new UartConsole(pins, _uptime));
         _device = new Device(new DevicePorts(_uptime, files, new ChipCrypto())
         {
-            Bus = pins.Has(Signal.BusTx) ? (ModbusBus?)Start("bus", () => new ModbusBus(pins, _uptime)) : null,
+            SerialBus = pins.Has(Signal.BusTx) ? (Rs485Bus?)Start("bus", () => Rs485Bus.Open(pins)) : null,
+            Network = _wifi,
             Rtc = pins.Has(Signal.RtcData) ? (I2cRtc?)Start("rtc", () => new I2cRtc(pins)) : null,
             Pulses = _inputs,
             PowerFail = pins.Has(Signal.PowerFail) ? _inputs : null,
@@ -61,6 +65,7 @@ internal sealed class Host
     /// <summary>Returns when a reboot is due, with every Wh saved.</summary>
     public void Run()
     {
+        var stalls = new StallWatch();
         int flashes = 0;
         long nextLookMs = 0;
         for (long nowMs = 0; nowMs < MaxUptimeMs && !_device.RebootRequested; nowMs = _uptime.NowMs())
@@ -70,12 +75,20 @@ internal sealed class Host
                 nextLookMs = nowMs - (nowMs % LedPattern.PeriodMs) + LedPattern.PeriodMs;
                 flashes = LedPattern.Flashes(_device.ActiveFaults());
                 _networkTime.SetIfUnset(_device.UtcMs);
+                _wifi.Join(_device.Settings.WifiSsid, _device.Settings.WifiPassword);
+            }
+
+            long lossyMs = stalls.Look(nowMs, DebouncedCounter.AllEdges);
+            if (lossyMs != 0)
+            {
+                _device.NoteMissingData();
+                _device.LogHostError("pulses may be lost in a stall of " + lossyMs.ToString() + " ms");
             }
 
             _device.Tick();
-            if (_link.Fatal() is Exception failure)
+            if (_link.Hangs)
             {
-                _device.LogHostError(CrashNote.Describe(failure));
+                _device.LogHostError("the network hangs");
                 break;
             }
 

@@ -1,5 +1,4 @@
 using NetMeter.Core;
-using NetMeter.Core.Ports;
 using NetMeter.Esp32.Logic;
 
 namespace NetMeter.Firmware.Tests;
@@ -67,12 +66,17 @@ public sealed class AdapterLogicTests
     }
 
     [TestMethod]
-    public void A_reply_has_the_users_timeout_to_start_and_time_to_cross_a_slow_line()
+    [DataRow(10_000, 128, 10_000)]
+    [DataRow(10_000, 40, 0)]
+    [DataRow(20, 128, 0)]
+    public void A_stall_is_reported_once_and_only_if_it_has_filled_the_queue_of_edges(int gapMs, int edges, long expectedMs)
     {
-        Assert.AreEqual(300, BusTiming.ReadTimeoutMs(600, 9600, 4));
-        Assert.IsGreaterThan(85 * 11 * 1000 / 1200, BusTiming.ReadTimeoutMs(600, 1200, 40));
-        Assert.IsGreaterThan(3.5 * 11 * 1000 / 1200, BusTiming.FrameGapMs(1200));
-        Assert.AreEqual(BusResult.Timeout, BusTiming.Failure(1170, 300));
-        Assert.AreEqual(BusResult.Corrupt, BusTiming.Failure(400, 300));
+        var watch = new StallWatch();
+        watch.Look(5000, 1000);
+
+        // The queue is worked off over several passes, and edges go on at 50 a second.
+        long[] reports = [.. Enumerable.Range(0, 500).Select(n => watch.Look(5000 + gapMs + (20 * n), 1000 + Math.Min(edges, 30 * n) + n))];
+
+        Assert.AreEqual(expectedMs, reports.Sum());
     }
 }

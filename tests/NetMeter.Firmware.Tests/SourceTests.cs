@@ -19,9 +19,11 @@ public sealed class SourceTests
         ["System.Text"] = "nanoFramework.System.Text",
         ["System.Security.Cryptography"] = "nanoFramework.System.Security.Cryptography",
         ["System.Security.Cryptography.X509Certificates"] = "System.Net",
-        ["Iot.Device.Modbus.Client"] = "Iot.Device.Modbus",
+        ["System.Net.NetworkInformation"] = "System.Net",
+        ["System.Net.Security"] = "System.Net",
+        ["System.Net.Sockets"] = "System.Net",
         ["nanoFramework.M2Mqtt.Messages"] = "nanoFramework.M2Mqtt.Core",
-        ["nanoFramework.Networking"] = "System.Device.Wifi",
+        ["nanoFramework.Networking"] = "nanoFramework.Networking.Sntp",
     };
 
     private static IEnumerable<string> Sources => new[] { "firmware/NetMeter.Esp32", "tests/NetMeter.NanoClr" }

@@ -18,6 +18,9 @@ public sealed class BrokerOptions
     /// <summary>A PEM file with the authority that signed the broker's certificate; if empty, the host's own trust store.</summary>
     public string CaFile = "";
 
+    /// <summary>The broker takes no retained message. The will is then not retained, and its topic is not subscribed to.</summary>
+    public bool Plain;
+
     public string User = "";
     public string Password = "";
     public string ClientId = "";

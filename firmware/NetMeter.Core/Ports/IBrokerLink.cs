@@ -35,3 +35,12 @@ public interface IBrokerLink
     /// <summary>The next payload from the command topic, or null. A link holds a few at most, and drops the rest.</summary>
     byte[]? Receive();
 }
+
+/// <summary>
+/// A link that also subscribes to the will's topic, unless <see cref="BrokerOptions.Plain"/>. A message there is never a command.
+/// </summary>
+public interface IEchoLink : IBrokerLink
+{
+    /// <summary>Whether a message that was not retained has come on that topic since the last call.</summary>
+    bool TakeEcho();
+}

@@ -7,6 +7,9 @@ namespace NetMeter.Esp32.Adapters;
 /// <summary>Counts a contact by GPIO events. The runtime debounces them, since an event does not carry its time.</summary>
 internal sealed class DebouncedCounter : IPulseCounter
 {
+    /// <summary>Of all inputs, which share the runtime's queue.</summary>
+    public static long AllEdges;
+
     private readonly GpioController _gpio;
     private readonly int _pinNumber;
     private readonly PinMode _mode;
@@ -56,6 +59,7 @@ internal sealed class DebouncedCounter : IPulseCounter
     {
         lock (_levels!)
         {
+            AllEdges++;
             _levels.Change(e.ChangeType == PinEventTypes.Rising, 0);
         }
     }

@@ -9,6 +9,7 @@ namespace NetMeter.Esp32.Adapters;
 internal sealed class FlashFiles : IFileStore
 {
     private const string Root = "I:\\";
+    private const int NotFound = -2;
 
     public int Read(string name, int fileOffset, byte[] buffer, int count)
     {
@@ -28,12 +29,11 @@ internal sealed class FlashFiles : IFileStore
         }
         catch (Exception e) when (e is not OutOfMemoryException)
         {
-            // File.Exists would hide a failing storage as a missing file, and the core would start a new epoch over it.
-            count = e is IOException { ErrorCode: IOException.IOExceptionErrorCode.FileNotFound } ? 0 : -1;
+            count = e is IOException { ErrorCode: IOException.IOExceptionErrorCode.FileNotFound } ? NotFound : -1;
         }
 
         Close(file);
-        return count;
+        return count != NotFound ? count : IsAbsent(name) ? 0 : -1;
     }
 
     public bool Write(string name, int fileOffset, byte[] buffer, int bufferOffset, int count)
@@ -62,12 +62,13 @@ internal sealed class FlashFiles : IFileStore
         try
         {
             File.Delete(Root + name);
-            return true;
         }
         catch (Exception e) when (e is not OutOfMemoryException)
         {
             return false;
         }
+
+        return IsAbsent(name);
     }
 
     /// <summary>The start of a UTF-8 file; empty if it is missing or cannot be read.</summary>
@@ -76,6 +77,31 @@ internal sealed class FlashFiles : IFileStore
         byte[] bytes = new byte[maxBytes];
         int count = Read(name, 0, bytes, maxBytes);
         return count <= 0 ? string.Empty : Encoding.UTF8.GetString(bytes, 0, count);
+    }
+
+    /// <summary>
+    /// The driver reports any failure of stat as a missing file, and the core would start a new epoch over it. The folder's list does
+    /// not go by stat.
+    /// </summary>
+    private static bool IsAbsent(string name)
+    {
+        try
+        {
+            string wanted = Root + name;
+            foreach (string path in Directory.GetFiles(Root))
+            {
+                if (path == wanted)
+                {
+                    return false;
+                }
+            }
+
+            return true;
+        }
+        catch (Exception e) when (e is not OutOfMemoryException)
+        {
+            return false;
+        }
     }
 
     private static void MoveEndTo(FileStream file, int length)

@@ -24,6 +24,9 @@ internal sealed class UartConsole : IConsolePort
         Configuration.SetPinFunction(pins.Pin(Signal.ConsoleTx), DeviceFunction.COM3_TX);
         Configuration.SetPinFunction(pins.Pin(Signal.ConsoleRx), DeviceFunction.COM3_RX);
         _port = new SerialPort("COM3") { ReadBufferSize = ReceiveBufferBytes, ReadTimeout = 100, WriteTimeout = 5000 };
+
+        // A receive event would take a place in the queue that pulses need.
+        _port.ReceivedBytesThreshold = int.MaxValue;
         _port.Open();
         _budget = new SendBudget(_port.BaudRate);
     }

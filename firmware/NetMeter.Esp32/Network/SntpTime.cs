@@ -3,7 +3,7 @@ using nanoFramework.Runtime.Native;
 using NetMeter.Core.Ports;
 using NetMeter.Esp32.Logic;
 
-namespace NetMeter.Esp32.Adapters;
+namespace NetMeter.Esp32.Network;
 
 /// <summary>The system clock, which the runtime's SNTP client steps. Only TLS goes by it; to the core it is a suggestion.</summary>
 internal sealed class SntpTime : INetworkTime
