@@ -26,15 +26,15 @@ public sealed class SchemaTests
     [DataRow(Databases.PostgreSql)]
     public void A_newer_database_is_refused_untouched(string kind)
     {
-        string location = Version1(kind, "UPDATE netmeter_schema SET version = 2;");
+        string location = Version1(kind, "UPDATE netmeter_schema SET version = 3;");
         byte[] Bytes() => kind == Databases.Sqlite ? File.ReadAllBytes(location) : [];
         byte[] before = Bytes();
 
-        Assert.Contains("version 2", Assert.Throws<InputException>(() => Database.Open(location, create: true)).Message);
+        Assert.Contains("version 3", Assert.Throws<InputException>(() => Database.Open(location, create: true)).Message);
 
         CollectionAssert.AreEqual(before, Bytes());
         using var stored = new Stored(location);
-        Assert.AreEqual("2", stored.Rows("SELECT version FROM netmeter_schema").Single());
+        Assert.AreEqual("3", stored.Rows("SELECT version FROM netmeter_schema").Single());
     }
 
     [TestMethod]

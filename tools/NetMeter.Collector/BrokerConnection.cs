@@ -10,7 +10,8 @@ using NetMeter.Intervals;
 namespace NetMeter.Collector;
 
 /// <summary>A message as it came. Its packet id is 0 if it needs no acknowledgement. Copy the payload to keep it.</summary>
-internal readonly record struct Delivery(BrokerConnection Connection, ushort PacketId, string Topic, ReadOnlyMemory<byte> Payload);
+internal readonly record struct Delivery(
+    BrokerConnection Connection, ushort PacketId, string Topic, ReadOnlyMemory<byte> Payload, bool Retained);
 
 /// <summary>
 /// One connection of the head-end. It is never reused, so an acknowledgement cannot reach a later connection's message. It reads only as
@@ -139,11 +140,11 @@ internal sealed class BrokerConnection(Action<Delivery> receive) : IDisposable
         _ended.TrySetResult();
     }
 
-    private void Deliver(ushort packetId, string topic, ReadOnlyMemory<byte> payload)
+    private void Deliver(ushort packetId, string topic, ReadOnlyMemory<byte> payload, bool retained)
     {
         _heard = true;
         _delivering = true;
-        receive(new Delivery(this, packetId, topic, payload));
+        receive(new Delivery(this, packetId, topic, payload, retained));
         _delivering = false;
     }
 

@@ -1,6 +1,3 @@
-using System.Globalization;
-using System.Security.Cryptography;
-using MQTTnet;
 using NetMeter.Collector.Keys;
 using NetMeter.Collector.Protocol;
 using NetMeter.Core.Ports;
@@ -14,18 +11,23 @@ public sealed record CommandOutcome(bool Ok, string Message, string? Ack);
 /// <summary>Sends one signed command to one meter. It repeats it under the same id, so the meter runs it at most once.</summary>
 public sealed class CommandSender
 {
-    private const string TimeNow = "time now";
-    private static readonly TimeSpan RepeatEvery = TimeSpan.FromSeconds(3);
-    private static readonly TimeSpan ReconnectAfter = TimeSpan.FromSeconds(1);
+    private const long RepeatEveryMs = 3000;
 
-    private readonly string _device;
+    private readonly Lock _gate = new();
+    private readonly KeyRing _keys;
     private readonly string _command;
     private readonly long _id;
-    private readonly byte[] _key;
     private readonly MessageReader _reader;
-    private readonly TaskCompletionSource<long> _epoch = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private readonly TaskCompletionSource<Ack> _ack = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private volatile string? _obstacle;
+
+    /// <summary>The board that the command is for, or 0 until one is known. Another board might run it a second time.</summary>
+    private long _epoch;
+
+    /// <summary>What the meter's clock showed, if it knows of expiry, and when.</summary>
+    private (long UnixSeconds, long AtMs) _clock;
+
+    private long? _dueMs;
+    private Ack? _ack;
+    private string? _obstacle;
     private bool _sent;
 
     /// <param name="keys">Must hold the meter's key.</param>
@@ -35,8 +37,9 @@ public sealed class CommandSender
     /// <exception cref="InputException">The meter could not take such a command.</exception>
     public CommandSender(KeyRing keys, string device, string command, long? id = null)
     {
-        _key = keys.KeyOf(device);
-        _device = device;
+        keys.KeyOf(device);
+        _keys = keys;
+        Device = device;
         _command = command;
         _id = id ?? CommandPayload.IdAt(DateTimeOffset.UtcNow.ToUnixTimeMilliseconds());
         _reader = new MessageReader(keys, allowUnsigned: false);
@@ -45,12 +48,18 @@ public sealed class CommandSender
             throw new InputException($"a command's id is from 1 to {CommandPayload.MaxId}");
         }
 
-        int bytes = Payload(epoch: int.MaxValue).Length;
-        if (bytes > BrokerOptions.MaxCommandBytes)
-        {
-            throw new InputException($"the command takes {bytes} bytes, and a meter takes at most {BrokerOptions.MaxCommandBytes}");
-        }
+        CommandPayload.CheckLength(device, _id, command);
     }
+
+    internal string Device { get; }
+
+    /// <summary>Chooses one of several boards that have the id.</summary>
+    internal long Epoch
+    {
+        init => _epoch = value;
+    }
+
+    internal bool IsAnswered => Volatile.Read(ref _ack) is not null;
 
     /// <summary>
     /// Waits for the meter's state, which gives the epoch, then sends the command until it is answered or the time is up.
@@ -58,86 +67,91 @@ public sealed class CommandSender
     /// <exception cref="InputException">The broker refused the login or the certificate.</exception>
     public async Task<CommandOutcome> SendAsync(BrokerOptions broker, TimeSpan timeout, CancellationToken stop)
     {
-        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        deadline.CancelAfter(timeout);
-        try
+        CommandOutcome? outcome = null;
+        await CommandRound.SendAsync([this], broker, timeout, (_, ended) => outcome = ended, stop);
+        return outcome!;
+    }
+
+    /// <param name="brokerProblem">Why the broker could not be reached at the last try, or null.</param>
+    internal CommandOutcome Outcome(string? brokerProblem)
+    {
+        lock (_gate)
         {
-            while (!_ack.Task.IsCompleted)
+            string? obstacle = brokerProblem ?? _obstacle;
+            string message = _sent
+                ? $"{obstacle ?? $"{Device} did not answer"}. The command may have run; to repeat it safely, give its id, {_id}."
+                : $"{obstacle ?? $"the broker has no state from {Device}"}. The command was not sent.";
+            return _ack is null ? new CommandOutcome(false, message, null) : new CommandOutcome(_ack.Ok, _ack.Text, _ack.Payload);
+        }
+    }
+
+    /// <summary>The payload to publish now, if one is due.</summary>
+    internal byte[]? Next()
+    {
+        lock (_gate)
+        {
+            long nowMs = Environment.TickCount64;
+            if (nowMs < (_dueMs ??= nowMs + RepeatEveryMs) || _ack is not null || (_epoch == 0 && _obstacle is not null))
             {
-                await AttemptAsync(broker, deadline.Token);
-                await Task.WhenAny(_ack.Task, Task.Delay(ReconnectAfter, deadline.Token)).Unwrap();
+                return null;
             }
-        }
-        catch (OperationCanceledException)
-        {
-            // The time is up, unless the answer came in the same moment.
-        }
 
-        if (_ack.Task.IsCompleted)
-        {
-            Ack ack = await _ack.Task;
-            return new CommandOutcome(ack.Ok, ack.Text, ack.Payload);
-        }
+            _dueMs = nowMs + RepeatEveryMs;
+            if (_epoch == 0)
+            {
+                // A broker that retains nothing has no state to give. No board has epoch 0, and each says its own as it refuses.
+                return CommandPayload.Build(_keys.KeyOf(Device), Device, 0, _id, "read");
+            }
 
-        string message = _sent
-            ? $"{_obstacle ?? $"{_device} did not answer"}. The command may have run; to repeat it safely, give its id, {_id}."
-            : $"{_obstacle ?? $"the broker has no state from {_device}"}. The command was not sent.";
-        return new CommandOutcome(false, message, null);
-    }
-
-    private byte[] Payload(long epoch)
-    {
-        bool isNow = _command.Equals(TimeNow, StringComparison.OrdinalIgnoreCase);
-        string command = isNow ? "time " + DateTime.UtcNow.ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture) : _command;
-        return CommandPayload.Build(_key, _device, epoch, _id, command);
-    }
-
-    private async Task AttemptAsync(BrokerOptions broker, CancellationToken deadline)
-    {
-        MqttClientOptions options = BrokerConnection.Options(broker, "netmeter-" + RandomNumberGenerator.GetHexString(12, lowercase: true));
-        using var connection = new BrokerConnection(Receive);
-        try
-        {
-            _obstacle = null;
-            await connection.OpenAsync(options, [Topics.Of(_device, Topics.Acks), Topics.Of(_device, Topics.State)], deadline);
-        }
-        catch (IOException e)
-        {
-            _obstacle = $"cannot reach the broker at {broker.Host}:{broker.Port}: {e.Message}";
-            return;
-        }
-
-        await Task.WhenAny(_epoch.Task, connection.Ended).WaitAsync(deadline);
-        while (!connection.Ended.IsCompleted && !_ack.Task.IsCompleted)
-        {
             _sent = true;
-            _obstacle = null;
-            await connection.PublishAsync(Topics.Of(_device, Topics.Commands), Payload(await _epoch.Task)).WaitAsync(deadline);
-            await Task.WhenAny(_ack.Task, connection.Ended, Task.Delay(RepeatEvery, deadline)).Unwrap();
+            long clock = _clock.UnixSeconds == 0 ? 0 : _clock.UnixSeconds + ((nowMs - _clock.AtMs) / 1000);
+            return CommandPayload.Now(_keys.KeyOf(Device), Device, _epoch, _id, _command, clock);
         }
     }
 
     /// <summary>What does not verify is only remembered as a likely cause: anyone who can publish could have sent it.</summary>
-    private void Receive(Delivery message)
+    internal void Receive(Delivery message)
     {
-        _ = message.Connection.AcknowledgeAsync([message.PacketId]);
-        switch (_reader.Read(message.Topic, message.Payload))
+        lock (_gate)
         {
-            case MeterState state:
-                _epoch.TrySetResult(state.Epoch);
-                break;
-            case Ack ack when ack.Id == _id:
-                _ack.TrySetResult(ack);
-                break;
-            case Rejected { Cause: Rejection.Forged }:
-                _obstacle = $"{_device} signs with another key than this one";
-                break;
-            case Rejected { Cause: Rejection.Unsigned }:
-                _obstacle = $"{_device} does not sign, so it has no key and refuses all commands";
-                break;
-            case Rejected rejected:
-                _obstacle = $"a message of {_device} was rejected ({Rejected.Name(rejected.Cause)})";
-                break;
+            switch (_reader.Read(message.Topic, message.Payload))
+            {
+                case MeterState { SharesId: true } state when _epoch == 0:
+                    _obstacle = $"two boards seem to have the id {Device}; to reach one, give its epoch, such as --epoch {state.Epoch}";
+                    break;
+                case MeterState state:
+                    Hear(state.Epoch, state.KnowsExpiry ? state.TimeUnixSeconds : 0);
+                    break;
+                case Ack { Missed: true } ack when ack.Id == _id:
+                    Hear(ack.Epoch, ack.TimeUnixSeconds);
+                    break;
+                case Ack ack when ack.Id == _id:
+                    _ack ??= ack;
+                    break;
+                case Rejected { Cause: Rejection.Forged }:
+                    _obstacle = $"{Device} signs with another key than this one";
+                    break;
+                case Rejected { Cause: Rejection.Unsigned }:
+                    _obstacle = $"{Device} does not sign, so it has no key and refuses all commands";
+                    break;
+                case Rejected rejected:
+                    _obstacle = $"a message of {Device} was rejected ({Rejected.Name(rejected.Cause)})";
+                    break;
+            }
         }
+    }
+
+    private void Hear(long epoch, long clockUnixSeconds)
+    {
+        _epoch = _epoch == 0 ? epoch : _epoch;
+        if (epoch != _epoch)
+        {
+            _obstacle = $"another board, of epoch {epoch}, answers as {Device}: it replaced epoch {_epoch}, or two boards have one id";
+            return;
+        }
+
+        _clock = (clockUnixSeconds, Environment.TickCount64);
+        _dueMs = _sent ? _dueMs : 0;
+        _obstacle = null;
     }
 }

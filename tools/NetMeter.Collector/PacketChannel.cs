@@ -11,7 +11,7 @@ using NetMeter.Collector.Protocol;
 namespace NetMeter.Collector;
 
 /// <summary>A PUBLISH. Its packet id is 0 if it needs no acknowledgement, and its payload lasts only as long as the call.</summary>
-internal delegate void PublishHandler(ushort packetId, string topic, ReadOnlyMemory<byte> payload);
+internal delegate void PublishHandler(ushort packetId, string topic, ReadOnlyMemory<byte> payload, bool retained);
 
 /// <summary>
 /// MQTT packets on MQTTnet's TCP or TLS channel and with its codec, but framed here, many to a system call. MQTTnet's clients make
@@ -144,7 +144,7 @@ internal sealed class PacketChannel : IDisposable
         }
 
         // Of a packet that was cut, any piece that is too long will do: it is rejected for its size alone.
-        handle(packetId, topic, _surplus > 0 ? body[..(MessageReader.MaxPayloadBytes + 1)] : body[at..]);
+        handle(packetId, topic, _surplus > 0 ? body[..(MessageReader.MaxPayloadBytes + 1)] : body[at..], retained: (header & 0x01) != 0);
     }
 
     private async Task WriteAsync(Func<ArraySegment<byte>> encode, CancellationToken stop)

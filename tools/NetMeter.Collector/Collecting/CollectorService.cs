@@ -25,7 +25,10 @@ public sealed class CollectorService : IDisposable
     private readonly Subscriber _subscriber;
     private readonly GapFinder _gaps;
     private readonly Journal _journal;
+    private readonly Roster _roster = new();
     private Database? _database;
+    private volatile bool _databaseFailed;
+    private long _nextCommandsMs;
 
     /// <summary>Opens the database, and makes its tables if it has none.</summary>
     /// <exception cref="InputException">That failed, or the options are wrong.</exception>
@@ -47,6 +50,9 @@ public sealed class CollectorService : IDisposable
 
     /// <summary>It is subscribed at the broker.</summary>
     public bool IsListening => _subscriber.Connection is not null;
+
+    /// <summary>The last transaction worked. There are several a second.</summary>
+    internal bool IsDatabaseUp => !_databaseFailed;
 
     private static long NowMs => DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
 
@@ -93,6 +99,7 @@ public sealed class CollectorService : IDisposable
             {
                 _options.Keys.Refresh(_options.Log);
                 AskForGaps(stop);
+                SendWaitingCommands(stop);
                 _journal.Tick();
                 nextPassMs = Environment.TickCount64 + PassEveryMs;
             }
@@ -124,7 +131,8 @@ public sealed class CollectorService : IDisposable
     private void Commit(List<Arrival> batch, CancellationToken stop)
     {
         List<Message> messages = batch.ConvertAll(arrival => arrival.Message);
-        _journal.Committed(batch, WithDatabase(database => MessageStore.Store(database, messages, NowMs + GapWaitMs), stop));
+        List<Sighting> sightings = _roster.Sightings(messages, NowMs);
+        _journal.Committed(batch, WithDatabase(database => MessageStore.Store(database, messages, NowMs + GapWaitMs, sightings), stop));
         _payloads.ReleaseTo(batch[^1].RingMark);
         foreach (IGrouping<BrokerConnection, Arrival> arrivals in batch.GroupBy(arrival => arrival.Connection))
         {
@@ -154,6 +162,29 @@ public sealed class CollectorService : IDisposable
         }
     }
 
+    private void SendWaitingCommands(CancellationToken stop)
+    {
+        long startedMs = Environment.TickCount64;
+        if (_subscriber.Connection is not BrokerConnection connection || startedMs < _nextCommandsMs)
+        {
+            return;
+        }
+
+        foreach (DueCommand due in WithDatabase(database => CommandQueue.Pass(database, NowMs), stop))
+        {
+            byte[]? key = _options.Keys.Find(due.Device);
+            _journal.Sent(due, hasKey: key is not null);
+            if (key is not null)
+            {
+                byte[] payload = CommandPayload.Now(key, due.Device, due.Epoch, due.Id, due.Command, due.MeterUnixSeconds);
+                _ = connection.PublishAsync(Topics.Of(due.Device, Topics.Commands), payload);
+            }
+        }
+
+        // A pass looks at every waiting command, and gets a tenth of the time however many there are.
+        _nextCommandsMs = startedMs + Math.Min(MaxBackOffMs, 10 * (Environment.TickCount64 - startedMs));
+    }
+
     /// <summary>Repeats a transaction, on a new connection each time, until it succeeds.</summary>
     private T WithDatabase<T>(Func<Database, T> transaction, CancellationToken stop)
     {
@@ -163,6 +194,7 @@ public sealed class CollectorService : IDisposable
             try
             {
                 T result = transaction(_database ??= Database.Open(_options.Database, create: true));
+                _databaseFailed = false;
                 if (reported is not null)
                 {
                     _options.Log("the database works again");
@@ -178,6 +210,7 @@ public sealed class CollectorService : IDisposable
                 }
 
                 reported = e.Message;
+                _databaseFailed = true;
                 _database?.Dispose();
                 _database = null;
             }

@@ -54,6 +54,10 @@ internal sealed class Journal(Action<string> log)
     public void CannotAsk(Resend resend) =>
         Say($"{resend.Device} has gaps in {resend.Stream} {resend.FromSeq} to {resend.ToSeq}, and cannot be asked without a key");
 
+    public void Sent(DueCommand due, bool hasKey) => Say(hasKey
+        ? $"sending {due.Device} its waiting command: {due.Command.Split('\n')[0]}"
+        : $"a command waits for {due.Device}, and cannot be signed without a key");
+
     /// <summary>Reports the counts each minute, if they have changed.</summary>
     public void Tick()
     {

@@ -19,7 +19,7 @@ internal sealed class Subscriber(CollectorOptions options, string databaseId, Bl
     private const uint SessionSeconds = 7 * 24 * 3600;
     private const int FirstBackOffMs = 250;
     private const int MaxBackOffMs = 15_000;
-    private readonly MessageReader _reader = new(options.Keys, options.AllowUnsigned);
+    private readonly MessageReader _reader = new(options.Keys, options.AllowUnsigned, options.Log);
     private volatile BrokerConnection? _connection;
     private bool _everConnected;
 
@@ -125,7 +125,12 @@ internal sealed class Subscriber(CollectorOptions options, string databaseId, Bl
         lock (payloads)
         {
             Message message = _reader.Read(delivery.Topic, payloads.Hold(delivery.Payload));
-            message = message is Rejected rejected ? rejected with { Topic = delivery.Topic } : message;
+            message = message switch
+            {
+                Rejected rejected => rejected with { Topic = delivery.Topic },
+                MeterState state when delivery.Retained => state with { Retained = true },
+                _ => message,
+            };
             var arrival = new Arrival(message, delivery.Connection, delivery.PacketId, payloads.Mark);
             if (!queue.TryAdd(arrival))
             {

@@ -19,6 +19,7 @@ internal sealed class IntervalBuilder
     private readonly Dictionary<long, long[]> _quarters = [];
 
     private readonly List<string> _warnings = [];
+    private HashSet<long> _voidSeqs = [];
     private long? _previousEpochEnd;
 
     public IReadOnlyList<string> Warnings => _warnings;
@@ -26,6 +27,8 @@ internal sealed class IntervalBuilder
     /// <summary>Takes one epoch's reads in order of their numbers, and epochs in order of time.</summary>
     public void AddEpoch(List<StoredRead> reads)
     {
+        _voidSeqs = [.. reads.Where(read => read.IsVoid).Select(read => read.Seq)];
+        reads = reads.FindAll(read => !read.IsVoid);
         StoredRead zero = Origin(reads[0]);
         long[] countedWh = new long[StoredRead.Flows];
         long?[] silentSince = new long?[StoredRead.Flows];
@@ -74,7 +77,8 @@ internal sealed class IntervalBuilder
     /// <summary>The moment when the epoch's totals were zero. If its first reads are missing, their count tells when that was.</summary>
     private StoredRead Origin(StoredRead first)
     {
-        long start = Math.Max(first.EndUnixSeconds - (first.Seq * StepSeconds), _previousEpochEnd ?? EarliestUnixSeconds);
+        long readCount = first.Seq - _voidSeqs.Count(seq => seq < first.Seq);
+        long start = Math.Max(first.EndUnixSeconds - (readCount * StepSeconds), _previousEpochEnd ?? EarliestUnixSeconds);
         start = Math.Min(start, first.EndUnixSeconds - StepSeconds);
         if (_previousEpochEnd is long end && start != end)
         {
@@ -109,7 +113,7 @@ internal sealed class IntervalBuilder
         if (read.EndUnixSeconds - before.EndUnixSeconds > StepSeconds || read.Seq - before.Seq > 1)
         {
             string cause = read.Seq - before.Seq > 1
-                ? $"reads {before.Seq + 1} to {read.Seq - 1} are missing"
+                ? $"reads {before.Seq + 1} to {read.Seq - 1} are {(_voidSeqs.Contains(read.Seq - 1) ? "void" : "missing")}"
                 : $"no reads were made before read {read.Seq}";
             string energy =
                 string.Join(", ", FlowNames.Select((name, flow) => $"{KWh(Math.Max(0, read.Wh[flow] - before.Wh[flow]))} {name}"));

@@ -1,5 +1,4 @@
-using System.Data.Common;
-using NetMeter.Collector.Storage;
+using NetMeter.Collector.Fleet;
 using NetMeter.Intervals;
 
 namespace NetMeter.Collector.Export;
@@ -17,8 +16,8 @@ public sealed record MeterExport(string Device, IReadOnlyList<IntervalRow> Rows,
     /// <exception cref="InputException">There is no such database, or it has no reads of that meter.</exception>
     public static MeterExport Read(string location, string? device)
     {
-        using Database database = Database.Open(location, create: false);
-        try
+        using var fleet = new FleetReader(location);
+        return fleet.Read(database =>
         {
             List<string> known = database.Query(
                 "SELECT DISTINCT device FROM streams WHERE stream = 'reads' ORDER BY device LIMIT $1",
@@ -31,18 +30,21 @@ public sealed record MeterExport(string Device, IReadOnlyList<IntervalRow> Rows,
                 ? only
                 : throw new InputException($"{database.Name}: it has {(known.Count == 0 ? "no reads" : "several meters")}.{choice}");
             List<StoredRead> reads = StoredRead.AllOf(database, device);
-            return reads.Count > 0 ? Of(device, reads) : throw new InputException($"{database.Name}: it has no reads of {device}.{choice}");
-        }
-        catch (DbException e)
-        {
-            throw new InputException($"{database.Name}: {e.Message}", e);
-        }
+            MeterExport export = reads.Exists(read => !read.IsVoid)
+                ? Of(device, reads)
+                : throw new InputException($"{database.Name}: it has no reads of {device}.{choice}");
+            List<string> conflicts = database.Query(
+                "SELECT count(*), min(seq) FROM conflicts WHERE device = $1 AND topic = 'reads' GROUP BY epoch",
+                row => $"{row.GetInt64(0)} reads, from read {row.GetInt64(1)} on, came again with other contents; the first ones are used",
+                device);
+            return export with { Warnings = [.. export.Warnings, .. conflicts] };
+        });
     }
 
     internal static MeterExport Of(string device, IEnumerable<StoredRead> reads)
     {
         var intervals = new IntervalBuilder();
-        IEnumerable<IGrouping<long, StoredRead>> epochs = reads.GroupBy(read => read.Epoch);
+        IEnumerable<IGrouping<long, StoredRead>> epochs = reads.GroupBy(read => read.Epoch).Where(all => all.Any(read => !read.IsVoid));
         foreach (IGrouping<long, StoredRead> epoch in epochs.OrderBy(epoch => epoch.Min(read => read.EndUnixSeconds)))
         {
             intervals.AddEpoch([.. epoch]);

@@ -10,8 +10,14 @@ internal sealed record StoredRead(long Epoch, long Seq, long EndUnixSeconds, lon
     public const int Flows = 3;
     public const int Production = 2;
 
+    /// <summary>It was made under a wrong clock: its totals are right, and its time is not.</summary>
+    public bool IsVoid { get; init; }
+
     public static List<StoredRead> AllOf(Database database, string device) => database.Query(
-        "SELECT epoch, seq, end_unix, delivered_wh, received_wh, production_wh, payload FROM reads WHERE device = $1 ORDER BY epoch, seq",
+        $"""
+        SELECT epoch, seq, end_unix, delivered_wh, received_wh, production_wh, payload, {Schema.IsVoid}
+        FROM messages m WHERE device = $1 AND topic = 'reads' ORDER BY epoch, seq
+        """,
         From,
         device);
 
@@ -22,6 +28,9 @@ internal sealed record StoredRead(long Epoch, long Seq, long EndUnixSeconds, lon
         using JsonDocument payload = JsonDocument.Parse(row.GetString(6));
         string[] flags = [.. payload.RootElement.GetProperty("flags").EnumerateArray().Select(flag => flag.GetString()!)];
         return new StoredRead(
-            row.GetInt64(0), row.GetInt64(1), row.GetInt64(2), [row.GetInt64(3), row.GetInt64(4), row.GetInt64(5)], flags);
+            row.GetInt64(0), row.GetInt64(1), row.GetInt64(2), [row.GetInt64(3), row.GetInt64(4), row.GetInt64(5)], flags)
+        {
+            IsVoid = row.GetBoolean(7),
+        };
     }
 }

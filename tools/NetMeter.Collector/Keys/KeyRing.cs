@@ -11,9 +11,10 @@ public sealed class KeyRing
     private const string DerivationLabel = "netmeter-key-v1\n";
     private const int MaxRemembered = 100_000;
     private readonly Dictionary<string, byte[]> _derived = [];
+    private readonly Lock _reading = new();
     private readonly string? _path;
     private readonly byte[]? _masterKey;
-    private volatile Dictionary<string, byte[]> _listed = [];
+    private volatile Dictionary<string, ListedKey> _listed = [];
     private (DateTime WrittenUtc, long Bytes) _stamp;
 
     /// <exception cref="InputException">The file is missing or has a mistake.</exception>
@@ -29,7 +30,11 @@ public sealed class KeyRing
     }
 
     /// <summary>A ring with one meter's key.</summary>
-    public KeyRing(KeyValuePair<string, byte[]> only) => _listed = new([only]);
+    public KeyRing(KeyValuePair<string, byte[]> only) => _listed = new() { [only.Key] = new ListedKey(only.Value) };
+
+    internal string? Path => _path;
+
+    internal IEnumerable<string> ListedDevices => _listed.Keys;
 
     /// <summary>
     /// Reads a key as the meter's <c>key</c> setting does. The error names <paramref name="source"/>, and never the text.
@@ -41,11 +46,28 @@ public sealed class KeyRing
     public byte[] KeyOf(string device) =>
         Find(Topics.CheckDevice(device)) ?? throw new InputException($"{_path}: it has no key for {device}; letter case matters");
 
-    internal byte[]? Find(string device) => _listed.GetValueOrDefault(device) ?? (_masterKey is null ? null : Derive(_masterKey, device));
+    /// <summary>The key that the meter was last known to sign with.</summary>
+    internal byte[]? Find(string device) =>
+        _listed.TryGetValue(device, out ListedKey? listed) ? (listed.IsConfirmed ? listed.Next : listed.Key)
+        : _masterKey is null ? null
+        : Derive(_masterKey, device);
+
+    /// <summary>The last key on the meter's line.</summary>
+    internal byte[]? NewestOf(string device) => _listed.TryGetValue(device, out ListedKey? listed) ? listed.Next ?? listed.Key : null;
+
+    /// <summary>Notes that the meter signs with its newest key.</summary>
+    internal void Confirm(string device)
+    {
+        if (_listed.TryGetValue(device, out ListedKey? listed))
+        {
+            listed.IsConfirmed = listed.Next is not null;
+        }
+    }
 
     /// <summary>Reads the file again if it has changed. One that is wrong leaves the keys as they were.</summary>
     internal void Refresh(Action<string> log)
     {
+        using Lock.Scope reading = _reading.EnterScope();
         if (_path is null || StampOf(_path) == _stamp)
         {
             return;
@@ -54,7 +76,13 @@ public sealed class KeyRing
         _stamp = StampOf(_path);
         try
         {
-            _listed = KeysFile.Read(_path);
+            Dictionary<string, ListedKey> listed = KeysFile.Read(_path);
+            foreach ((string device, ListedKey key) in listed.Where(line => line.Value.Next is not null))
+            {
+                key.IsConfirmed = _listed.GetValueOrDefault(device) is { IsConfirmed: true } before && before.Hex == key.Hex;
+            }
+
+            _listed = listed;
             log($"read {_listed.Count} keys from {_path}");
         }
         catch (Exception e) when (e is InputException or IOException or UnauthorizedAccessException)

@@ -6,7 +6,7 @@ using NetMeter.Collector.Keys;
 namespace NetMeter.Collector.Protocol;
 
 /// <summary>Checks a message, signature first. It takes any bytes, and what it lets through the database will take.</summary>
-internal sealed class MessageReader(KeyRing keys, bool allowUnsigned)
+internal sealed class MessageReader(KeyRing keys, bool allowUnsigned, Action<string>? log = null)
 {
     public const int MaxPayloadBytes = 32 * 1024;
     private const int Version = 1;
@@ -49,6 +49,17 @@ internal sealed class MessageReader(KeyRing keys, bool allowUnsigned)
         }
     }
 
+    /// <summary>A state that was checked when it was stored.</summary>
+    public static MeterState StoredState(string device, long epoch, string payload) =>
+        ParseState(device, epoch, JsonMembers.Parse(payload), Encoding.UTF8.GetBytes(payload));
+
+    private static MeterState ParseState(string device, long epoch, JsonElement json, ReadOnlyMemory<byte> payload)
+    {
+        JsonElement sent = json.GetProperty("sent"u8);
+        long Sent(ReadOnlySpan<byte> stream) => Whole(sent, stream, 0, int.MaxValue);
+        return MeterState.From(device, epoch, [Sent("reads"u8), Sent("statements"u8), Sent("events"u8)], json, payload);
+    }
+
     private static Message Parse(string device, string subtopic, JsonElement json, ReadOnlyMemory<byte> payload)
     {
         if (Whole(json, "v"u8, Version, int.MaxValue) > Version)
@@ -71,20 +82,21 @@ internal sealed class MessageReader(KeyRing keys, bool allowUnsigned)
                 Whole(json, "productionWh"u8, 0, MaxWh);
                 return new Numbered(device, epoch, subtopic, Seq(json), payload);
             case Topics.Events:
-                Text(json, "code"u8);
-                return new Numbered(device, epoch, subtopic, Seq(json), payload);
+                return new Numbered(device, epoch, subtopic, Seq(json), payload) { Event = LoggedEvent.From(json) };
             case Topics.Lost:
                 string stream = Text(json, "stream"u8);
                 Require(Topics.Streams.Contains(stream));
                 long fromSeq = Whole(json, "fromSeq"u8, 1, int.MaxValue);
                 return new LostRange(device, epoch, stream, fromSeq, Whole(json, "toSeq"u8, fromSeq, int.MaxValue));
             case Topics.State:
-                JsonElement sent = json.GetProperty("sent"u8);
-                return new MeterState(
-                    device, epoch, [.. Topics.Streams.Select(name => Whole(sent, Encoding.UTF8.GetBytes(name), 0, int.MaxValue))]);
+                return ParseState(device, epoch, json, payload);
             case Topics.Acks:
                 long? id = json.GetProperty("id"u8).ValueKind == JsonValueKind.Null ? null : Whole(json, "id"u8, 1, CommandPayload.MaxId);
-                return new Ack(device, id, Text(json, "result"u8) == "ok", Text(json, "message"u8), Encoding.UTF8.GetString(payload.Span));
+                return new Ack(device, id, Text(json, "result"u8) == "ok", Text(json, "message"u8), Encoding.UTF8.GetString(payload.Span))
+                {
+                    Epoch = epoch,
+                    TimeUnixSeconds = json.Time("time")?.ToUnixTimeSeconds() ?? 0,
+                };
             default:
                 return new Rejected(Rejection.Malformed);
         }
@@ -155,6 +167,19 @@ internal sealed class MessageReader(KeyRing keys, bool allowUnsigned)
             return null;
         }
 
-        return Signature.IsPresent(payload) ? Rejection.Forged : Rejection.Unsigned;
+        if (!Signature.IsPresent(payload))
+        {
+            return Rejection.Unsigned;
+        }
+
+        // A meter can answer a rotation sooner than the file is next looked at.
+        keys.Refresh(log ?? (_ => { }));
+        if (keys.NewestOf(device) is byte[] newest && !newest.AsSpan().SequenceEqual(key) && Signature.IsValid(newest, topic, payload))
+        {
+            keys.Confirm(device);
+            return null;
+        }
+
+        return Rejection.Forged;
     }
 }

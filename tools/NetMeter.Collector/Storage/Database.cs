@@ -46,8 +46,9 @@ internal abstract class Database(DbConnection connection, string name) : IDispos
     /// <summary>Inside a transaction: keeps any other collector from creating the tables at the same time.</summary>
     public abstract void LockSchema();
 
-    /// <summary>Runs one statement for each row of values, which are longs, strings or UTF-8, and returns how many rows changed.</summary>
-    public abstract int ExecuteEach(string sql, IEnumerable<object?[]> rows);
+    /// <summary>Runs one statement for each row of values, which are longs, strings or UTF-8.</summary>
+    /// <returns>The positions of the rows that changed nothing.</returns>
+    public abstract List<int> ExecuteEach(string sql, IEnumerable<object?[]> rows);
 
     public DbTransaction Begin() => connection.BeginTransaction();
 

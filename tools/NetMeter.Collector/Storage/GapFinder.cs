@@ -1,4 +1,5 @@
 using System.Data.Common;
+using NetMeter.Collector.Protocol;
 
 namespace NetMeter.Collector.Storage;
 
@@ -22,10 +23,11 @@ internal sealed class GapFinder(long waitMs)
     /// <summary>Each command costs the meter a write to flash, so gaps this close together are asked for as one.</summary>
     private const long MaxBridged = 32;
 
-    private const string SelectDue = """
-        SELECT device, epoch, stream, complete_seq, newest_seq, overdue_seq, awaited_seq, asked_to_seq, attempts, retry_ms
-        FROM streams WHERE due_ms <= $1 ORDER BY due_ms LIMIT $2
-        """;
+    private const string Select =
+        "SELECT device, epoch, stream, complete_seq, newest_seq, overdue_seq, awaited_seq, asked_to_seq, attempts, retry_ms FROM streams";
+
+    private const string SelectDue = $"{Select} WHERE due_ms <= $1 ORDER BY due_ms LIMIT $2";
+    private const string SelectOpen = $"{Select} WHERE complete_seq < newest_seq";
 
     private const string SelectHeld = """
         SELECT seq FROM messages m WHERE device = $1 AND epoch = $2 AND topic = $3 AND seq > $4 AND seq <= $5
@@ -50,10 +52,13 @@ internal sealed class GapFinder(long waitMs)
         using DbTransaction transaction = database.Begin();
         List<Resend> resends = [];
         List<object?[]> updates = [];
+        List<(string, long, Alerts, bool)> alerts = [];
         List<Progress> due = database.Query($"{SelectDue} {database.ClaimRows}", row => new Progress(row), nowMs, (long)MaxStreamsPerPass);
         foreach (Progress stream in due.TakeWhile(_ => resends.Count < MaxResendsPerPass))
         {
-            if (Decide(stream, Scan(database, stream), nowMs) is Resend resend)
+            List<(long FromSeq, long ToSeq)> gaps = Scan(database, stream);
+            alerts.Add((stream.Device, stream.Epoch, stream.Alert, gaps.Count > 0));
+            if (Decide(stream, gaps, nowMs) is Resend resend)
             {
                 resends.Add(resend);
             }
@@ -62,9 +67,20 @@ internal sealed class GapFinder(long waitMs)
         }
 
         database.ExecuteEach(Update, updates);
+        Roster.Set(database, alerts);
         transaction.Commit();
         return resends;
     }
+
+    /// <summary>What is overdue of one board's streams.</summary>
+    public static IEnumerable<(string Stream, long FromSeq, long ToSeq)> GapsOf(Database database, string device, long epoch) =>
+        database.Query($"{SelectOpen} AND device = $1 AND epoch = $2 ORDER BY stream", row => new Progress(row), device, epoch)
+            .SelectMany(stream => Scan(database, stream).Select(gap => (stream.Stream, gap.FromSeq, gap.ToSeq)));
+
+    /// <summary>Raises the alerts that the passes of an older collector did not.</summary>
+    public static void FlagOpenGaps(Database database) => Roster.Set(
+        database,
+        [.. database.Query(SelectOpen, row => new Progress(row)).Select(s => (s.Device, s.Epoch, s.Alert, Scan(database, s).Count > 0))]);
 
     /// <summary>Finds the overdue gaps, and moves the stream's complete part up to the first.</summary>
     private static List<(long FromSeq, long ToSeq)> Scan(Database database, Progress s)
@@ -136,6 +152,8 @@ internal sealed class GapFinder(long waitMs)
         public long Epoch { get; } = row.GetInt64(1);
 
         public string Stream { get; } = row.GetString(2);
+
+        public Alerts Alert => (Alerts)(1L << Array.IndexOf(Topics.Streams, Stream));
 
         /// <summary>All up to here is stored, or known to be lost.</summary>
         public long CompleteSeq { get; set; } = row.GetInt64(3);

@@ -13,8 +13,9 @@ internal static class MessageStore
 
     private const string InsertMessage = "INSERT INTO messages VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10) ON CONFLICT DO NOTHING";
     private const string InsertLost = "INSERT INTO lost VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING";
+    private const string InsertVoid = "INSERT INTO voids VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING";
 
-    // $4 to $5 is a run of numbers. One that joins on to what is complete and reaches the newest leaves nothing to look for.
+    // $4 to $5 is a run of numbers. One that joins on to a stream without gaps leaves nothing to look for.
     private const string NoteRun = """
         INSERT INTO streams AS s (device, epoch, stream, complete_seq, newest_seq, overdue_seq, due_ms)
         VALUES ($1, $2, $3, CASE WHEN $4 = 1 THEN $5 ELSE 0 END, $5, $5, CASE WHEN $4 = 1 THEN NULL ELSE $6 END)
@@ -22,7 +23,7 @@ internal static class MessageStore
             complete_seq = CASE WHEN $4 <= s.complete_seq + 1 THEN GREATEST(s.complete_seq, $5) ELSE s.complete_seq END,
             newest_seq = GREATEST(s.newest_seq, $5),
             overdue_seq = CASE WHEN s.due_ms IS NULL OR s.due_ms = $6 THEN GREATEST(s.newest_seq, $5) ELSE s.overdue_seq END,
-            due_ms = CASE WHEN $4 <= s.complete_seq + 1 AND $5 >= s.newest_seq THEN NULL ELSE COALESCE(s.due_ms, $6) END
+            due_ms = CASE WHEN $4 <= s.complete_seq + 1 AND s.complete_seq >= s.newest_seq THEN NULL ELSE COALESCE(s.due_ms, $6) END
         WHERE GREATEST(s.newest_seq, $5) > s.complete_seq
         """;
 
@@ -33,26 +34,50 @@ internal static class MessageStore
     /// <summary>
     /// Returns how many numbered messages were new. A stream that is left with a gap falls due at <paramref name="dueMs"/>.
     /// </summary>
-    public static int Store(Database database, IReadOnlyCollection<Message> messages, long dueMs)
+    public static int Store(Database database, IReadOnlyCollection<Message> messages, long dueMs, List<Sighting>? sightings = null)
     {
         // Every collector takes its locks in the same order, so that none can deadlock with another.
         List<Numbered> numbered = InOrder(messages.OfType<Numbered>());
         List<Run> lost = [.. messages.OfType<LostRange>().Select(RunOf)];
         lost.Sort(static (a, b) => a.Order(b));
         List<Run> runs = [.. Join(numbered.Select(RunOf)), .. lost, .. messages.OfType<MeterState>().SelectMany(RunsOf)];
+
+        // A board that takes an account over goes on with its numbers. The earlier statements are the former board's, and no gap.
+        runs.AddRange(numbered.Where(m => m.Event is { Code: LoggedEvent.AccountTakenOver, After: > 0 and <= int.MaxValue })
+            .Select(m => new Run(m.Device, m.Epoch, Topics.Statements, 1, m.Event!.After)));
         runs.Sort(static (a, b) => a.Order(b));
-        if (runs.Count == 0)
+        if (runs.Count == 0 && sightings is not { Count: > 0 } && !messages.OfType<Ack>().Any())
         {
             return 0;
         }
 
         using DbTransaction transaction = database.Begin();
-        int added = database.ExecuteEach(InsertMessage, numbered.Select(ValuesOf));
+        List<int> repeated = database.ExecuteEach(InsertMessage, numbered.Select(ValuesOf));
+        List<Numbered> conflicts = Conflicts.Keep(database, repeated.Select(position => numbered[position]));
         database.ExecuteEach(InsertLost, lost.Select(run => new object?[] { run.Device, run.Epoch, run.Stream, run.FromSeq, run.ToSeq }));
         database.ExecuteEach(
             NoteRun, runs.Select(run => new object?[] { run.Device, run.Epoch, run.Stream, run.FromSeq, run.ToSeq, dueMs }));
+        Roster.Note(database, sightings ?? []);
+        Roster.KeepAccounts(database, messages.OfType<MeterState>());
+        Roster.Set(database, conflicts.Select(m => (m.Device, m.Epoch, Alerts.Conflict, true)).Distinct());
+        CommandQueue.NoteAnswers(database, messages.OfType<Ack>());
+        ActOnEvents(database, [.. numbered.Where(m => m.Event is not null).Select(m => (m.Device, m.Epoch, m.Event!))]);
         transaction.Commit();
-        return added;
+        return numbered.Count - repeated.Count + conflicts.Count;
+    }
+
+    public static void MarkVoid(Database database, IEnumerable<(string Device, long Epoch, LoggedEvent Event)> events) =>
+        database.ExecuteEach(InsertVoid, events.Where(e => e.Event.VoidStream is not null)
+            .Select(e => new object?[] { e.Device, e.Epoch, e.Event.VoidStream, e.Event.Before, e.Event.After }));
+
+    private static void ActOnEvents(Database database, List<(string Device, long Epoch, LoggedEvent Event)> events)
+    {
+        MarkVoid(database, events);
+        CommandQueue.NoteDone(
+            database, events.Where(e => e.Event.Code == LoggedEvent.CommandDone).Select(e => (e.Device, e.Epoch, e.Event.After)));
+        Roster.Set(
+            database,
+            events.Where(e => e.Event.Code == LoggedEvent.AccountTakenOver).Select(e => (e.Device, e.Epoch, Alerts.EpochChanged, false)));
     }
 
     /// <summary>Grouping first leaves only a few messages to sort for each meter. Of two with one number, the first stays first.</summary>

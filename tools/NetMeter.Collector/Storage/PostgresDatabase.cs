@@ -24,7 +24,7 @@ internal sealed partial class PostgresDatabase(NpgsqlConnection connection, stri
             NpgsqlConnectionStringBuilder settings = IsUrl(location) ? FromUrl(new Uri(location)) : new(location);
             ArgumentException.ThrowIfNullOrWhiteSpace(settings.Host);
             settings.Pooling = false;
-            settings.MaxAutoPrepare = 16;
+            settings.MaxAutoPrepare = 48;
             return new PostgresDatabase(
                 new NpgsqlConnection(settings.ToString()), $"PostgreSQL at {settings.Host.Split(' ')[0]}:{settings.Port}");
         }
@@ -41,7 +41,7 @@ internal sealed partial class PostgresDatabase(NpgsqlConnection connection, stri
 
     public override void LockSchema() => Execute("SELECT pg_advisory_xact_lock($1)", SchemaLock);
 
-    public override int ExecuteEach(string sql, IEnumerable<object?[]> rows)
+    public override List<int> ExecuteEach(string sql, IEnumerable<object?[]> rows)
     {
         using var batch = new NpgsqlBatch((NpgsqlConnection)Connection);
         foreach (object?[] values in rows)
@@ -51,7 +51,13 @@ internal sealed partial class PostgresDatabase(NpgsqlConnection connection, stri
             batch.BatchCommands.Add(command);
         }
 
-        return batch.BatchCommands.Count == 0 ? 0 : batch.ExecuteNonQuery();
+        int count = batch.BatchCommands.Count;
+        if (count > 0)
+        {
+            batch.ExecuteNonQuery();
+        }
+
+        return [.. Enumerable.Range(0, count).Where(i => batch.BatchCommands[i].RecordsAffected == 0)];
     }
 
     protected override DbCommand Command(string sql, object?[] values)

@@ -4,12 +4,18 @@ using NetMeter.Intervals;
 
 namespace NetMeter.Collector.Storage;
 
-/// <summary>The tables, the same in both databases. docs/head-end.md describes them.</summary>
+/// <summary>The first tables, to which <see cref="Migration"/> adds. They are the same in both databases.</summary>
 internal static class Schema
 {
-    public const long Version = 1;
+    public const long Version = 2;
 
-    private const string Tables = """
+    /// <summary>A condition on a row m of messages: its meter made it under a wrong clock, and has withdrawn it.</summary>
+    public const string IsVoid = """
+        EXISTS (SELECT 1 FROM voids v
+            WHERE v.device = m.device AND v.epoch = m.epoch AND v.stream = m.topic AND m.seq BETWEEN v.from_seq AND v.to_seq)
+        """;
+
+    private const string Version1 = """
         CREATE TABLE netmeter_schema (version BIGINT NOT NULL, database_id TEXT NOT NULL);
         CREATE TABLE messages (
             device TEXT NOT NULL, epoch BIGINT NOT NULL, topic TEXT NOT NULL, seq BIGINT NOT NULL,
@@ -33,7 +39,7 @@ internal static class Schema
     /// <summary>A random name that the database was given when it was made.</summary>
     public static string IdOf(Database database) => database.Query("SELECT database_id FROM netmeter_schema", row => row.GetString(0))[0];
 
-    /// <summary>Makes the tables if there are none and that is wanted, and refuses any version but ours.</summary>
+    /// <summary>For a writer, makes the tables or brings them up to date. It refuses a newer version.</summary>
     public static void Check(Database database, bool create)
     {
         if (create && !database.HasTable("netmeter_schema"))
@@ -54,6 +60,11 @@ internal static class Schema
             throw new InputException(
                 $"{database.Name}: its schema is version {version} and this release knows {Version}. Use a newer netmeter.");
         }
+
+        if (create)
+        {
+            Migration.Apply(database);
+        }
     }
 
     private static void Create(Database database)
@@ -62,9 +73,8 @@ internal static class Schema
         database.LockSchema();
         if (!database.HasTable("netmeter_schema"))
         {
-            database.Execute(Tables);
-            database.Execute(
-                "INSERT INTO netmeter_schema VALUES ($1, $2)", Version, RandomNumberGenerator.GetHexString(12, lowercase: true));
+            database.Execute(Version1);
+            database.Execute("INSERT INTO netmeter_schema VALUES (1, $1)", RandomNumberGenerator.GetHexString(12, lowercase: true));
         }
 
         transaction.Commit();

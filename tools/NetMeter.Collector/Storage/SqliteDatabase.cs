@@ -39,12 +39,13 @@ internal sealed class SqliteDatabase(SqliteConnection connection, string path) :
     }
 
     /// <summary>Binds by position on SQLite's own interface: ADO.NET looks each parameter up by name for each row.</summary>
-    public override int ExecuteEach(string sql, IEnumerable<object?[]> rows)
+    public override List<int> ExecuteEach(string sql, IEnumerable<object?[]> rows)
     {
         sqlite3 db = ((SqliteConnection)Connection).Handle!;
         SqliteException.ThrowExceptionForRC(raw.sqlite3_prepare_v2(db, Translate(sql), out sqlite3_stmt prepared), db);
         using sqlite3_stmt statement = prepared;
-        int changesBefore = raw.sqlite3_total_changes(db);
+        List<int> unchanged = [];
+        int position = 0;
         object?[]? bound = null;
         foreach (object?[] values in rows)
         {
@@ -60,9 +61,15 @@ internal sealed class SqliteDatabase(SqliteConnection connection, string path) :
             bound = values;
             SqliteException.ThrowExceptionForRC(raw.sqlite3_step(statement), db);
             raw.sqlite3_reset(statement);
+            if (raw.sqlite3_changes(db) == 0)
+            {
+                unchanged.Add(position);
+            }
+
+            position++;
         }
 
-        return raw.sqlite3_total_changes(db) - changesBefore;
+        return unchanged;
     }
 
     protected override DbCommand Command(string sql, object?[] values)
