@@ -6,12 +6,14 @@ namespace NetMeter.Core.Tariffs;
 /// <summary>Named ranges of dates that cover the year. A tariff that names none has one, "year".</summary>
 public sealed class Seasons
 {
+    /// <summary>How many season lines every release of the firmware takes. This one takes one for each month.</summary>
     public const int MaxCount = 6;
+
+    private const int MaxLines = 12;
     private const int LeapYear = 2000;
 
     // For each range: its season, and its first and last date as mmdd.
-    private readonly int[] _ranges = new int[3 * MaxCount];
-    private int _rangeCount;
+    private int[] _ranges = new int[0];
 
     internal Seasons()
     {
@@ -20,7 +22,7 @@ public sealed class Seasons
     public string[] Names { get; private set; } = { "year" };
 
     /// <summary>The place in <see cref="Names"/> of a day's season.</summary>
-    public int Of(int dayNumber) => _rangeCount == 0 ? 0 : Find(Calendar.Date(dayNumber) % 10_000);
+    public int Of(int dayNumber) => _ranges.Length == 0 ? 0 : Find(Calendar.Date(dayNumber) % 10_000);
 
     /// <summary>How many of the days from the first up to but not including the end each season has.</summary>
     internal int[] Days(int firstDay, int endDay)
@@ -38,9 +40,9 @@ public sealed class Seasons
     {
         string[] words = Words.Split(value);
         int to = Words.IndexOf(words, "to");
-        if (to < 0 || _rangeCount == MaxCount)
+        if (to < 0 || _ranges.Length == 3 * MaxLines)
         {
-            throw new BadInputException(to < 0 ? "write a season as: Jun 1 to Sep 30" : "there are more than 6 season lines");
+            throw new BadInputException(to < 0 ? "write a season as: Jun 1 to Sep 30" : "there are more than 12 season lines");
         }
 
         int first = ParseDate(words, 0, to);
@@ -48,7 +50,7 @@ public sealed class Seasons
 
         // "To Feb 28" means to the end of February.
         last = last == 228 ? 229 : last;
-        for (int at = 0; at < 3 * _rangeCount; at += 3)
+        for (int at = 0; at < _ranges.Length; at += 3)
         {
             if (Within(first, _ranges[at + 1], _ranges[at + 2]) || Within(_ranges[at + 1], first, last))
             {
@@ -56,15 +58,17 @@ public sealed class Seasons
             }
         }
 
-        if (_rangeCount == 0 || Words.IndexOf(Names, name) < 0)
+        if (_ranges.Length == 0 || Words.IndexOf(Names, name) < 0)
         {
-            Names = Words.Split(Words.Join(Names, 0, _rangeCount == 0 ? 0 : Names.Length) + " " + Words.Name(name, 16, "-_"));
+            Names = Words.Split(Words.Join(Names, 0, _ranges.Length == 0 ? 0 : Names.Length) + " " + Words.Name(name, 16, "-_"));
         }
 
-        _ranges[3 * _rangeCount] = Words.IndexOf(Names, name);
-        _ranges[(3 * _rangeCount) + 1] = first;
-        _ranges[(3 * _rangeCount) + 2] = last;
-        _rangeCount++;
+        int[] longer = new int[_ranges.Length + 3];
+        System.Array.Copy(_ranges, longer, _ranges.Length);
+        longer[_ranges.Length] = Words.IndexOf(Names, name);
+        longer[_ranges.Length + 1] = first;
+        longer[_ranges.Length + 2] = last;
+        _ranges = longer;
     }
 
     /// <summary>Reads one number for all seasons, or pairs of season and number. One left out is <see cref="Fee.Absent"/>.</summary>
@@ -87,7 +91,7 @@ public sealed class Seasons
 
     internal void CheckWholeYear()
     {
-        for (int at = 0; at < 3 * _rangeCount; at += 3)
+        for (int at = 0; at < _ranges.Length; at += 3)
         {
             int next = Calendar.DayNumber(LeapYear, _ranges[at + 2] / 100, _ranges[at + 2] % 100) + 1;
             if (Of(next) < 0)
@@ -110,7 +114,7 @@ public sealed class Seasons
 
     private int Find(int date)
     {
-        for (int at = 0; at < 3 * _rangeCount; at += 3)
+        for (int at = 0; at < _ranges.Length; at += 3)
         {
             if (Within(date, _ranges[at + 1], _ranges[at + 2]))
             {

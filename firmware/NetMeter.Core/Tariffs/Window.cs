@@ -16,11 +16,11 @@ internal static class Window
     {
         string[] words = Words.Split(value, ",");
         int end = words.Length;
-        int seasonBits = 0x3F;
+        int onlySeason = 0;
         if (end >= 3 && words[end - 2] == "in")
         {
             int season = Words.IndexOf(seasons, words[end - 1]);
-            seasonBits = season >= 0 ? 1 << season : throw new BadInputException("there is no season " + Words.Quote(words[end - 1]));
+            onlySeason = season >= 0 ? season + 1 : throw new BadInputException("there is no season " + Words.Quote(words[end - 1]));
             end -= 2;
         }
 
@@ -44,19 +44,23 @@ internal static class Window
             throw new BadInputException("the window is empty; a whole day is 00:00-24:00");
         }
 
-        return (period << 28) | (seasonBits << 22) | (days << 14) | (start << 7) | stop;
+        return (period << 28) | (onlySeason << 22) | (days << 14) | (start << 7) | stop;
     }
 
     public static int Period(int window) => window >> 28;
 
     public static bool Covers(int window, int season, int dayKind, int quarter) =>
-        ((window >> (22 + season)) & (window >> (14 + dayKind)) & 1) != 0 && CoversQuarter(window, quarter);
+        ((window >> (14 + dayKind)) & 1) != 0 && CoversQuarter(window, quarter)
+        && (OnlySeason(window) == 0 || OnlySeason(window) == season + 1);
 
     public static bool Overlap(int a, int b)
     {
-        bool sameDays = ((a & b) >> 22 & 0x3F) != 0 && ((a & b) >> 14 & 0xFF) != 0;
+        bool sameDays = (OnlySeason(a) * OnlySeason(b) == 0 || OnlySeason(a) == OnlySeason(b)) && ((a & b) >> 14 & 0xFF) != 0;
         return sameDays && (CoversQuarter(a, ((b >> 7) & 127) % QuartersPerDay) || CoversQuarter(b, ((a >> 7) & 127) % QuartersPerDay));
     }
+
+    /// <summary>The season's place plus one, or 0 for all seasons.</summary>
+    private static int OnlySeason(int window) => (window >> 22) & 0x3F;
 
     private static bool CoversQuarter(int window, int quarter)
     {

@@ -16,7 +16,7 @@ public sealed class UrdbImportTests
     [TestMethod]
     [DataRow("psco_re-tou_2026.json", "on off", "no fixed charge")]
     [DataRow("aps_et-2_2016.json", "on off", "rounded to six decimals")]
-    [DataRow("pge_bev-2-s_2025.json", "on off super-off", "demand charges (flatdemandstructure)")]
+    [DataRow("pge_bev-2-s_2025.json", "on off super-off", "demand is taken over 15 minutes")]
     public void A_public_record_keeps_the_price_of_every_hour(string name, string periods, string omission)
     {
         string path = Repo.SharedData($"urdb/{name}");
@@ -38,13 +38,16 @@ public sealed class UrdbImportTests
     }
 
     [TestMethod]
-    [DataRow("energyratestructure", """[[{"rate":0.1,"max":500},{"rate":0.2}],[{"rate":0.3}]]""", "tiers")]
-    [DataRow("energyratestructure", """[[{"rate":0.1,"sell":0.04}],[{"rate":0.3}]]""", "sell rate")]
-    [DataRow("demandratestructure", """[[{"rate":9}]]""", "demand charges")]
-    [DataRow("mincharge", "10", "minimum charge")]
-    [DataRow("fueladjustmentsmonthly", "[0,0.01]", "fuel adjustments")]
+    [DataRow("energyratestructure", """[[{"rate":0.1,"max":50,"unit":"kWh/kW"},{"rate":0.2}],[{"rate":0.3}]]""", "limit is in kwh/kw")]
+    [DataRow("energyratestructure", """[[{"rate":0.1},{"rate":0.2}],[{"rate":0.3}]]""", "no higher limit")]
+    [DataRow("energyratestructure", """[[{"rate":0.1,"sell":0.04}],[{"rate":0.3}]]""", "netting = none")]
+    [DataRow("demandratestructure", """[[{"rate":9}]]""", "demandweekdayschedule is missing")]
+    [DataRow("demandratchetpercentage", "[0.8]", "ratchet")]
+    [DataRow("annualmincharge", "10", "yearly minimum")]
+    [DataRow("fixedattrs", """[{"Summer charge":"$8"}]""", "only in words")]
+    [DataRow("dgrules", "\"Net Billing Instantaneous\"", "no sell rate")]
     [DataRow("dgrules", "\"Buy All Sell All\"", "Buy All Sell All")]
-    [DataRow("fixedchargeunits", "\"$/day\"", "taken as 304.38 per cycle")]
+    [DataRow("fixedchargeunits", "\"$/year\"", "taken as 0.83 per cycle")]
     [DataRow("newcharge", "1", "newcharge")]
     public void What_cannot_be_represented_is_named(string field, string json, string words)
     {
@@ -59,13 +62,44 @@ public sealed class UrdbImportTests
     }
 
     [TestMethod]
+    public void Tiers_demand_fuel_daily_sums_and_net_billing_carry_over()
+    {
+        JsonObject record = Record(
+            """[[{"rate":0.1,"max":10,"unit":"kWh daily","sell":0.04},{"rate":0.2}],[{"rate":0.3,"sell":0.05}]]""", (_, hour) => hour / 20);
+        JsonObject more = JsonNode.Parse("""
+            {"dgrules":"Net Billing Instantaneous","fixedchargeunits":"$/day","mincharge":0.33,"minchargeunits":"$/day","demandwindow":30,
+            "demandratestructure":[[{"rate":0}],[{"rate":9,"max":3},{"rate":17}]],"startdate":1767225600,
+            "fueladjustmentsmonthly":[0.01,0.02,0.03,0.04,0.05,0.06,0.07,0.08,0.09,0.1,0.11,-0.012]}
+            """)!.AsObject();
+        more["demandweekdayschedule"] = record["energyweekdayschedule"]!.DeepClone();
+        more["demandweekendschedule"] = record["energyweekendschedule"]!.DeepClone();
+        more.ToList().ForEach(field => record[field.Key] = field.Value!.DeepClone());
+
+        (string text, IReadOnlyList<string> omissions) = Import(record);
+
+        Assert.IsEmpty(omissions);
+        Assert.Contains("""
+            netting = none
+            export on = 0.05
+            export off = 0.04
+
+            tier Tier 2 off = 0.2 above 10 kWh per day in off
+            demand Peak demand on = 9 per kW up to 3 kW in on over 30 minutes
+            demand Peak demand tier 2 on = 17 per kW above 3 kW in on over 30 minutes
+            rider Fuel adjustment = jan 0.01, feb 0.02,
+            """, text);
+        Assert.Contains("dec -0.012 per kWh\nfee Fixed charge = 10.00 per day, no offset\nminimum = 0.33 per day", text);
+        Assert.Contains("valid = from 2026-01-01", text);
+        AssertSamePrices(record, text);
+    }
+
+    [TestMethod]
     public void What_cannot_be_converted_is_refused()
     {
         const string Five = """[[{"rate":0.1}],[{"rate":0.2}],[{"rate":0.3}],[{"rate":0.4}],[{"rate":0.5}]]""";
         static string Refusal(JsonNode record) => Assert.ThrowsExactly<InputException>(() => Import(record)).Message;
 
         Assert.Contains("at most 4 periods", Refusal(Record(Five, (_, hour) => hour / 5)));
-        Assert.Contains("at most 6 seasons", Refusal(Record(TwoPrices, (month, _) => month % 2)));
         Assert.Contains("names the period 2", Refusal(Record(TwoPrices, (_, _) => 2)));
         Assert.Contains("energyratestructure is missing", Refusal(new JsonObject()));
         Assert.Contains("--item", Refusal(new JsonArray(new JsonObject(), new JsonObject())));

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using NetMeter.Cli.Files;
+using NetMeter.Core.Tariffs;
 using NetMeter.Intervals;
 using NodaTime;
 
@@ -38,14 +39,20 @@ internal static class TariffCommand
         }
         else
         {
-            new TariffView().Show(TariffSource.Load(tariff).Tariff, year ?? DateTime.Now.Year);
+            Tariff shown = TariffSource.Load(tariff).Tariff;
+            TariffNotes.Print(TariffNotes.OfZone(shown));
+            new TariffView().Show(shown, year ?? DateTime.Now.Year);
         }
     }
 
     private static Command CreateCheck() => WithTariff(
         CommandLine.Describe(
             "check", "Only check a tariff: exit 2 with the line and cause of a mistake.", "netmeter tariff check my.tariff"),
-        source => Console.WriteLine(TariffView.Verdict(source.Tariff)));
+        source =>
+        {
+            TariffNotes.Print(TariffNotes.OfZone(source.Tariff));
+            Console.WriteLine(TariffView.Verdict(source.Tariff));
+        });
 
     private static Command CreatePrint() => WithTariff(
         CommandLine.Describe("print", "Print a tariff's file, to start your own from.", "netmeter tariff print xcel-co-2026 > my.tariff"),
@@ -78,10 +85,7 @@ internal static class TariffCommand
             var record = UrdbRecord.Read(parsed.GetRequiredValue(file), parsed.GetValue(item));
             (string text, IReadOnlyList<string> omissions) = UrdbImport.Convert(record, localZone, withHolidays?.Tariff);
             Console.Write(text);
-            foreach (string omission in omissions)
-            {
-                Console.Error.WriteLine($"warning: {omission}");
-            }
+            TariffNotes.Print(omissions);
         });
         return command;
     }

@@ -21,13 +21,20 @@ internal sealed record TariffSource(string Text, Tariff Tariff)
         .Select(name => name[..^Extension.Length])
         .Order(StringComparer.Ordinal)];
 
+    /// <summary>It was asked for as <see cref="TariffSeries"/>, and is the member for today.</summary>
+    public bool IsSeries { get; init; }
+
     /// <summary>The tariff's local time, for reading data files.</summary>
     public DateTimeZone Zone => field ??= new TariffZone(Tariff.Zone);
+
+    /// <summary>This computer's date, as a day number.</summary>
+    public static int Today => (DateTime.Today - DateTime.UnixEpoch).Days;
 
     public static Option<string> CreateOption() => new("--tariff")
     {
         HelpName = "NAME|FILE",
-        Description = $"A tariff file, or one of {string.Join(", ", ShippedNames)}.",
+        Description = $"A tariff file; {TariffSeries.Name}, which follows Xcel Energy Colorado's prices by date; or one that "
+            + "`netmeter tariff` lists.",
         DefaultValueFactory = _ => DefaultName,
     };
 
@@ -36,6 +43,11 @@ internal sealed record TariffSource(string Text, Tariff Tariff)
     public static TariffSource Load(string? nameOrFile)
     {
         nameOrFile ??= DefaultName;
+        if (TariffSeries.IsNamed(nameOrFile))
+        {
+            return TariffSeries.On(Today) with { IsSeries = true };
+        }
+
         string text = ReadShipped(nameOrFile) ?? ReadFile(nameOrFile);
         try
         {
@@ -70,7 +82,8 @@ internal sealed record TariffSource(string Text, Tariff Tariff)
         if (path != "-" && !Path.Exists(path))
         {
             throw new InputException(
-                $"{path}: there is no such tariff or file. The shipped tariffs are {string.Join(", ", ShippedNames)}.");
+                $"{path}: there is no such tariff or file. The shipped tariffs are {string.Join(", ", ShippedNames)}; "
+                + $"{TariffSeries.Name} follows Colorado's by date.");
         }
 
         string text = TextFile.Read(path);

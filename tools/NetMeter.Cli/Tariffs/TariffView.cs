@@ -20,17 +20,19 @@ internal sealed class TariffView
 
     public void ShowList(IEnumerable<Tariff> tariffs)
     {
-        Table table = new Table().Border(TableBorder.Simple).AddColumns("Shipped tariff", "Periods", "$/kWh");
+        Table table = new Table().Border(TableBorder.Simple).AddColumns("Shipped tariff", "Periods", "$/kWh", "Prices hold");
         foreach (Tariff tariff in tariffs)
         {
             IEnumerable<int> seasons = Enumerable.Range(0, tariff.Seasons.Names.Length);
-            long least = seasons.Min(season => tariff.PriceMicro(tariff.Periods.Length - 1, season));
-            long most = seasons.Max(season => tariff.PriceMicro(0, season));
+            long least = seasons.Min(season => tariff.TotalPriceMicro(tariff.Periods.Length - 1, season));
+            long most = seasons.Max(season => tariff.TotalPriceMicro(0, season));
             string name = tariff.Name == TariffSource.DefaultName ? $"{tariff.Name} (default)" : tariff.Name;
-            table.AddRow(name, string.Join(", ", tariff.Periods), least == most ? Price(most) : $"{Price(least)} to {Price(most)}");
+            string prices = least == most ? Price(most) : $"{Price(least)} to {Price(most)}";
+            table.AddRow(name, string.Join(", ", tariff.Periods), prices, TariffNotes.Validity(tariff));
         }
 
         _console.Write(table);
+        _console.WriteLine($"{TariffSeries.Name} stands for whichever of Colorado's Time of Use prices hold on each date.");
         _console.WriteLine("See one:  netmeter tariff NAME");
         _console.WriteLine("Copy one: netmeter tariff print NAME > my.tariff");
     }
@@ -38,6 +40,16 @@ internal sealed class TariffView
     public void Show(Tariff tariff, int year)
     {
         _console.WriteLine(Verdict(tariff));
+        if (TariffNotes.Validity(tariff) is { Length: > 0 } dates)
+        {
+            _console.WriteLine($"Its prices hold {dates}.");
+        }
+
+        if (tariff.WithdrawnDay != int.MaxValue)
+        {
+            _console.WriteLine($"It is not offered from {TimeText.Date(tariff.WithdrawnDay)} on.");
+        }
+
         ShowZone(tariff.Zone, year);
         ShowPrices(tariff, year);
         IEnumerable<int> seasons = Enumerable.Range(0, tariff.Seasons.Names.Length);
@@ -84,21 +96,6 @@ internal sealed class TariffView
         return $"[{colour}]{symbol}[/]";
     }
 
-    private static string Describe(Fee fee, Fee[] fees)
-    {
-        string percent = $"{fee.RateMicro / 1e6m:0.######}%";
-        IEnumerable<string> lines =
-            fees.Select(other => other.Name).Prepend("energy").Where((_, line) => ((fee.BaseLines >> line) & 1) == 1);
-        string amount = fee.Kind switch
-        {
-            FeeKind.PerCycle => $"${Price(fee.RateMicro)} per cycle",
-            FeeKind.PerKwh => $"${Price(fee.RateMicro)} per kWh",
-            FeeKind.PercentOfProduction => $"{percent} of production",
-            _ => $"{percent} of {string.Join(" + ", lines)}",
-        };
-        return $"{fee.Name}: {amount}; rollover credit {(fee.Offset ? "may" : "may not")} pay it";
-    }
-
     private static string Dates(Tariff tariff, int season, int year)
     {
         static string Show(int day) => DateTime.UnixEpoch.AddDays(day).ToString("MMM d", CultureInfo.InvariantCulture);
@@ -123,12 +120,24 @@ internal sealed class TariffView
         Table table = new Table().Border(TableBorder.Simple).AddColumns(["$/kWh", .. tariff.Periods, "Dates"]);
         foreach ((int season, string name) in tariff.Seasons.Names.Index())
         {
-            table.AddRow(
-                [name, .. tariff.Periods.Select((_, period) => Price(tariff.PriceMicro(period, season))), Dates(tariff, season, year)]);
+            string[] Row(Func<int, int, long> price) => [.. tariff.Periods.Select((_, period) => Price(price(period, season)))];
+            (string[] bases, string[] totals, string[] credits) =
+                (Row(tariff.PriceMicro), Row(tariff.TotalPriceMicro), Row(tariff.CreditPriceMicro));
+            table.AddRow([name, .. bases, Dates(tariff, season, year)]);
+            if (!totals.SequenceEqual(bases))
+            {
+                table.AddRow(["  with riders", .. totals, ""]);
+            }
+
+            if (!credits.SequenceEqual(totals))
+            {
+                table.AddRow(["  exports earn", .. credits, ""]);
+            }
         }
 
         _console.Write(table);
-        _console.WriteLine(tariff.Fees.Length == 0 ? "No fees." : string.Join('\n', tariff.Fees.Select(fee => Describe(fee, tariff.Fees))));
+        IEnumerable<string> lines = TariffNotes.LinesOf(tariff, "tier", "rider", "demand", "fee", "minimum", "netting", "true-up");
+        _console.WriteLine(string.Join('\n', lines.DefaultIfEmpty("No fees.")));
     }
 
     private void ShowWeek(Tariff tariff, int season)

@@ -16,9 +16,10 @@ internal sealed partial class UrdbImport(UrdbRecord record)
     private static readonly (string Pattern, string Charge)[] Charges =
     [
         ("reactive", "a charge for reactive power"),
-        ("^(flatdemand|demand|coincident|lookback)", "demand charges"),
-        ("^(mincharge|minmonthlycharge|annualmincharge)", "a minimum charge"),
-        ("^fueladjustments", "monthly fuel adjustments"),
+        ("^(demandratchet|lookback)", "a demand ratchet"),
+        ("^coincident", "a charge for demand at the grid's peak"),
+        ("^annualmincharge", "a yearly minimum"),
+        ("(attrs|keyvals)$", "charges that the record gives only in words"),
         ("^fixedchargeeaaddl", "a charge for each further meter"),
     ];
 
@@ -38,7 +39,7 @@ internal sealed partial class UrdbImport(UrdbRecord record)
             throw record.Error($"a tariff cannot represent this record: {e.Cause}");
         }
 
-        return (text, import._omissions);
+        return (text, [.. import._omissions.Distinct()]);
     }
 
     private static bool IsNothing(JsonElement value) => value.ValueKind switch
@@ -52,17 +53,22 @@ internal sealed partial class UrdbImport(UrdbRecord record)
 
     private string Write(DateTimeZone? zone, Tariff? withHolidays)
     {
-        var calendar = new UrdbCalendar(record, [.. record.List("energyratestructure").Select(Price)]);
+        var calendar = new UrdbCalendar(record, Months());
         NameOtherFields();
-        List<IEnumerable<string>> body = [Zone(zone), .. calendar.Paragraphs(), Holidays(withHolidays), Fee()];
+        List<IEnumerable<string>> body =
+        [
+            Zone(zone), .. calendar.Paragraphs(), Holidays(withHolidays), Exports(calendar),
+            [.. new UrdbCharges(calendar, DemandMinutes(calendar)).Lines(), .. Fee(), .. Minimum()],
+        ];
         string name = NotInName().Replace(record.Text("name").ToLowerInvariant(), "-").Trim('-');
         string[] head =
         [
             $"# {record.Text("utility")}: {record.Text("name")}",
             $"# From the OpenEI URDB record {record.Text("label")}{(Date("startdate") is { } start ? $", in force from {start}" : "")}.",
-            .. _omissions.Take(MaxOmissionsInFile).Select(omission => $"# Check: {omission}"),
+            .. _omissions.Distinct().Take(MaxOmissionsInFile).Select(omission => $"# Check: {omission}"),
             "format = 1",
             $"name = {(name.Length == 0 ? "imported" : Shorten(name))}",
+            .. Validity(),
         ];
         return string.Join("\n\n", body.Prepend(head).Select(lines => string.Join('\n', lines)).Where(text => text.Length > 0)) + "\n";
     }
@@ -70,39 +76,110 @@ internal sealed partial class UrdbImport(UrdbRecord record)
     private static string Shorten(string name) =>
         name.Length <= 32 ? name : name[..(name.LastIndexOf('-', 32) is > 0 and int dash ? dash : 32)];
 
-    private decimal Price(JsonElement period, int index)
+    private bool Has(string field) => record.Fields.TryGetValue(field, out JsonElement value) && !IsNothing(value);
+
+    private UrdbMonth[] Months()
     {
-        string place = $"energyratestructure[{index}]";
-        Dictionary<string, JsonElement>[] tiers = [.. record.List(period, place).Select(UrdbRecord.FieldsOf)];
-        decimal Get(Dictionary<string, JsonElement> tier, string field) =>
-            tier.TryGetValue(field, out JsonElement value) ? record.Number(value, $"{field} in {place}") : 0;
-        decimal[] prices = [.. tiers.Select(tier => Get(tier, "rate") + Get(tier, "adj"))];
-        if (!tiers[0].ContainsKey("rate") && !tiers[0].ContainsKey("adj"))
+        UrdbRate[] energy = UrdbRate.ReadAll(record, "energyratestructure", _omissions.Add);
+        int[][] energyPeriods = UrdbCalendar.Schedule(record, "energy", energy.Length);
+        UrdbRate[] flat = DemandRates("flatdemandstructure", "flatdemandmonths", "flatdemandunit");
+        UrdbRate[] timed = DemandRates("demandratestructure", "demandweekdayschedule", "demandrateunit");
+        int[][]? demandPeriods = timed.Length == 0 ? null : UrdbCalendar.Schedule(record, "demand", timed.Length);
+        UrdbHour Hour(int month, int hour) => demandPeriods?[month][hour] is int period && !timed[period].IsFree
+            ? new UrdbHour(energy[energyPeriods[month][hour]], period, timed[period])
+            : new UrdbHour(energy[energyPeriods[month][hour]], -1, UrdbRate.Free);
+        UrdbRate Flat(int month) => flat.Length == 0
+            ? UrdbRate.Free
+            : flat[UrdbCalendar.Period(record, record.List("flatdemandmonths", 12)[month], "flatdemandmonths", month, flat.Length)];
+        decimal Fuel(int month) => Has("fueladjustmentsmonthly")
+            ? Math.Round(record.Number(record.List("fueladjustmentsmonthly", 12)[month], "fueladjustmentsmonthly"), 6)
+            : 0;
+        UrdbMonth[] Build() => [.. Enumerable.Range(0, 12).Select(month =>
+            new UrdbMonth([.. Enumerable.Range(0, energyPeriods[month].Length).Select(hour => Hour(month, hour))], Flat(month), Fuel(month)))];
+
+        UrdbMonth[] months = Build();
+        if (demandPeriods is null || months.All(month => month.Levels.Length <= Tariff.MaxPeriods))
         {
-            throw record.Error($"{place} has no rate");
+            return months;
         }
 
-        if (tiers.Length > 1)
+        _omissions.Add($"left out: demand charges by time of day (demandratestructure), which need more than {Tariff.MaxPeriods} periods");
+        demandPeriods = null;
+        return Build();
+    }
+
+    private UrdbRate[] DemandRates(string field, string scheduleField, string unitField)
+    {
+        string unit = record.Text(unitField) is { Length: > 0 } own ? own : record.Text("demandunits");
+        string? obstacle = unit.ToLowerInvariant() is not ("" or "kw") ? $"they go by {unit}"
+            : !record.Fields.ContainsKey(scheduleField) ? $"{scheduleField} is missing"
+            : null;
+        if (Has(field) && obstacle is not null)
         {
-            _omissions.Add($"tiers are left out: {place} has {tiers.Length}, and all energy gets the first one's price, {prices[0]}, "
-                + $"not {string.Join(" or ", prices.Skip(1).Take(5))}");
+            _omissions.Add($"left out: demand charges ({field}), as {obstacle}");
         }
 
-        if (tiers.FirstOrDefault(tier => Get(tier, "sell") != 0) is { } selling)
+        return Has(field) && obstacle is null ? UrdbRate.ReadAll(record, field, _omissions.Add) : [];
+    }
+
+    private int DemandMinutes(UrdbCalendar calendar)
+    {
+        decimal? minutes = record.Number("demandwindow");
+        if (minutes is 15 or 30 or 60)
         {
-            _omissions.Add(
-                $"a sell rate is left out: {place} pays {Get(selling, "sell")} for exports, and NetMeter credits them at its price");
+            return (int)minutes;
         }
 
-        NameUnknown(
-            tiers.SelectMany(tier => tier.Keys).Except(["rate", "adj", "max", "unit", "sell"]).Select(field => $"{field} in {place}"));
-        decimal rounded = Math.Round(prices[0], 6, MidpointRounding.AwayFromZero);
-        if (rounded != prices[0])
+        if (calendar.Seasons.Any(season => !season.Month.FlatDemand.IsFree || season.Month.Levels.Any(level => !level.Demand.IsFree)))
         {
-            _omissions.Add($"the price {prices[0]} of {place} is rounded to six decimals");
+            _omissions.Add($"demand is taken over 15 minutes, as the record says {(minutes > 0 ? $"{minutes}" : "nothing of it")}");
         }
 
-        return rounded;
+        return 15;
+    }
+
+    /// <summary>Sell rates that equal the prices are plain net metering.</summary>
+    private string[] Exports(UrdbCalendar calendar)
+    {
+        string rules = record.Text("dgrules");
+        bool isNetBilling = rules.StartsWith("Net Billing", StringComparison.OrdinalIgnoreCase);
+        UrdbRate[] rates = [.. calendar.Seasons.SelectMany(season => season.Month.Levels).Select(level => level.Energy)];
+        bool sells = rates.Any(rate => rate.Sell != 0) && rates.Any(rate => rate.Sell != rate.Price);
+        if (isNetBilling && rates.All(rate => rate.Sell == 0))
+        {
+            _omissions.Add($"the record's rule for solar is \"{rules}\", but it has no sell rate. Enter yours in the export lines");
+        }
+        else if (rules.Equals("Net Billing Hourly", StringComparison.OrdinalIgnoreCase))
+        {
+            _omissions.Add("the record nets imports and exports within each hour, and NetMeter prices them as the meter counts them");
+        }
+        else if (!isNetBilling && rules.Length > 0 && !rules.Equals("Net Metering", StringComparison.OrdinalIgnoreCase))
+        {
+            _omissions.Add($"left out: the record's rule for solar, \"{rules}\" (dgrules). The tariff nets each cycle");
+        }
+        else if (sells && rules.Length == 0)
+        {
+            _omissions.Add("the sell rate is paid on each cycle's excess. If it is paid on every exported kWh, write netting = none");
+        }
+
+        return isNetBilling || sells
+            ? [$"netting = {(isNetBilling ? "none" : "cycle")}", .. calendar.PeriodLines("export", rate => rate.Sell)]
+            : [];
+    }
+
+    private string[] Validity()
+    {
+        static string? Day(string? text) =>
+            DateOnly.TryParseExact(text?[..Math.Min(text.Length, 10)], "yyyy-MM-dd", out DateOnly day) && day.Year is >= 2000 and <= 2099
+                ? $"{day:yyyy-MM-dd}"
+                : null;
+        return (Day(Date("startdate")), Day(Date("enddate"))) switch
+        {
+            (null, null) => [],
+            (string start, null) => [$"valid = from {start}"],
+            (string start, string end) when string.CompareOrdinal(start, end) <= 0 => [$"valid = {start} to {end}"],
+            (_, string end) => [$"valid = until {end}"],
+        };
     }
 
     private void NameOtherFields()
@@ -120,11 +197,6 @@ internal sealed partial class UrdbImport(UrdbRecord record)
             {
                 _omissions.Add($"left out: {alike.Key} ({string.Join(", ", alike.Take(8))})");
             }
-        }
-
-        if (record.Text("dgrules") is { Length: > 0 } rules && !rules.Equals("Net Metering", StringComparison.OrdinalIgnoreCase))
-        {
-            _omissions.Add($"the record's rule for solar is \"{rules}\" (dgrules), but NetMeter bills by net metering");
         }
 
         if (Date("enddate") is { } end)
@@ -166,32 +238,37 @@ internal sealed partial class UrdbImport(UrdbRecord record)
             return ["# A holiday has the hours of a weekend.", "# holiday = Jan 1", "# holiday = last Mon of May"];
         }
 
-        return withHolidays.Text.Split('\n').Where(line => line.StartsWith("holiday", StringComparison.OrdinalIgnoreCase))
-            .Select(line => line.Replace("=", " = ", StringComparison.Ordinal));
+        return TariffNotes.LinesOf(withHolidays, "holiday", "holiday-shift");
     }
 
     private string[] Fee()
     {
-        decimal? first = record.Number("fixedchargefirstmeter");
-        decimal charge = first ?? record.Number("fixedmonthlycharge") ?? 0;
-        string unit = first is null ? "" : record.Text("fixedchargeunits").ToLowerInvariant();
-        decimal? monthly = unit switch
-        {
-            "" or "$/month" => charge,
-            "$/day" => Math.Round(charge * 365.25m / 12, 2),
-            "$/year" => Math.Round(charge / 12, 2),
-            _ => null,
-        };
-        if (charge == 0)
+        string? amount = Amount("fixed charge", "fixedchargefirstmeter", "fixedchargeunits", "fixedmonthlycharge");
+        if (!Has("fixedchargefirstmeter") && !Has("fixedmonthlycharge"))
         {
             _omissions.Add("the record has no fixed charge. If your bill has one, add a fee line");
         }
-        else if (monthly != charge)
+
+        return amount is null ? [] : [$"fee Fixed charge = {amount}, no offset"];
+    }
+
+    private string[] Minimum() => Amount("minimum", "mincharge", "minchargeunits", "minmonthlycharge") is { } amount ? [$"minimum = {amount}"] : [];
+
+    /// <summary>A sum for each cycle or day, from a field with a unit or from the monthly one of older records.</summary>
+    private string? Amount(string what, string field, string unitField, string monthlyField)
+    {
+        decimal? stated = record.Number(field);
+        decimal sum = Math.Round(stated ?? record.Number(monthlyField) ?? 0, 6);
+        string unit = stated is null ? "" : record.Text(unitField).ToLowerInvariant();
+        if (sum == 0 || unit is "" or "$/month" or "$/day")
         {
-            _omissions.Add($"the fixed charge of {charge} {unit} is {(monthly is null ? "left out" : $"taken as {monthly} per cycle")}");
+            return sum == 0 ? null : $"{sum:0.00####} per {(unit == "$/day" ? "day" : "cycle")}";
         }
 
-        return monthly is null or 0 ? [] : [$"fee Fixed charge = {monthly:0.00####} per cycle, no offset"];
+        // A yearly minimum is no sum of monthly ones.
+        string? monthly = unit == "$/year" && field != "mincharge" ? $"{sum / 12:0.00} per cycle" : null;
+        _omissions.Add(monthly is null ? $"left out: a {what} of {sum} {unit}" : $"the {what} of {sum} {unit} is taken as {monthly}");
+        return monthly;
     }
 
     private string? Date(string field) => long.TryParse(record.Text(field), out long seconds) && seconds is > 0 and < 1L << 35
@@ -203,6 +280,8 @@ internal sealed partial class UrdbImport(UrdbRecord record)
 
     /// <summary>Fields that are converted, that describe the rate or who may take it, or that only qualify another field.</summary>
     [GeneratedRegex("^(energy(ratestructure|week(day|end)schedule|toulabels)|fixed(chargefirstmeter|monthlycharge)|dgrules|(start|end)date"
+        + "|flatdemand(structure|months)|demand(ratestructure|week(day|end)schedule|window)|min(monthly)?charge|fueladjustmentsmonthly"
+        + "|usenetmetering|demandtoulabels"
         + "|label|uri|name|utility|eiaid|country|sector|servicetype|description|source(parent)?|approved|is_default|revisions|super[cs]edes"
         + "|latest_update|phasewiring|voltage.*|peakkw.*|.*units?|.*comments)$")]
     private static partial Regex Understood();

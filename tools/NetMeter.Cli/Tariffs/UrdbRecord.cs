@@ -11,7 +11,7 @@ internal sealed class UrdbRecord
     private const int MaxTextLength = 100;
     private readonly string _path;
 
-    private UrdbRecord(string path, JsonElement record)
+    public UrdbRecord(string path, JsonElement record)
     {
         _path = path;
         Fields = FieldsOf(record);
