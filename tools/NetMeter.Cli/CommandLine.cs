@@ -19,6 +19,7 @@ internal static class CommandLine
 
         // Running and testing the firmware
         Live.RunCommand.Create(),
+        Live.CertificateCommand.Create(),
         Live.EmulateCommand.Create(),
         Simulate.SimulateCommand.Create(),
 

@@ -15,14 +15,7 @@ public sealed class FolderStore : IFileStore, IDisposable
     public FolderStore(string folder)
     {
         _folder = Path.GetFullPath(folder);
-        if (File.Exists(_folder))
-        {
-            throw new IOException($"{folder} is a file, not a folder");
-        }
-
-        _ = OperatingSystem.IsWindows()
-            ? Directory.CreateDirectory(_folder)
-            : Directory.CreateDirectory(_folder, OwnerOnly | UnixFileMode.UserExecute);
+        MakeFolder(folder);
         try
         {
             // The system drops this lock when the process ends, however it ends.
@@ -36,6 +29,19 @@ public sealed class FolderStore : IFileStore, IDisposable
 
     /// <summary>Told the system's reason for each call that fails; the core learns only that it did.</summary>
     public Action<string>? Failed { get; set; }
+
+    /// <summary>Makes the folder, for its owner alone, unless it is there.</summary>
+    internal static void MakeFolder(string folder)
+    {
+        if (File.Exists(folder))
+        {
+            throw new IOException($"{folder} is a file, not a folder");
+        }
+
+        _ = OperatingSystem.IsWindows()
+            ? Directory.CreateDirectory(folder)
+            : Directory.CreateDirectory(folder, OwnerOnly | UnixFileMode.UserExecute);
+    }
 
     public int Read(string name, int fileOffset, byte[] buffer, int count)
     {

@@ -14,6 +14,7 @@ public sealed class DevicePorts
     public IRegisterBus? Bus;
 
     public INetwork? Network;
+    public IUtilityMeter? UtilityMeter;
     public IPulseInputs? Pulses;
     public IRealTimeClock? Rtc;
     public INetworkTime? NetworkTime;

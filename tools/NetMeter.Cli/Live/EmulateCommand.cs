@@ -16,7 +16,7 @@ internal sealed class EmulateCommand
     private readonly Option<string[]> _meter = new("--meter")
     {
         HelpName = "PROFILE[:UNIT][:net|production]",
-        Description = $"Repeat it for production meters. Profiles: {string.Join(", ", EmulatedMeter.Profiles)}.",
+        Description = $"Repeat it for production meters. Profiles: {string.Join(", ", EmulatedMeter.Profiles)}, {ServedItron.Profile}.",
         DefaultValueFactory = _ => ["sdm630"],
     };
 
@@ -24,7 +24,7 @@ internal sealed class EmulateCommand
     private readonly Option<string> _listen = new("--listen")
     {
         HelpName = "URL",
-        Description = "Answer on the network instead: tcp://ADDRESS:PORT, or rtu+tcp://ADDRESS:PORT.",
+        Description = "Answer on the network instead: tcp://ADDRESS:PORT, rtu+tcp://ADDRESS:PORT, or for Xcel's meter https://ADDRESS:PORT.",
     };
 
     private readonly Option<int> _baud = SerialFlags.Baud();
@@ -65,13 +65,20 @@ internal sealed class EmulateCommand
         }
 
         (int First, int Last) units = listen is null ? (1, 247) : (0, 255);
-        List<PlacedMeter> meters = PlacedMeter.Parse(parsed.GetRequiredValue(_meter), FirstUnit(parsed, units), units);
+        bool isItron = ServedItron.IsAskedFor(parsed.GetRequiredValue(_meter), listen);
+        List<PlacedMeter> meters = PlacedMeter.Parse(isItron ? [] : parsed.GetRequiredValue(_meter), FirstUnit(parsed, units), units);
         if (!Enum.IsDefined(parsed.GetValue(_parity)))
         {
             throw new InputException("--parity: choose from none, even, odd.");
         }
 
         IHome home = parsed.GetValue(_file) is string path ? ReadHome(parsed, path, meters) : new SyntheticHome(parsed.GetValue(_seed));
+        if (isItron)
+        {
+            ServedItron.Run(listen!.EndPoint, home, parsed.GetValue(_seed), stop);
+            return 0;
+        }
+
         using var served = new ServedMeters(meters, home);
         if (listen is not null)
         {

@@ -8,7 +8,7 @@ internal sealed record ListenAddress(string Scheme, IPEndPoint EndPoint)
 {
     public static ListenAddress Parse(string text)
     {
-        if (text.Trim().TrimEnd('/').ToLowerInvariant().Split("://") is [var scheme and ("tcp" or "rtu+tcp"), var rest]
+        if (text.Trim().TrimEnd('/').ToLowerInvariant().Split("://") is [var scheme and ("tcp" or "rtu+tcp" or "https"), var rest]
             && rest.LastIndexOf(':') > rest.LastIndexOf(']')
             && IPEndPoint.TryParse(rest.Replace("localhost", "127.0.0.1", StringComparison.Ordinal), out IPEndPoint? endPoint))
         {

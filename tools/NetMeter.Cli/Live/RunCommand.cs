@@ -6,6 +6,7 @@ using NetMeter.Desktop;
 using NetMeter.Desktop.Consoles;
 using NetMeter.Desktop.Serial;
 using NetMeter.Intervals;
+using NetMeter.Itron;
 
 namespace NetMeter.Cli.Live;
 
@@ -69,9 +70,12 @@ internal sealed class RunCommand
         using var broker = new MqttLink();
         log.MakeRoomFor(standardConsole);
         files.Failed = log.WriteUnlessRepeated;
-        var ports = new DevicePorts(new SystemMonotonicClock(), files, new SystemCrypto())
+        var monotonic = new SystemMonotonicClock();
+        using var itron = new ItronLink(folder, monotonic) { Warn = log.Write };
+        var ports = new DevicePorts(monotonic, files, new SystemCrypto())
         {
             Bus = busLine is null ? site : new RtuMaster(busLine),
+            UtilityMeter = site is null ? itron : null,
             Pulses = site,
             Rtc = new SystemRealTimeClock(files, TimeProvider.System),
             Broker = broker,
@@ -79,6 +83,7 @@ internal sealed class RunCommand
         IConsolePort console = (IConsolePort?)serialConsole ?? standardConsole!;
         var gateway = new Gateway(ports, console, site, log.Write) { Changes = changes, Tariff = tariff };
         broker.Changed += gateway.Wake;
+        itron.Changed += gateway.Wake;
         if (ports.Bus is null)
         {
             log.Write("warning: there are no meters to read; give --port DEVICE or --emulate");

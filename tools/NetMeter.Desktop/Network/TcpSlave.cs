@@ -26,14 +26,25 @@ internal sealed class TcpSlave : IDisposable
     {
         _isRtu = isRtu;
         _server = server;
-        _listener = new TcpListener(endPoint);
+        _listener = Listen(endPoint);
+    }
+
+    public IPEndPoint EndPoint => (IPEndPoint)_listener.LocalEndpoint;
+
+    public long Replies => Interlocked.Read(ref _replies);
+
+    /// <exception cref="IOException">The address is in use, or is not this computer's.</exception>
+    public static TcpListener Listen(IPEndPoint endPoint)
+    {
+        var listener = new TcpListener(endPoint);
         try
         {
-            _listener.Start();
+            listener.Start();
+            return listener;
         }
         catch (SocketException e)
         {
-            _listener.Dispose();
+            listener.Dispose();
             string cause = e.SocketErrorCode switch
             {
                 SocketError.AddressAlreadyInUse => "another program is using that port",
@@ -44,10 +55,6 @@ internal sealed class TcpSlave : IDisposable
             throw new IOException($"cannot listen on {endPoint}: {cause}", e);
         }
     }
-
-    public IPEndPoint EndPoint => (IPEndPoint)_listener.LocalEndpoint;
-
-    public long Replies => Interlocked.Read(ref _replies);
 
     /// <summary>Serves until cancelled.</summary>
     public async Task RunAsync(CancellationToken stop)
