@@ -1,11 +1,12 @@
 using System.Collections;
+using NetMeter.Core.Accounting;
 using NetMeter.Core.Billing;
+using NetMeter.Core.Health;
 using NetMeter.Core.Json;
 using NetMeter.Core.Polling;
 using NetMeter.Core.Ports;
 using NetMeter.Core.Profiles;
 using NetMeter.Core.Text;
-using NetMeter.Core.Time;
 
 namespace NetMeter.Core.Terminal;
 
@@ -173,35 +174,24 @@ internal static class CheckReport
                 warnings.Add("The " + meter.Name + " meter has not been read yet. Type check again in a few seconds.");
             }
 
-            if (meter is BusMeter onBus && (onBus.MapCheck.Mismatch || onBus.IsImplausible()))
+            if (meter != null && meter.IsImplausible())
             {
-                warnings.Add("Likely a wrong register map or scale: the " + meter.Name + (onBus.IsImplausible()
-                    ? " meter's values are not believable."
-                    : " meter counted " + Numbers.Kwh(onBus.MapCheck.CountedWh) + " kWh while its power added up to "
-                        + Numbers.Kwh(onBus.MapCheck.IntegratedWh) + " kWh."));
+                warnings.Add("Likely a wrong register map or scale: the " + meter.Name + " meter's values are not believable.");
             }
         }
 
-        Meter? net = device.Poller.Meters[Meter.Net];
-        Meter? production = device.Poller.Meters[Meter.Production];
-        if (production != null && Exports(production) && production.CountedWh[0] < SignificantWh)
+        int faults = device.ActiveFaults() & MeterWatch.All;
+        for (int fault = 1; fault <= faults; fault <<= 1)
         {
-            warnings.Add("Likely a reversed CT: the production meter runs backwards. Turn the CT, or change production.reversed.");
+            if ((faults & fault) != 0)
+            {
+                warnings.Add(device.Advice(fault));
+            }
         }
 
-        if (net != null && Exports(net) && IsNight(device))
+        if ((faults & Faults.ReversedCt) == 0)
         {
-            warnings.Add(
-                "Likely a reversed CT: the net meter exports at night. Unless a battery does that, turn the CT or change net.reversed.");
-        }
-
-        if (net != null && production != null && ExportsMoreThanIsProduced(net, production))
-        {
-            warnings.Add("Export without production: more goes to the grid than the production meter shows. Check both meters' CTs.");
-        }
-        else if (net != null && production == null && (Exports(net) || net.CountedWh[1] >= SignificantWh))
-        {
-            warnings.Add("Export without production: no production meter is set. If there is no PV system, the net CT is reversed.");
+            WarnOfPower(device, warnings);
         }
 
         return Words.ToArray(warnings);
@@ -209,13 +199,39 @@ internal static class CheckReport
 
     private static bool Exports(Meter meter) => meter.PowerW != RegisterPoint.Invalid && meter.PowerW <= -SignificantW;
 
-    private static bool ExportsMoreThanIsProduced(Meter net, Meter production) =>
-        net.CountedWh[1] >= production.CountedWh[0] + (production.CountedWh[0] / 10) + SignificantWh
-        || (Exports(net) && production.PowerW != RegisterPoint.Invalid && Exact.Abs(production.PowerW) < SignificantW / 2);
-
-    private static bool IsNight(Device device)
+    /// <summary>A technician cannot wait for the energy that makes a fault, so one look at the power has to do.</summary>
+    private static void WarnOfPower(Device device, ArrayList warnings)
     {
-        long hour = device.Tariff.Zone.ToLocalMs(device.UtcMs) % Calendar.DayMs / Calendar.HourMs;
-        return device.UtcMs != 0 && (hour >= 22 || hour < 4);
+        long[] countedWh = device.Vault.State.Ledger.Intake.CountedWh;
+        Meter? net = device.Poller.Meters[Meter.Net];
+        bool hasProduction = false;
+        bool produces = false;
+        foreach (Meter? meter in device.Poller.Meters)
+        {
+            if (meter != null && meter != net)
+            {
+                hasProduction = true;
+                produces |= meter.PowerW == RegisterPoint.Invalid || Exact.Abs(meter.PowerW) >= SignificantW / 2;
+                if (Exports(meter) && countedWh[Flow.Production] < SignificantWh)
+                {
+                    warnings.Add(MeterWatch.RunsBackwards(meter));
+                }
+            }
+        }
+
+        bool exports = net != null && Exports(net);
+        if (exports && device.UtcMs != 0 && NightTally.IsNight(device.Tariff.Zone.ToLocalMs(device.UtcMs)))
+        {
+            warnings.Add(MeterWatch.NightExport);
+        }
+
+        if (hasProduction && ((exports && !produces) || MeterWatch.ExportExceeds(countedWh, SignificantWh)))
+        {
+            warnings.Add(MeterWatch.ExportUnmade);
+        }
+        else if (!hasProduction && (exports || countedWh[Flow.Received] >= SignificantWh))
+        {
+            warnings.Add("Export without production: no production meter is set. If there is no PV system, the net CT is reversed.");
+        }
     }
 }

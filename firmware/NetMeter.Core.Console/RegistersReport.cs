@@ -25,6 +25,12 @@ internal static class RegistersReport
             WriteRow("waiting", "", waitingWh, 0, page.Line("Counted, and not yet in a register: see status"));
         }
 
+        Ledger ledger = device.Vault.State.Ledger;
+        if (ledger.HasHeld())
+        {
+            WriteRow("held", "", ledger.HeldWh(), 0, page.Line("Jumps of a meter, not counted: see status"));
+        }
+
         for (int flow = Flow.Delivered; flow <= Flow.Received; flow++)
         {
             long endUtcMs = cycle.Demand[(2 * flow) + 1];
@@ -46,7 +52,8 @@ internal static class RegistersReport
             json.Open(Flow.Name(flow)).Number("w", cycle.Demand[2 * flow]).Time("end", cycle.Demand[(2 * flow) + 1]).Close();
         }
 
-        StatementJson.WriteFlows(json.Close().Close().Open("waiting"), WaitingWh(device), 0).Close().Open("obisRates");
+        StatementJson.WriteFlows(json.Close().Close().Open("waiting"), WaitingWh(device), 0).Close();
+        StatementJson.WriteFlows(json.Open("held"), device.Vault.State.Ledger.HeldWh(), 0).Close().Open("obisRates");
         foreach (int slot in device.Slots.Ranked)
         {
             json.Number(device.Slots.Name(slot), slot);

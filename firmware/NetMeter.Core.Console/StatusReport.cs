@@ -63,6 +63,12 @@ internal static class StatusReport
             }
         }
 
+        string held = device.Vault.State.Ledger.DescribeHeld();
+        if (held.Length > 0)
+        {
+            page.Field("Held", held);
+        }
+
         page.Field("Broker", Broker(device) + (device.Publisher.IsConfigured ? "; backlog " + Numbers.Whole(device.Backlog) : ""));
         page.Field("Flash", Flash(device) + "; last read " + Numbers.Whole(device.LastReadSeq) + ", statement "
             + Numbers.Whole(device.LastStatementSeq) + ", event " + Numbers.Whole(device.LastEventSeq));
@@ -96,6 +102,7 @@ internal static class StatusReport
 
         json.Time("nextClose", device.Vault.State.Ledger.Open.ToUtcMs);
         CheckReport.WriteMeters(device, json);
+        StatementJson.WriteFlows(json.Open("held"), device.Vault.State.Ledger.HeldWh(), 0).Close();
         json.String("broker", Broker(device)).Number("backlog", device.Backlog).String("flash", Flash(device));
         json.Number("lastRead", device.LastReadSeq).Number("lastStatement", device.LastStatementSeq)
             .Number("lastEvent", device.LastEventSeq);

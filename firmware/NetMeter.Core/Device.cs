@@ -89,6 +89,16 @@ public sealed class Device
     /// <summary>The host should call <see cref="Shutdown"/> and start again.</summary>
     public bool RebootRequested => _ports.Monotonic.NowMs() >= Commands.RebootAtMs;
 
+    /// <summary>
+    /// For a host on virtual time whose readings are known to be true: a step that can be energy counts at once, where it would otherwise
+    /// wait for the next reads to confirm it.
+    /// </summary>
+    public bool TrustsMeters
+    {
+        get => Vault.State.Ledger.Intake.TrustsMeters;
+        set => Vault.State.Ledger.Intake.TrustsMeters = value;
+    }
+
     internal DevicePorts Ports => _ports;
 
     /// <summary>
@@ -142,11 +152,13 @@ public sealed class Device
     }
 
     /// <summary>
-    /// For the end of a recording: a tick that closes what is due without waiting for silent meters. Repeat while <see cref="IsBusy"/>.
+    /// For the end of a recording: a tick that counts the steps that nothing has contradicted, and closes what is due without waiting
+    /// for silent meters. Repeat while <see cref="IsBusy"/>.
     /// </summary>
     public void TickWithoutWaiting()
     {
         long nowMs = Now();
+        Vault.State.Ledger.SettleRuns();
         Books.TickWithoutWaiting(nowMs);
         Save(nowMs);
     }
@@ -214,7 +226,9 @@ public sealed class Device
         Account account = ledger.Closing == null
             ? ledger.Account
             : Settlement.Close(ledger.Closing, ledger.Account, Tariff, Settings.Terms).Account;
-        return Settlement.SoFar(ledger.Open, Exact.Max(UtcMs, ledger.IntervalStartUtcMs), account, Tariff, Settings.Terms);
+        Statement soFar = Settlement.SoFar(ledger.Open, Exact.Max(UtcMs, ledger.IntervalStartUtcMs), account, Tariff, Settings.Terms);
+        soFar.Incomplete |= ledger.HasStuckCounter();
+        return soFar;
     }
 
     private long Now()

@@ -76,8 +76,8 @@ public class SettlementPropertyTests
     public void A_float_register_decodes_as_the_framework_would_round_it() => Gen.UInt.ForAll(50_000, bits =>
     {
         double wh = BitConverter.UInt32BitsToSingle(bits) * 1000.0;
-        long decoded = Core.Meters.RegisterPoint.Parse("0/float32/1000").Decode([(ushort)(bits >> 16), (ushort)bits], 0, false, 0);
-        if (decoded == Core.Meters.RegisterPoint.Invalid)
+        long decoded = Core.Profiles.RegisterPoint.Parse("0/float32/1000").Decode([(ushort)(bits >> 16), (ushort)bits], 0, false, 0);
+        if (decoded == Core.Profiles.RegisterPoint.Invalid)
         {
             Assert.IsFalse(Math.Abs(wh) < 1e14);
         }

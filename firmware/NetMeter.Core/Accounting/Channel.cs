@@ -1,18 +1,18 @@
+using NetMeter.Core.Billing;
 using NetMeter.Core.Clock;
 
 namespace NetMeter.Core.Accounting;
 
-/// <summary>One flow's way from a meter to the registers: its baseline, and the energy that waits to be booked.</summary>
+/// <summary>One flow's way from its meters to the registers: how far they have been read, and the energy that waits to be booked.</summary>
 internal sealed class Channel
 {
-    public readonly RegisterGuard Guard = new();
+    /// <summary>That of its first meter. Production may have more.</summary>
+    public readonly RegisterGuard Guard;
+
     public readonly SpanQueue Queue = new();
 
     /// <summary>Energy whose time will never be known.</summary>
     public long UndatedWh;
-
-    /// <summary>While <see cref="RegisterGuard.DowntimeUnknown"/>: when the baseline was read, or 0 if no clock was set then.</summary>
-    public long BaselineUtcMs;
 
     /// <summary>For a pulse input: its count at the baseline. The count is kept, not its Wh, so that no remainder is lost.</summary>
     public long Pulses;
@@ -20,8 +20,15 @@ internal sealed class Channel
     /// <summary>For a pulse input: when counting started. Nothing is known of the time before.</summary>
     public long BlindUntilMs = long.MinValue / 2;
 
-    /// <summary>Whether a meter is set up for this flow.</summary>
-    public bool Enabled;
+    private readonly Ledger _ledger;
+    private readonly int _endIndex;
+
+    public Channel(Ledger ledger, int flow)
+    {
+        _ledger = ledger;
+        Guard = ledger.Guard(flow);
+        _endIndex = flow == Flow.Production ? Ledger.GuardCount : flow + 1;
+    }
 
     /// <summary>Energy that is counted but in no register yet, as while the clock is not set.</summary>
     public long WaitingWh()
@@ -35,31 +42,67 @@ internal sealed class Channel
         return wh;
     }
 
-    /// <summary>The time up to which this flow's energy is known, or 0.</summary>
-    public long ReadToUtcMs(BillingClock clock) =>
-        !Guard.HasBaseline ? 0 : Guard.DowntimeUnknown ? BaselineUtcMs : clock.UtcMs(Guard.BaselineAtMs);
-
-    /// <summary>At start-up, turns the stored times of reads that were set aside into uptime, or drops them if there is no clock.</summary>
-    public void Resume(BillingClock clock, long nowMs)
+    /// <summary>Jumps that nobody has accepted or discarded yet.</summary>
+    public long HeldWh()
     {
-        Guard.BaselineAtMs = nowMs;
-        Guard.DowntimeUnknown = Guard.HasBaseline;
-        Guard.AgeDoubtMs = BillingClock.SmallStepMs;
-        Guard.ClockWasLost = !clock.IsSet;
-        Guard.RunLength = clock.IsSet ? Guard.RunLength : 0;
-        Guard.RunSeenAtMs -= clock.OffsetMs;
-        Guard.RunFirstAtMs -= clock.OffsetMs;
-        Guard.RunLastAtMs -= clock.OffsetMs;
+        long wh = 0;
+        for (int index = Guard.Index; index < _endIndex; index++)
+        {
+            wh += _ledger.Guards[index] is RegisterGuard guard ? guard.HeldWh() : 0;
+        }
+
+        return wh;
     }
 
-    /// <summary>Call once the clock is set: it dates the waiting energy, and tells how old the baseline is.</summary>
-    public void Date(BillingClock clock)
+    /// <summary>Whether any of its meters has been read.</summary>
+    public bool HasBaseline() => Slowest() != null;
+
+    /// <summary>The time up to which this flow's energy is known, or 0.</summary>
+    public long ReadToUtcMs(BillingClock clock) =>
+        Slowest() is RegisterGuard guard && !guard.IsUndated ? clock.UtcMs(guard.KnownToMs()) : 0;
+
+    /// <summary>Whether a meter has not been read up to a time. A net meter need not have an export register.</summary>
+    public bool IsBehind(BillingClock clock, long utcMs)
     {
-        Queue.Date(clock.OffsetMs);
-        if (Guard.DowntimeUnknown && BaselineUtcMs != 0)
+        for (int index = Guard.Index; index < _endIndex; index++)
         {
-            Guard.BaselineAtMs = Exact.Min(Guard.BaselineAtMs, BaselineUtcMs - clock.OffsetMs);
-            Guard.DowntimeUnknown = false;
+            if (_ledger.Guards[index] is RegisterGuard guard && guard.Enabled && !guard.HasBaseline && index != Flow.Received)
+            {
+                return true;
+            }
         }
+
+        return (HasBaseline() && ReadToUtcMs(clock) < utcMs) || (Guard.Enabled && utcMs <= clock.UtcMs(BlindUntilMs));
+    }
+
+    /// <summary>Whether the next few reads of a meter will tell what flowed up to a time.</summary>
+    public bool IsAwaited(long nowMs, long utcMs)
+    {
+        for (int index = Guard.Index; index < _endIndex; index++)
+        {
+            if (_ledger.Guards[index] is RegisterGuard guard && guard.Enabled && guard.HasBaseline && guard.IsAwaited(nowMs)
+                && _ledger.Intake.Time.UtcOf(guard.KnownToMs()) < utcMs)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>The guard whose energy is known the least far, or null if none has been read.</summary>
+    private RegisterGuard? Slowest()
+    {
+        RegisterGuard? slowest = null;
+        for (int index = Guard.Index; index < _endIndex; index++)
+        {
+            if (_ledger.Guards[index] is RegisterGuard guard && guard.Enabled && guard.HasBaseline
+                && (slowest == null || guard.IsUndated || guard.KnownToMs() < slowest.KnownToMs()))
+            {
+                slowest = guard;
+            }
+        }
+
+        return slowest;
     }
 }

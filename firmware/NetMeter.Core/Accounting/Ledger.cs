@@ -9,9 +9,10 @@ namespace NetMeter.Core.Accounting;
 /// <summary>
 /// The registers, for life and for the cycle, and the booking of each span of energy to the periods and cycles it fell in.
 /// </summary>
-internal sealed class Ledger
+internal sealed partial class Ledger
 {
-    public readonly Channel[] Channels = { new(), new(), new() };
+    public readonly Channel[] Channels;
+    public readonly NightTally Night = new();
 
     /// <summary>Indexed by slot × 3 + flow. Totals are sums of these, so periods and totals cannot disagree.</summary>
     public readonly long[] LifetimeWh = new long[PeriodSlots.Registers];
@@ -45,6 +46,8 @@ internal sealed class Ledger
     {
         Tariff = tariff;
         _events = events;
+        Intake = new Intake(this, events);
+        Channels = new[] { new Channel(this, Flow.Delivered), new Channel(this, Flow.Received), new Channel(this, Flow.Production) };
     }
 
     /// <summary>Call when <see cref="Tariff"/> or the slots have changed.</summary>
@@ -60,18 +63,26 @@ internal sealed class Ledger
     public bool BookUntil(long untilUtcMs, int maxPieces)
     {
         BookUndated();
+        ShowHeld();
         for (int flow = 0; flow < Flow.Count; flow++)
         {
-            Channel channel = Channels[flow];
-            while (channel.Queue.Count > 0 && channel.Queue.Spans[SpanQueue.At] < untilUtcMs)
+            SpanQueue queue = Channels[flow].Queue;
+            while (queue.EarliestMs() < untilUtcMs)
             {
                 if (maxPieces-- == 0)
                 {
                     return false;
                 }
 
-                BookPiece(channel.Queue, flow, untilUtcMs);
+                BookPiece(queue, flow, untilUtcMs);
             }
+        }
+
+        // The interval is over, so its read comes next.
+        if (untilUtcMs <= _events.NowUtcMs && !CanRollForward())
+        {
+            _events.NeedsCommit = true;
+            Intake.NeedsCheckpoint = false;
         }
 
         return true;
@@ -97,7 +108,9 @@ internal sealed class Ledger
     public int CloseInterval()
     {
         IntervalStartUtcMs += Calendar.IntervalMs;
-        long[] demand = (Closing != null && IntervalStartUtcMs <= Closing.ToUtcMs ? Closing : Open).Demand;
+        Cycle cycle = Closing != null && IntervalStartUtcMs <= Closing.ToUtcMs ? Closing : Open;
+        cycle.NoteDemand(Tariff, Account.Slots, IntervalStartUtcMs, IntervalWh[Flow.Delivered]);
+        long[] demand = cycle.Demand;
         for (int flow = 0; flow < Flow.Count; flow++)
         {
             long demandW = IntervalWh[flow] * (Calendar.HourMs / Calendar.IntervalMs);
@@ -127,16 +140,7 @@ internal sealed class Ledger
         {
             long gainedWh = read.TotalWh(flow) - IntervalRead.Total(LifetimeWh, flow);
             IntervalWh[flow] = follows ? IntervalWh[flow] + gainedWh : 0;
-            long unknownWh = Channels[flow].Queue.Discard(gainedWh, read.EndUtcMs);
-            bool backwards = flow == Flow.Received && Channels[Flow.Delivered].Guard.Signed;
-            Channel source = Channels[backwards ? Flow.Delivered : flow];
-            source.Guard.BaselineWh += backwards ? -unknownWh : unknownWh;
-            source.Guard.RunLength = unknownWh == 0 ? source.Guard.RunLength : 0;
-            bool silent = (read.Flags & (flow == Flow.Production ? ReadFlags.ProductionSilent : ReadFlags.NetSilent)) != 0;
-            if (!silent || unknownWh != 0)
-            {
-                source.BaselineUtcMs = Exact.Max(source.BaselineUtcMs, read.EndUtcMs - (silent ? Calendar.IntervalMs : 0));
-            }
+            RollGuardsForward(flow, Channels[flow].Queue.Discard(gainedWh, read.EndUtcMs), read);
         }
 
         for (int at = 0; at < PeriodSlots.Registers; at++)
@@ -150,7 +154,8 @@ internal sealed class Ledger
 
     private void BookPiece(SpanQueue queue, int flow, long untilUtcMs)
     {
-        long atMs = queue.Spans[SpanQueue.At];
+        int span = queue.Earliest();
+        long atMs = queue.Spans[span + SpanQueue.At];
         long endMs = Exact.Min(untilUtcMs, Calendar.IntervalStart(atMs) + Calendar.IntervalMs);
         Cycle cycle = Open;
         if (Closing != null && atMs < Closing.ToUtcMs)
@@ -159,9 +164,11 @@ internal sealed class Ledger
             endMs = Exact.Min(endMs, Closing.ToUtcMs);
         }
 
-        bool estimated = queue.FirstIsEstimate();
-        Flags |= (estimated ? ReadFlags.Estimated : 0) | (queue.Spans[SpanQueue.Kind] == 0 ? 0 : ReadFlags.ClockUnset);
-        long wh = queue.TakeUntil(endMs);
+        bool estimated = queue.IsEstimate(span);
+        bool wasUndated = (queue.Spans[span + SpanQueue.Kind] & SpanQueue.PlacedByUptime) != 0;
+        bool isBrief = queue.Spans[span + SpanQueue.To] - queue.Spans[span + SpanQueue.From] <= Calendar.HourMs;
+        Flags |= (estimated ? ReadFlags.Estimated : 0) | (wasUndated ? ReadFlags.ClockUnset : 0);
+        long wh = queue.TakeUntil(span, endMs);
         if (wh == 0)
         {
             return;
@@ -169,6 +176,7 @@ internal sealed class Ledger
 
         int slot = atMs < TariffSinceUtcMs ? PeriodSlots.Unclassified : _slotOfPeriod[Tariff.PeriodAt(atMs)];
         Book(cycle, (slot * Flow.Count) + flow, wh, estimated || atMs < cycle.FromUtcMs);
+        Night.Add(flow, isBrief ? wh : 0, Tariff.Zone.ToLocalMs(atMs));
         bool late = atMs < IntervalStartUtcMs;
         IntervalWh[flow] += late ? 0 : wh;
         Flags |= (late ? ReadFlags.Late : 0) | (slot == PeriodSlots.Unclassified ? ReadFlags.Unclassified : 0);

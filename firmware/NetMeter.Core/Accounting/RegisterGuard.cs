@@ -5,185 +5,341 @@ namespace NetMeter.Core.Accounting;
 
 internal enum Verdict
 {
-    /// <summary>The first read, which becomes the baseline.</summary>
-    First,
+    Believed,
 
-    Counted,
+    /// <summary>It can be energy, and counts if the next reads confirm it.</summary>
+    Waiting,
+
+    /// <summary>It cannot be energy. If the next reads confirm it, the register has changed its count.</summary>
     SetAside,
-
-    /// <summary>Reads that were set aside have become the baseline. The energy among them counts, and the jump to them does not.</summary>
-    Moved,
 }
 
-/// <summary>Decides which reads of one cumulative register to believe. Times are monotonic.</summary>
-internal sealed class RegisterGuard
+/// <summary>
+/// Turns the readings of one cumulative register into energy, by the rules in docs/accounting.md. This part takes the ordinary read,
+/// and keeps the account of what has been counted. Times are those of the <see cref="Timebase"/>.
+/// </summary>
+internal sealed partial class RegisterGuard
 {
-    public const int RunNeeded = 3;
-    private const long NoStep = long.MinValue;
+    /// <summary>After a missed read or a restart, this short a gap is no silence yet.</summary>
+    private const long HiccupMs = 2 * Calendar.MinuteMs;
 
-    /// <summary>Some meters update their register in bursts, so a jump may be energy up to this long in the making.</summary>
-    private const long BurstMs = 15 * Calendar.MinuteMs;
+    /// <summary>The slowest refresh that is waited for: hourly, with some to spare.</summary>
+    private const long MaxRefreshMs = 70 * Calendar.MinuteMs;
+
+    private const long StuckMs = 20 * Calendar.MinuteMs;
+    private const long StuckWh = 500;
+
+    /// <summary>0 is import or the net register, 1 export, and 2 onwards the production sources.</summary>
+    public readonly int Index;
+
+    public readonly RegisterLimits Limits = new();
+    public readonly PowerTrace Trace = new();
+
+    /// <summary>Whether a meter is set up for it.</summary>
+    public bool Enabled;
 
     public bool HasBaseline;
+
+    /// <summary>The last reading that was believed, when it was read, and when the register last showed another.</summary>
     public long BaselineWh;
-    public long BaselineAtMs;
+    public long ReadAtMs;
+    public long MovedAtMs;
 
-    /// <summary>The baseline is from before a restart, and no clock has said how long before.</summary>
-    public bool DowntimeUnknown;
+    /// <summary>The baseline was read without a clock, before a restart. Its time is only the earliest that it can have been.</summary>
+    public bool IsUndated;
 
-    /// <summary>How much older than it seems the baseline may be. Across a restart its age is only as good as the clock.</summary>
-    public long AgeDoubtMs;
+    /// <summary>What has flowed by the register's word, since it was first read.</summary>
+    public long TotalWh;
 
-    /// <summary>The clock was lost since the baseline, which may have been dated by a wrong one. So its age is no limit.</summary>
-    public bool ClockWasLost;
+    /// <summary>Booked beyond that, on the word of readings that the register has taken back. The next steps make it good.</summary>
+    public long OwedWh;
 
-    /// <summary>Reads that were set aside and agree with each other.</summary>
-    public int RunLength;
-    public long RunSeenAtMs;
-    public long RunFirstWh;
-    public long RunFirstAtMs;
-    public long RunLastWh;
-    public long RunLastAtMs;
-    public long RunWh;
+    /// <summary>How far the register has slipped back. It may regain that at once.</summary>
+    public long SlippedWh;
 
-    public long MaxPowerW;
+    /// <summary>The last ordinary step, and the largest of late with the reading before it: a fall may only undo one of them.</summary>
+    public long LastStepWh;
+    public long RiseWh;
+    public long RiseFromWh;
+    public long RiseAtMs;
 
-    /// <summary>A standard net meter, which may run either way.</summary>
-    public bool Signed;
+    /// <summary>How long the register may stand while energy flows. 0 unless it has lately been seen to refresh slowly.</summary>
+    public long RefreshMs;
 
-    /// <summary>After Counted or Moved: the energy, and since when it has flowed.</summary>
-    public long StepWh;
-    public long StepFromMs;
+    public DoubtfulRun? Run;
+    public FormerCount? Former;
+    public HeldEnergy? Held;
 
-    /// <summary>After Moved: the baseline that was left.</summary>
-    public long MovedFromWh;
+    /// <summary>A read has been missed since the baseline.</summary>
+    public bool Missed;
 
-    public Verdict Offer(long readingWh, long resolutionWh, long modulusWh, long nowMs)
+    private readonly Intake _intake;
+    private readonly Timebase _time;
+    private long _lastGapMs;
+
+    public RegisterGuard(int index, Intake intake)
+    {
+        Index = index;
+        _intake = intake;
+        _time = intake.Time;
+    }
+
+    public int Flow() => Index < Billing.Flow.Production ? Index : Billing.Flow.Production;
+
+    /// <param name="readingWh">What the register shows.</param>
+    /// <param name="powerW">The meter's power in the register's direction, or 0 if that is not known.</param>
+    /// <param name="nowMs">When it showed that.</param>
+    public Verdict Offer(long readingWh, long powerW, long nowMs)
     {
         if (!HasBaseline)
         {
-            Accept(readingWh, 0, nowMs, nowMs);
-            return Verdict.First;
+            Begin(readingWh, nowMs);
+            return Verdict.Believed;
         }
 
-        // The usual read is a valid step forward. It is tested here as in Step, which saves a call on every poll.
-        long stepWh = readingWh - BaselineWh;
-        if (RunLength > 0 || stepWh < 0 || (stepWh > 0 && stepWh > (MaxPowerW * (nowMs - BaselineAtMs) / Calendar.HourMs) + resolutionWh))
+        if (Run != null && JoinsRun(readingWh, nowMs))
         {
-            return OfferDoubtful(readingWh, resolutionWh, modulusWh, nowMs);
+            return _runIsPossible ? Verdict.Waiting : Verdict.SetAside;
         }
 
-        Accept(readingWh, stepWh, BaselineAtMs, nowMs);
-        return Verdict.Counted;
+        Trace.Add(powerW, nowMs, (2 * Limits.ResolutionWh) + (Limits.WobbleWh() / 2), _time.OffsetMs);
+        long stepWh = Limits.Step(BaselineWh, readingWh);
+        if (stepWh != 0 && !IsOrdinary(stepWh, readingWh, nowMs))
+        {
+            return StartRun(readingWh, nowMs);
+        }
+
+        if (Run != null)
+        {
+            DropRun();
+        }
+
+        if (stepWh != 0)
+        {
+            TakeOrdinary(stepWh, readingWh, nowMs);
+        }
+        else if (Trace.IsStalled && !Trace.IsStuck && nowMs - Trace.FromMs > Exact.Max(StuckMs, RefreshMs)
+            && Trace.Wh() >= StuckWh + (2 * Limits.ResolutionWh))
+        {
+            Trace.IsStuck = true;
+            _intake.NoteChange(true);
+        }
+
+        Believe(readingWh, nowMs);
+        return Verdict.Believed;
     }
 
-    public Verdict ConfirmRun()
+    /// <summary>Whether a reading would be the first of a run, and so may be another meter's.</summary>
+    public bool WouldDoubt(long readingWh, long nowMs) =>
+        readingWh != BaselineWh && HasBaseline && Run == null && !IsOrdinary(Limits.Step(BaselineWh, readingWh), readingWh, nowMs);
+
+    /// <summary>The time up to which the register has shown all that flowed.</summary>
+    public long KnownToMs() => Trace.IsStalled ? Trace.FromMs : IsRefreshing(ReadAtMs) ? MovedAtMs : ReadAtMs;
+
+    /// <summary>Whether it has shown all that flowed until its last read, as far as is known.</summary>
+    public bool IsCurrent() => Run == null && !Trace.IsStalled && (RefreshMs == 0 || MovedAtMs == ReadAtMs || !IsRefreshing(ReadAtMs));
+
+    /// <summary>Whether the meter answers, and its next few reads will tell what flowed. It is never true for long.</summary>
+    public bool IsAwaited(long nowMs) =>
+        nowMs - (Run == null ? ReadAtMs : Run.LastAtMs) <= Limits.PollMs + Calendar.MinuteMs && (Run == null
+            ? IsRefreshing(nowMs)
+            : _runsInARow <= DoubtfulRun.ReadsToConfirm && (_runIsPossible || Run.Reads < DoubtfulRun.ReadsToConfirm));
+
+    /// <summary>Takes over the baseline that another board had.</summary>
+    public void Adopt(long readingWh, long readUtcMs)
     {
-        MovedFromWh = BaselineWh;
-        Accept(RunLastWh, RunWh, RunFirstAtMs, RunLastAtMs);
-        return Verdict.Moved;
+        Forget();
+        HasBaseline = Missed = true;
+        BaselineWh = readingWh;
+        ReadAtMs = MovedAtMs = readUtcMs - _time.OffsetMs;
     }
 
+    /// <summary>Makes the next reading a new baseline. What is held stays held.</summary>
     public void Forget()
     {
-        HasBaseline = false;
-        DowntimeUnknown = false;
-        RunLength = 0;
+        if (HasWaitingStep())
+        {
+            // Nobody can say now which meter's step it was.
+            Hold(Exact.Abs(Limits.Step(BaselineWh, Run!.LastWh)), Run);
+        }
+
+        HasBaseline = IsUndated = false;
+        Run = null;
+        Former = null;
+        TotalWh = OwedWh = RefreshMs = 0;
+        ForgetSteps();
     }
 
-    /// <summary>For a read that goes back or too far, or that follows one that was set aside.</summary>
-    private Verdict OfferDoubtful(long readingWh, long resolutionWh, long modulusWh, long nowMs)
+    /// <summary>At start-up: the reads that were logged after the checkpoint hold energy that it lacks.</summary>
+    public void RollForward(long wh, long untilMs)
     {
-        long runStepWh = RunLength == 0 ? NoStep : Step(RunLastWh, readingWh, nowMs - RunLastAtMs, resolutionWh, modulusWh);
-
-        // Given time, any forward jump would pass as energy. So for reads that continue the jump, the time stops growing.
-        bool continuesJump = runStepWh != NoStep && Exact.Abs(readingWh - RunFirstWh) < Exact.Abs(readingWh - BaselineWh)
-            && (Signed || RunFirstWh > BaselineWh);
-        long untilMs = continuesJump ? Exact.Min(nowMs, RunSeenAtMs + BurstMs) : nowMs;
-        long stepWh = Step(BaselineWh, readingWh, untilMs - BaselineAtMs + AgeDoubtMs, resolutionWh, modulusWh);
-        if (stepWh != NoStep)
-        {
-            Accept(readingWh, stepWh, BaselineAtMs, nowMs);
-            return Verdict.Counted;
-        }
-
-        ExtendRun(readingWh, runStepWh, nowMs);
-        if (RunLength < RunNeeded)
-        {
-            return Verdict.SetAside;
-        }
-
-        stepWh = DowntimeUnknown || ClockWasLost ? StepOverAnyDowntime(readingWh, resolutionWh, modulusWh) : NoStep;
-        if (stepWh != NoStep)
-        {
-            Accept(readingWh, stepWh, BaselineAtMs, nowMs);
-            return Verdict.Counted;
-        }
-
-        // A first read of zero may have been a passing one. The true reading need not move to replace it.
-        bool zeroWasWrong = BaselineWh == 0 && Exact.Abs(readingWh) > MaxPowerW * BurstMs / Calendar.HourMs;
-        return RunLastWh != RunFirstWh || zeroWasWrong ? ConfirmRun() : Verdict.SetAside;
+        wh += OwedWh;
+        OwedWh = SlippedWh = 0;
+        BaselineWh += wh;
+        TotalWh += wh;
+        LastStepWh = wh;
+        Run = null;
+        Trace.Clear();
+        MovedAtMs = Exact.Max(MovedAtMs, untilMs - Calendar.IntervalMs);
+        NoteReadTo(untilMs);
     }
 
-    private void ExtendRun(long readingWh, long runStepWh, long nowMs)
+    /// <summary>At start-up: a logged read shows that the register was believed until then.</summary>
+    public void NoteReadTo(long timeMs)
     {
-        if (runStepWh == NoStep)
+        if (timeMs > ReadAtMs && (Run == null || Run.LastAtMs < timeMs))
         {
-            RunLength = 0;
-            RunSeenAtMs = nowMs;
-            RunFirstWh = readingWh;
-            RunWh = 0;
+            ReadAtMs = timeMs;
+            IsUndated = false;
+            Run = null;
+        }
+    }
+
+    /// <summary>Call when the <see cref="Timebase"/> has started or moved.</summary>
+    public void Shift()
+    {
+        ReadAtMs = _time.Shift(ReadAtMs);
+        MovedAtMs = _time.Shift(MovedAtMs);
+        RiseAtMs = _time.Shift(RiseAtMs);
+        Trace.FromMs = _time.Shift(Trace.FromMs);
+        Run?.Shift(_time);
+        for (FormerCount? count = Former; count != null; count = count.Older)
+        {
+            count.LeftAtMs = _time.Shift(count.LeftAtMs);
+        }
+
+        if (Held != null)
+        {
+            Held.OutageFromMs = _time.Shift(Held.OutageFromMs);
+            Held.OutageToMs = Held.OutageToMs == 0 ? _time.StartMs : _time.Shift(Held.OutageToMs);
+        }
+    }
+
+    private bool IsRefreshing(long nowMs) => RefreshMs > 0 && nowMs - MovedAtMs <= RefreshMs;
+
+    private bool IsSilence(long gapMs) =>
+        gapMs > HiccupMs && !Limits.IsOwnCount
+            && (Missed ? gapMs > 2 * Limits.PollMs : gapMs > RegisterLimits.SilenceMs && gapMs > 2 * _lastGapMs);
+
+    /// <summary>Homes seldom draw an eighth of their limit for long. A wrong reading is as likely to be large as small.</summary>
+    private bool IsModest(long stepWh, long elapsedMs) => 8 * Exact.Abs(stepWh) <= Limits.MostWh(elapsedMs) + (7 * Limits.ResolutionWh);
+
+    private bool IsOrdinary(long stepWh, long readingWh, long nowMs)
+    {
+        if (stepWh < 0 && !Limits.Signed)
+        {
+            return !Limits.IsPassingZero(BaselineWh, readingWh) && -stepWh <= Exact.Max(Limits.WobbleWh(), LastStepWh);
+        }
+
+        long gapMs = nowMs - ReadAtMs;
+        long sizeWh = (stepWh < 0 ? -stepWh : stepWh) - SlippedWh;
+        if (gapMs > HiccupMs && sizeWh > Limits.ResolutionWh
+            && (IsSilence(gapMs) || (gapMs > RegisterLimits.SilenceMs && !Limits.IsOwnCount && !IsModest(sizeWh, gapMs))))
+        {
+            return false;
+        }
+
+        // Without a clock, nothing says that a restart was short.
+        bool followsRestart = ReadAtMs < _time.StartMs;
+        return sizeWh <= Limits.MostWh(followsRestart && _time.IsSet ? gapMs + BillingClock.SmallStepMs : gapMs)
+            && (readingWh != 0 || !Limits.IsPassingZero(BaselineWh, readingWh));
+    }
+
+    private void TakeOrdinary(long stepWh, long readingWh, long nowMs)
+    {
+        if (stepWh < 0 && !Limits.Signed)
+        {
+            Slip(-stepWh);
+            return;
+        }
+
+        FormerCount? former = Former == null || Limits.Signed ? null : FindReturn(stepWh, readingWh, nowMs, true);
+        if (former != null)
+        {
+            Return(former, stepWh, readingWh, nowMs);
         }
         else
         {
-            RunWh += runStepWh;
+            CountStep(stepWh, nowMs, KnownToMs());
+            RefreshMs = MovedAtMs == ReadAtMs ? 0 : RefreshMs;
+            LastStepWh = stepWh;
         }
 
-        RunLength += RunLength < RunNeeded ? 1 : 0;
-        RunFirstAtMs = readingWh == RunFirstWh ? nowMs : RunFirstAtMs;
-        RunLastWh = readingWh;
-        RunLastAtMs = nowMs;
+        MovedAtMs = nowMs;
     }
 
-    private void Accept(long readingWh, long stepWh, long fromMs, long nowMs)
+    /// <summary>Counts a step from the baseline, by the meter's power if that explains it, and otherwise evenly since a time.</summary>
+    private void CountStep(long stepWh, long nowMs, long fromMs)
     {
-        StepWh = stepWh;
-        StepFromMs = fromMs;
+        long sizeWh = stepWh < 0 ? -stepWh : stepWh;
+        if (2 * sizeWh >= Exact.Abs(RiseWh) || nowMs - RiseAtMs > FormerCount.RecentMs)
+        {
+            RiseWh = stepWh;
+            RiseFromWh = BaselineWh;
+            RiseAtMs = nowMs;
+        }
+
+        if (Trace.IsStuck && 2 * sizeWh < Trace.Wh())
+        {
+            _intake.NoteGap(this, nowMs);
+        }
+
+        Count(stepWh, fromMs, nowMs);
+    }
+
+    private void Count(long wh, long fromMs, long toMs)
+    {
+        TotalWh += wh;
+        if (!Limits.Signed && (wh < 0 || OwedWh > 0 || SlippedWh > 0))
+        {
+            SlippedWh = Exact.Max(0, SlippedWh - Exact.Max(0, wh));
+            long newWh = Exact.Max(0, wh - OwedWh);
+            OwedWh += newWh - wh;
+            wh = newWh;
+        }
+
+        if (Trace.IsStalled && Trace.Explains(wh))
+        {
+            Trace.Split(wh, toMs, this, _intake);
+        }
+        else
+        {
+            _intake.Count(this, wh, fromMs, toMs, false);
+        }
+
+        Trace.Clear();
+    }
+
+    /// <summary>The register takes back a little, or a step that it has just shown. No energy is new until it has regained that.</summary>
+    private void Slip(long wh)
+    {
+        TotalWh -= wh;
+        SlippedWh += wh;
+        OwedWh += wh - _intake.TakeBack(this, wh);
+        LastStepWh = Exact.Max(0, LastStepWh - wh);
+    }
+
+    private void Begin(long readingWh, long nowMs)
+    {
         HasBaseline = true;
+        MovedAtMs = nowMs;
+        Believe(readingWh, nowMs);
+        _lastGapMs = 0;
+        _intake.NoteFirst(this);
+    }
+
+    private void Believe(long readingWh, long nowMs)
+    {
+        _lastGapMs = Missed ? 0 : nowMs > ReadAtMs ? nowMs - ReadAtMs : _lastGapMs;
         BaselineWh = readingWh;
-        BaselineAtMs = nowMs;
-        DowntimeUnknown = false;
-        AgeDoubtMs = 0;
-        ClockWasLost = false;
-        RunLength = 0;
+        ReadAtMs = nowMs;
+        Missed = IsUndated = false;
+        _runsInARow = 0;
     }
 
-    /// <summary>
-    /// A wrap counts only on a register so large that the longest outage turns it by little. On another, any reset would pass.
-    /// </summary>
-    private long StepOverAnyDowntime(long readingWh, long resolutionWh, long modulusWh)
+    private void ForgetSteps()
     {
-        bool large = modulusWh / 8 > MaxPowerW * (BillingClock.MaxDowntimeMs / Calendar.HourMs);
-        return Step(BaselineWh, readingWh, BillingClock.MaxDowntimeMs, resolutionWh, large ? modulusWh : 0);
-    }
-
-    /// <summary>A step is valid from zero up to the site's maximum power for the time elapsed, plus one step of resolution.</summary>
-    private long Step(long fromWh, long toWh, long elapsedMs, long resolutionWh, long modulusWh)
-    {
-        // Meters answer zero in passing. It must not pass for a wrap, or for a net register running back; a true one is counted next time.
-        if (toWh == 0 && Exact.Abs(fromWh) > resolutionWh)
-        {
-            return NoStep;
-        }
-
-        long limitWh = (MaxPowerW * (elapsedMs < 0 ? 0 : elapsedMs) / Calendar.HourMs) + resolutionWh;
-        long stepWh = toWh - fromWh;
-        long leastWh = Signed ? -limitWh : 0;
-        if (modulusWh != 0 && (stepWh < leastWh || stepWh > limitWh))
-        {
-            stepWh += stepWh < 0 ? modulusWh : -modulusWh;
-        }
-
-        return stepWh >= leastWh && stepWh <= limitWh ? stepWh : NoStep;
+        SlippedWh = LastStepWh = RiseWh = 0;
+        Trace.Clear();
     }
 }

@@ -4,8 +4,8 @@ using NetMeter.Core.Time;
 namespace NetMeter.Core.Accounting;
 
 /// <summary>
-/// Validated energy that is not yet in a register, as spans of time, oldest first. A span is split by time with a running total,
-/// so no Wh is lost to rounding.
+/// Validated energy that is not yet in a register, as spans of time, which may overlap. A span is split by time with a running
+/// total, so no Wh is lost to rounding.
 /// </summary>
 internal sealed class SpanQueue
 {
@@ -25,6 +25,9 @@ internal sealed class SpanQueue
     public const int ToIsUptime = 2;
     public const int PlacedByUptime = 4;
 
+    /// <summary>Its share of a step is an estimate, however short it is.</summary>
+    public const int Guessed = 8;
+
     public readonly long[] Spans = new long[Capacity * Stride];
     public int Count;
 
@@ -35,15 +38,19 @@ internal sealed class SpanQueue
         int last = (Count - 1) * Stride;
 
         // Within one quarter-hour the period cannot change, so there the spans of successive polls are one, but for an early close.
-        if (Count > 0 && spans[last + Kind] == kind && spans[last + At] == spans[last + From] && toMs >= spans[last + To]
-            && (kind == 0
-                ? spans[last + From] / Calendar.IntervalMs == (toMs - 1) / Calendar.IntervalMs
-                    && (toMs <= closeUtcMs || spans[last + From] >= closeUtcMs)
-                : kind == (FromIsUptime | ToIsUptime) && toMs - spans[last + From] <= 2 * Calendar.MinuteMs))
+        if (Count > 0 && spans[last + Kind] == kind && spans[last + At] == spans[last + From])
         {
-            spans[last + To] = toMs;
-            spans[last + Wh] += wh;
-            return;
+            long startMs = fromMs < spans[last + From] ? fromMs : spans[last + From];
+            long endMs = toMs > spans[last + To] ? toMs : spans[last + To];
+            if (kind == 0
+                ? startMs / Calendar.IntervalMs == (endMs - 1) / Calendar.IntervalMs && (endMs <= closeUtcMs || startMs >= closeUtcMs)
+                : kind == (FromIsUptime | ToIsUptime) && endMs - startMs <= 2 * Calendar.MinuteMs)
+            {
+                spans[last + From] = spans[last + At] = startMs;
+                spans[last + To] = endMs;
+                spans[last + Wh] += wh;
+                return;
+            }
         }
 
         if (Count == Capacity)
@@ -52,7 +59,7 @@ internal sealed class SpanQueue
         }
 
         int at = Count++ * Stride;
-        spans[at + From] = kind == ToIsUptime || fromMs < toMs ? fromMs : toMs - 1;
+        spans[at + From] = (kind & (FromIsUptime | ToIsUptime)) == ToIsUptime || fromMs < toMs ? fromMs : toMs - 1;
         spans[at + To] = toMs;
         spans[at + Wh] = wh;
         spans[at + BookedWh] = 0;
@@ -60,42 +67,73 @@ internal sealed class SpanQueue
         spans[at + Kind] = kind;
     }
 
-    /// <summary>Takes the first span's energy up to a time within it.</summary>
-    public long TakeUntil(long untilMs)
+    /// <summary>Where the span is that has the earliest energy left, or -1.</summary>
+    public int Earliest()
+    {
+        int earliest = -1;
+        for (int at = 0; at < Count * Stride; at += Stride)
+        {
+            earliest = earliest < 0 || Spans[at + At] < Spans[earliest + At] ? at : earliest;
+        }
+
+        return earliest;
+    }
+
+    /// <summary>The time of the earliest energy, or the largest time if there is none.</summary>
+    public long EarliestMs() => Count == 0 ? long.MaxValue : Spans[Earliest() + At];
+
+    /// <summary>Takes a span's energy up to a time within it.</summary>
+    public long TakeUntil(int at, long untilMs)
     {
         long[] spans = Spans;
-        if (untilMs >= spans[To])
+        if (untilMs >= spans[at + To])
         {
-            long restWh = spans[Wh] - spans[BookedWh];
-            Remove(0);
+            long restWh = spans[at + Wh] - spans[at + BookedWh];
+            Remove(at);
             return restWh;
         }
 
-        long wh = Exact.Max(0, Exact.Scale(spans[Wh], untilMs - spans[From], spans[To] - spans[From]) - spans[BookedWh]);
-        spans[BookedWh] += wh;
-        spans[At] = untilMs;
+        long dueWh = Exact.Scale(spans[at + Wh], untilMs - spans[at + From], spans[at + To] - spans[at + From]);
+        long wh = Exact.Max(0, dueWh - spans[at + BookedWh]);
+        spans[at + BookedWh] += wh;
+        spans[at + At] = untilMs;
         return wh;
     }
 
-    /// <summary>Whether the first span reaches more than a minute to each side of some interval's end.</summary>
-    public bool FirstIsEstimate() =>
-        Calendar.IntervalStart(Spans[From] + Calendar.MinuteMs) + Calendar.IntervalMs < Spans[To] - Calendar.MinuteMs;
+    /// <summary>Whether a span was guessed, or reaches more than a minute to each side of some interval's end.</summary>
+    public bool IsEstimate(int at) => (Spans[at + Kind] & Guessed) != 0
+        || Calendar.IntervalStart(Spans[at + From] + Calendar.MinuteMs) + Calendar.IntervalMs < Spans[at + To] - Calendar.MinuteMs;
+
+    /// <summary>Removes up to so much from the newest span, unless that is a long one or partly booked. Returns what it removed.</summary>
+    public long TakeBack(long wh)
+    {
+        int last = (Count - 1) * Stride;
+        if (Count == 0 || Spans[last + At] != Spans[last + From] || Spans[last + To] - Spans[last + From] > Calendar.IntervalMs)
+        {
+            return 0;
+        }
+
+        wh = Exact.Min(wh, Spans[last + Wh] - Spans[last + BookedWh]);
+        Spans[last + Wh] -= wh;
+        return wh;
+    }
 
     /// <summary>Drops energy that turns out to be in the registers already, up to a time. Returns what the queue did not hold.</summary>
     public long Discard(long wh, long untilMs)
     {
         while (Count > 0)
         {
-            long takenWh = Exact.Min(wh, Spans[Wh] - Spans[BookedWh]);
-            Spans[BookedWh] += takenWh;
+            int at = Earliest();
+            long takenWh = Exact.Min(wh, Spans[at + Wh] - Spans[at + BookedWh]);
+            Spans[at + BookedWh] += takenWh;
             wh -= takenWh;
-            if (Spans[BookedWh] < Spans[Wh])
+            if (Spans[at + BookedWh] < Spans[at + Wh])
             {
-                Spans[At] = Spans[At] < untilMs && untilMs < Spans[To] ? untilMs : Spans[At];
+                Spans[at + At] = Spans[at + At] < untilMs && untilMs < Spans[at + To] ? untilMs : Spans[at + At];
                 break;
             }
 
-            Remove(0);
+            Remove(at);
         }
 
         return wh;
@@ -112,7 +150,7 @@ internal sealed class SpanQueue
                 Spans[at + From] =
                     Exact.Min(Spans[at + From] + ((Spans[at + Kind] & FromIsUptime) != 0 ? offsetMs : 0), Spans[at + To] - 1);
                 Spans[at + At] = Spans[at + From];
-                Spans[at + Kind] = PlacedByUptime;
+                Spans[at + Kind] = (Spans[at + Kind] & Guessed) | PlacedByUptime;
             }
         }
     }
@@ -121,32 +159,44 @@ internal sealed class SpanQueue
     public long TakeUndated()
     {
         long wh = 0;
-        while (Count > 0 && (Spans[((Count - 1) * Stride) + Kind] & ToIsUptime) != 0)
+        for (int at = (Count - 1) * Stride; at >= 0; at -= Stride)
         {
-            wh += Spans[(--Count * Stride) + Wh];
+            if ((Spans[at + Kind] & ToIsUptime) != 0)
+            {
+                wh += Spans[at + Wh];
+                Remove(at);
+            }
         }
 
         return wh;
     }
 
+    /// <summary>Makes room. Of the sixteen spans, two are always timed by the same clock.</summary>
     private void JoinShortestPair()
     {
-        // The first span may be partly booked, and a pair whose ends are on different clocks has no length. Those are joined last.
-        int best = Stride;
+        int first = 0;
+        int second = 0;
         long shortestMs = long.MaxValue;
-        for (int at = Stride; at < (Count - 1) * Stride; at += Stride)
+        for (int at = 0; at < Count * Stride; at += Stride)
         {
-            long lengthMs = Spans[at + Stride + To] - Spans[at + From];
-            if (Spans[at + Kind] == Spans[at + Stride + Kind] && lengthMs > 0 && lengthMs < shortestMs)
+            for (int other = at + Stride; other < Count * Stride; other += Stride)
             {
-                best = at;
-                shortestMs = lengthMs;
+                long lengthMs = Exact.Max(Spans[at + To], Spans[other + To]) - Exact.Min(Spans[at + At], Spans[other + At]);
+                if (((Spans[at + Kind] ^ Spans[other + Kind]) & (FromIsUptime | ToIsUptime)) == 0 && lengthMs < shortestMs)
+                {
+                    first = at;
+                    second = other;
+                    shortestMs = lengthMs;
+                }
             }
         }
 
-        Spans[best + To] = shortestMs == long.MaxValue ? Spans[best + To] : Spans[best + Stride + To];
-        Spans[best + Wh] += Spans[best + Stride + Wh];
-        Remove(best + Stride);
+        Spans[first + From] = Spans[first + At] = Exact.Min(Spans[first + At], Spans[second + At]);
+        Spans[first + To] = Exact.Max(Spans[first + To], Spans[second + To]);
+        Spans[first + Wh] += Spans[second + Wh] - Spans[first + BookedWh] - Spans[second + BookedWh];
+        Spans[first + BookedWh] = 0;
+        Spans[first + Kind] |= Spans[second + Kind];
+        Remove(second);
     }
 
     private void Remove(int at)

@@ -23,7 +23,7 @@ internal static class MeterKeys
         {
             // A board has pulse inputs for the first two only.
             string[] keys = ("meter=" + (index == 0 ? "sdm630" : "none") + " address= unit=" + (index + 1).ToString() + " " + Shared
-                + (index < 2 ? " pulses-per-kwh=1000" : string.Empty)).Split(' ');
+                + (index < 2 ? " pulses-per-kwh=1000" : string.Empty) + (index == 0 ? " netting=no" : string.Empty)).Split(' ');
             all += names[index] + "." + Words.Join(keys, 0, keys.Length, " " + names[index] + ".") + " ";
         }
 
@@ -56,6 +56,9 @@ internal static class MeterKeys
                 break;
             case "reversed":
                 meter.Reversed = SettingsParser.ParseSwitch(value);
+                break;
+            case "netting":
+                meter.NetsPhases = SettingsParser.ParseSwitch(value);
                 break;
             case "multiplier":
                 meter.MultiplierMilli = SettingsParser.ParsePositiveMilli(value, 1000);

@@ -39,6 +39,7 @@ internal sealed class FaultWatch
             }
         }
 
+        faults |= MeterWatch.Active(_metering.Poller.Meters, vault.State.Ledger, clock.UtcMs(nowMs));
         FlashLock flashLock = vault.Flash.Lock;
         faults |= flashLock == FlashLock.NewerFormat ? StorageNewer
             : flashLock == FlashLock.Unreadable ? StorageUnreadable
@@ -48,6 +49,8 @@ internal sealed class FaultWatch
 
     public string Advice(int fault) => fault switch
     {
+        _ when (fault & MeterWatch.All) != 0 =>
+            MeterWatch.Advice(fault, _metering.Poller.Meters, _metering.Vault.State.Ledger, _metering.Vault.State.Events.NowUtcMs),
         ClockUnset => "The clock is not set. Energy is counted, and is placed once it is. Log in and use time.",
         ClockBehind => "The clock is behind the last read, so none is made until it catches up. If it was far ahead before, use rewind.",
         Rtc => "The RTC " + _metering.Vault.Clock.RtcProblem + ". Check its wiring and battery, then use time.",

@@ -20,9 +20,15 @@ public static class Faults
     public const int SettingsLost = 1 << 12;
     public const int ImportRefused = 1 << 13;
     public const int BrokerDown = 1 << 14;
+    public const int EnergyHeld = 1 << 15;
+    public const int CounterStuck = 1 << 16;
+    public const int ReversedCt = 1 << 17;
+    public const int MapMismatch = 1 << 18;
+    public const int NightProduction = 1 << 19;
 
     internal const string Names = "clock-unset clock-behind rtc network-time net-silent production-silent net-implausible "
-        + "production-implausible storage-failing storage-newer storage-unreadable new-epoch settings-lost import-refused broker-down";
+        + "production-implausible storage-failing storage-newer storage-unreadable new-epoch settings-lost import-refused broker-down "
+        + "energy-held counter-stuck reversed-ct map-mismatch night-production";
 
     /// <summary>The published name of one fault, such as "net-silent".</summary>
     public static string Name(int fault)

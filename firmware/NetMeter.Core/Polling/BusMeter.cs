@@ -11,7 +11,7 @@ using NetMeter.Core.Time;
 
 namespace NetMeter.Core.Polling;
 
-/// <summary>A meter on the RS-485 bus.</summary>
+/// <summary>A meter that is read by Modbus.</summary>
 internal sealed class BusMeter : Meter
 {
     private const int SerialAttempts = 3;
@@ -35,48 +35,81 @@ internal sealed class BusMeter : Meter
     private int _serialFailures;
 
     public BusMeter(int index, Settings settings, BusLine line, Vault vault)
-        : base(index, index == Net ? settings.Net : settings.Production, index == Net && settings.Terms.NetRegister,
-            settings.MaxPowerW, vault)
+        : base(index, settings, vault)
     {
-        Modbus = new ModbusMeter(line, Settings, index == Production);
-        _swap = Settings.Reversed && !Channels[FirstFlow].Guard.Signed ? 1 : 0;
+        Modbus = new ModbusMeter(line, Settings, index != Net);
+        _swap = Settings.Reversed && !Guards[0].Limits.Signed ? 1 : 0;
     }
+
+    /// <summary>Empty if the meter has not given one.</summary>
+    public string KnownSerial() => Vault.State.Serials[Index];
 
     /// <summary>False if the meter did not answer.</summary>
     public bool Poll(long nowMs)
     {
         if (!Modbus.Poll())
         {
-            PowerW = RegisterPoint.Invalid;
-            _serialDueMs = 0;
+            Miss();
             return false;
         }
 
+        bool asked = WantsSerial(nowMs);
+        bool lineIsClear = Modbus.LastResult == BusResult.Ok || Modbus.LastResult == BusResult.Refused;
+        string? serial = asked && lineIsClear ? Modbus.ReadSerial() : null;
+        bool differs = serial != null && serial.Length > 0 && serial != KnownSerial();
+        Take(nowMs, asked, differs && Modbus.ReadSerial() != serial ? null : serial);
+        return true;
+    }
+
+    /// <summary>Call first, once the poll's values are in. True if they may be another meter's, so that its serial number is needed.</summary>
+    public bool WantsSerial(long nowMs)
+    {
         bool reversed = Settings.Reversed;
         long[] values = Modbus.Values;
         ReadingWh[0] = reversed && _swap == 0 ? Negate(values[RegisterMap.Import]) : values[_swap];
         ReadingWh[1] = values[1 - _swap];
         PowerW = reversed ? Negate(values[RegisterMap.Power]) : values[RegisterMap.Power];
-        bool serialDue = nowMs >= _serialDueMs || nowMs - AnsweredAtMs > SwapMs;
-        AnsweredAtMs = nowMs;
-        if (serialDue && !CheckSerial(nowMs))
+        return nowMs >= _serialDueMs || nowMs - AnsweredAtMs > SwapMs || WouldDoubt(0, nowMs) || (FlowCount == 2 && WouldDoubt(1, nowMs));
+    }
+
+    /// <summary>Takes the values that <see cref="WantsSerial"/> has seen.</summary>
+    /// <param name="readAtMs">When they were asked for.</param>
+    /// <param name="serialAsked">Whether the serial number was.</param>
+    /// <param name="serial">Null if it could not be read, or not twice alike where it is new; empty if the meter has none.</param>
+    public void Take(long readAtMs, bool serialAsked, string? serial)
+    {
+        AnsweredAtMs = readAtMs;
+        if (serialAsked && !CheckSerial(serial, readAtMs))
         {
-            return true;
+            return;
         }
 
-        long invalidBefore = InvalidReads;
-        long netWh = TakeAll(nowMs);
-        if (InvalidReads != invalidBefore && !serialDue && IsNewlySetAside() && CheckSerial(nowMs)
-            && !Channels[FirstFlow].Guard.HasBaseline)
+        RegisterMap map = Modbus.Map!;
+        RegisterPoint? first = map.Points[_swap];
+        RegisterPoint? second = FlowCount == 2 ? map.Points[1 - _swap] : null;
+        int moves = Ledger.Intake.Moves;
+        long firstWh = first == null ? 0 : Take(0, first.Resolution, first.Modulus, readAtMs);
+        long secondWh = second == null ? 0 : Take(1, second.Resolution, second.Modulus, readAtMs);
+        EndRead();
+        if (PowerW == RegisterPoint.Invalid)
         {
-            TakeAll(nowMs);
-        }
-        else if (PowerW != RegisterPoint.Invalid && InvalidReads == invalidBefore)
-        {
-            MapCheck.Add(netWh, PowerW, nowMs);
+            return;
         }
 
-        return true;
+        // Where the maker's sign of power is not known, a register that moves may be the one that the power belongs to.
+        if (FlowCount == 2 && (firstWh > 0) != (secondWh > 0))
+        {
+            Guards[firstWh > 0 ? 1 : 0].Trace.Clear();
+        }
+
+        bool isCurrent = Guards[0].IsCurrent() && Guards[FlowCount - 1].IsCurrent();
+        MapCheck.Add(firstWh - secondWh, PowerW, readAtMs, isCurrent, Ledger.Intake.Moves != moves);
+    }
+
+    public override void Miss()
+    {
+        base.Miss();
+        _serialDueMs = 0;
     }
 
     /// <summary>The last request's result, in words.</summary>
@@ -89,30 +122,20 @@ internal sealed class BusMeter : Meter
         _ => "ok",
     };
 
-    private static long Negate(long value) => value == RegisterPoint.Invalid ? value : -value;
-
     /// <summary>The map's point for one of its flows.</summary>
     public int PointOf(int part) => part ^ _swap;
 
-    private bool IsNewlySetAside() => Channels[FirstFlow].Guard.RunLength == 1 || Channels[FirstFlow + FlowCount - 1].Guard.RunLength == 1;
+    private static long Negate(long value) => value == RegisterPoint.Invalid ? value : -value;
 
-    /// <summary>Returns import less export.</summary>
-    private long TakeAll(long nowMs)
-    {
-        RegisterPoint? first = Modbus.Map!.Points[_swap];
-        RegisterPoint? second = FlowCount == 2 ? Modbus.Map.Points[1 - _swap] : null;
-        return (first == null ? 0 : Take(0, first.Resolution, first.Modulus, nowMs))
-            - (second == null ? 0 : Take(1, second.Resolution, second.Modulus, nowMs));
-    }
+    private static string Tail(string serial) => Words.From(serial, (int)Exact.Max(0, serial.Length - 20));
+
+    private bool WouldDoubt(int part, long nowMs) => Guards[part].WouldDoubt(ReadingWh[part], nowMs) && IsNumber(part);
 
     /// <summary>Confirms a swap at once if the serial number has changed. False while it is in doubt whose reading this is.</summary>
-    private bool CheckSerial(long nowMs)
+    private bool CheckSerial(string? serial, long nowMs)
     {
-        string known = Vault.State.Serials[Index];
-        bool lineIsClear = Modbus.LastResult == BusResult.Ok || Modbus.LastResult == BusResult.Refused;
-        string? serial = lineIsClear ? Modbus.ReadSerial() : null;
-        bool differs = serial != null && serial.Length > 0 && serial != known;
-        if (serial == null || (differs && Modbus.ReadSerial() != serial))
+        string known = KnownSerial();
+        if (serial == null)
         {
             bool giveUp = ++_serialFailures >= (known.Length == 0 ? SerialAttempts : KnownSerialAttempts);
             _serialDueMs = giveUp ? nowMs + Calendar.HourMs : 0;
@@ -121,12 +144,13 @@ internal sealed class BusMeter : Meter
 
         _serialFailures = 0;
         _serialDueMs = nowMs + Calendar.HourMs;
+        bool differs = serial.Length > 0 && serial != known;
         if (differs && known.Length > 0)
         {
             long readingWh = ReadingWh[0] == RegisterPoint.Invalid ? 0 : ReadingWh[0];
             string detail = (Index == Net ? "net " : "pv ") + Tail(known) + " to " + Tail(serial);
-            Vault.State.Events.Raise(EventCode.MeterSwapped, detail, Channels[FirstFlow].Guard.BaselineWh, readingWh);
-            Vault.State.Ledger.Flags |= ReadFlags.BaselineMoved;
+            Vault.State.Events.Raise(EventCode.MeterSwapped, detail, Guards[0].BaselineWh, readingWh);
+            Ledger.Flags |= ReadFlags.BaselineMoved;
             Forget();
         }
 
@@ -134,6 +158,4 @@ internal sealed class BusMeter : Meter
         Vault.State.Events.NeedsCommit |= differs;
         return true;
     }
-
-    private static string Tail(string serial) => Words.From(serial, (int)Exact.Max(0, serial.Length - 20));
 }

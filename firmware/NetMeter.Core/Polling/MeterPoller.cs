@@ -70,11 +70,7 @@ internal sealed class MeterPoller
         _settings = settings;
         RestoreLine();
         DeviceState state = _vault.State;
-        foreach (Channel channel in state.Ledger.Channels)
-        {
-            channel.Enabled = false;
-        }
-
+        state.Ledger.DisableAll();
         for (int index = 0; index < Meters.Length; index++)
         {
             MeterSettings meter = index == Meter.Net ? settings.Net : settings.Production;
@@ -84,10 +80,10 @@ internal sealed class MeterPoller
                 state.MeterCrc[index] = crc;
                 state.Serials[index] = string.Empty;
                 state.PulseGeneration++;
+                state.Ledger.DropBaselines(index);
                 state.Events.NeedsCommit = true;
                 for (int flow = 2 * index; flow < Flow.Count && flow < (2 * index) + 2; flow++)
                 {
-                    state.Ledger.Channels[flow].Guard.Forget();
                     state.Ledger.Channels[flow].Pulses = 0;
                     _vault.Pulses.Counts[flow] = 0;
                 }

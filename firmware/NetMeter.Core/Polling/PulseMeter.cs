@@ -25,7 +25,7 @@ internal sealed class PulseMeter : Meter
     private long _windowNetWh;
 
     public PulseMeter(int index, Settings settings, IPulseInputs? inputs, Vault vault, long nowMs)
-        : base(index, index == Net ? settings.Net : settings.Production, false, settings.MaxPowerW, vault)
+        : base(index, settings, vault)
     {
         _inputs = inputs;
         _windowFromMs = nowMs;
@@ -36,7 +36,7 @@ internal sealed class PulseMeter : Meter
         for (int part = 0; part < FlowCount; part++)
         {
             inputs?.Configure(InputOf(part), Settings.Profile == "kyz", settings.DebounceMs);
-            _offsets[part] = Channels[FirstFlow + part].Pulses - Exact.Max(0, HostCount(part));
+            _offsets[part] = Ledger.Channels[FirstFlow + part].Pulses - Exact.Max(0, HostCount(part));
         }
     }
 
@@ -47,7 +47,7 @@ internal sealed class PulseMeter : Meter
     {
         for (int part = 0; part < FlowCount; part++)
         {
-            Channel channel = Channels[FirstFlow + part];
+            Channel channel = Ledger.Channels[FirstFlow + part];
             RegisterGuard guard = channel.Guard;
             if (!guard.HasBaseline)
             {
@@ -63,9 +63,10 @@ internal sealed class PulseMeter : Meter
             }
 
             long wh = WhOf(pulses) - guard.BaselineWh;
-            if (wh > 0 && channel.BaselineUtcMs != 0 && Vault.Pulses.UtcMs != 0)
+            if (wh > 0 && !guard.IsUndated && Vault.Pulses.UtcMs != 0)
             {
-                channel.Queue.Add(channel.BaselineUtcMs, Exact.Max(Vault.Pulses.UtcMs, channel.BaselineUtcMs + 1), wh, 0);
+                long fromUtcMs = Ledger.Intake.Time.UtcOf(guard.ReadAtMs);
+                channel.Queue.Add(fromUtcMs, Exact.Max(Vault.Pulses.UtcMs, fromUtcMs + 1), wh, 0);
             }
             else
             {
@@ -75,10 +76,7 @@ internal sealed class PulseMeter : Meter
             _offsets[part] += pulses - channel.Pulses;
             channel.Pulses = pulses;
             channel.BlindUntilMs = nowMs;
-            guard.BaselineWh += wh;
-            guard.BaselineAtMs = nowMs;
-            guard.DowntimeUnknown = false;
-            guard.RunLength = 0;
+            guard.RollForward(wh, nowMs);
         }
     }
 
@@ -95,7 +93,7 @@ internal sealed class PulseMeter : Meter
                 continue;
             }
 
-            Channel channel = Channels[FirstFlow + part];
+            Channel channel = Ledger.Channels[FirstFlow + part];
             long pulses = Exact.Max(0, hostCount + _offsets[part]);
             AnsweredAtMs = nowMs;
             ReadingWh[part] = WhOf(pulses);
@@ -105,6 +103,7 @@ internal sealed class PulseMeter : Meter
             save |= channel.Pulses != savedPulses && (powerFailing || channel.Guard.BaselineWh - WhOf(savedPulses) >= _saveAtWh);
         }
 
+        EndRead();
         if (nowMs - _windowFromMs >= PowerWindowMs && FailedRounds == 0)
         {
             PowerW = _windowNetWh * Calendar.HourMs / (nowMs - _windowFromMs);

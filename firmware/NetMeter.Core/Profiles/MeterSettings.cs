@@ -16,6 +16,10 @@ internal sealed class MeterSettings
     public int Unit;
     public string CustomMap = "";
     public bool Reversed;
+
+    /// <summary>For the net meter: it counts each phase on its own, so only the difference of its two registers is energy.</summary>
+    public bool NetsPhases;
+
     public long MultiplierMilli = 1000;
     public long PulsesPerMwh = 1_000_000;
 

@@ -24,7 +24,7 @@ internal static class CheckpointFormat
         a.Longs(state.MeterCrc);
         state.Serials[0] = a.String(state.Serials[0]);
         state.Serials[1] = a.String(state.Serials[1]);
-        Transfer(a, state.Ledger, clock);
+        Transfer(a, state.Ledger);
         AccountFormat.Transfer(a, state.Ledger.Account);
         state.Unlogged = a.Bool(state.Unlogged != null) ? StatementFormat.Transfer(a, state.Unlogged ?? new Statement()) : null;
 
@@ -47,7 +47,7 @@ internal static class CheckpointFormat
         return entry;
     }
 
-    private static void Transfer(Archive a, Ledger ledger, BillingClock? clock)
+    private static void Transfer(Archive a, Ledger ledger)
     {
         ledger.IntervalStartUtcMs = a.Time(ledger.IntervalStartUtcMs);
         ledger.TariffSinceUtcMs = a.Time(ledger.TariffSinceUtcMs);
@@ -58,32 +58,22 @@ internal static class CheckpointFormat
         ledger.Closing = a.Bool(ledger.Closing != null) ? AccountFormat.Transfer(a, ledger.Closing ?? new Cycle(0, 0)) : null;
         foreach (Channel channel in ledger.Channels)
         {
-            Transfer(a, channel, clock);
+            if (a.Version == 1)
+            {
+                GuardFormat.ReadVersion1(a, channel);
+            }
+            else
+            {
+                channel.UndatedWh = a.Count(channel.UndatedWh);
+                channel.Pulses = a.Count(channel.Pulses);
+            }
+
             Transfer(a, channel.Queue);
         }
-    }
 
-    /// <summary>Uptime means nothing after a restart, so times are stored as UTC. <see cref="Channel.Resume"/> turns them back.</summary>
-    private static void Transfer(Archive a, Channel channel, BillingClock? clock)
-    {
-        RegisterGuard guard = channel.Guard;
-        guard.HasBaseline = a.Bool(guard.HasBaseline);
-        guard.Signed = a.Bool(guard.Signed);
-        guard.BaselineWh = a.Long(guard.BaselineWh);
-        channel.BaselineUtcMs = a.Time(clock == null ? 0 : channel.ReadToUtcMs(clock));
-        channel.UndatedWh = a.Count(channel.UndatedWh);
-        channel.Pulses = a.Count(channel.Pulses);
-        int runLength = a.Int(clock != null && clock.IsSet ? guard.RunLength : 0, 0, RegisterGuard.RunNeeded);
-        guard.RunLength = a.Reading ? runLength : guard.RunLength;
-        if (runLength > 0)
+        if (a.Version >= 2)
         {
-            long offsetMs = clock == null ? 0 : clock.OffsetMs;
-            guard.RunFirstWh = a.Long(guard.RunFirstWh);
-            guard.RunLastWh = a.Long(guard.RunLastWh);
-            guard.RunWh = a.Long(guard.RunWh);
-            guard.RunSeenAtMs = a.Time(guard.RunSeenAtMs + offsetMs) - offsetMs;
-            guard.RunFirstAtMs = a.Time(guard.RunFirstAtMs + offsetMs) - offsetMs;
-            guard.RunLastAtMs = a.Time(guard.RunLastAtMs + offsetMs) - offsetMs;
+            GuardFormat.Transfer(a, ledger);
         }
     }
 
@@ -93,7 +83,7 @@ internal static class CheckpointFormat
         queue.Count = a.Int(queue.Count, 0, SpanQueue.Capacity);
         for (int at = 0; at < queue.Count * SpanQueue.Stride; at += SpanQueue.Stride)
         {
-            long kind = spans[at + SpanQueue.Kind] = a.Ranged(spans[at + SpanQueue.Kind], 0, 7);
+            long kind = spans[at + SpanQueue.Kind] = a.Ranged(spans[at + SpanQueue.Kind], 0, 15);
             long wh = spans[at + SpanQueue.Wh] = a.Count(spans[at + SpanQueue.Wh]);
             if ((kind & SpanQueue.ToIsUptime) == 0)
             {

@@ -58,11 +58,7 @@ internal sealed class Bookkeeper
         _clockChanges = _clock.Changes;
         _ledger.Flags |= ReadFlags.ClockAdjusted;
         _vault.State.Events.NeedsCommit = true;
-        foreach (Channel channel in _ledger.Channels)
-        {
-            channel.Date(_clock);
-        }
-
+        _ledger.Date(_clock);
         return true;
     }
 
@@ -107,9 +103,8 @@ internal sealed class Bookkeeper
         foreach (Channel channel in _ledger.Channels)
         {
             long readToUtcMs = channel.ReadToUtcMs(_clock);
-            long firstUtcMs = channel.Queue.Count > 0 ? channel.Queue.Spans[SpanQueue.From] : readToUtcMs != 0 ? readToUtcMs
-                : _clock.UtcMs(nowMs);
-            fromUtcMs = channel.Guard.HasBaseline || channel.Queue.Count > 0 ? Exact.Min(fromUtcMs, firstUtcMs) : fromUtcMs;
+            long firstUtcMs = !channel.HasBaseline() ? long.MaxValue : readToUtcMs != 0 ? readToUtcMs : _clock.UtcMs(nowMs);
+            fromUtcMs = Exact.Min(fromUtcMs, Exact.Min(firstUtcMs, channel.Queue.EarliestMs()));
         }
 
         if (fromUtcMs != long.MaxValue)
@@ -151,10 +146,11 @@ internal sealed class Bookkeeper
         bool anyBehind = false;
         foreach (Channel channel in _ledger.Channels)
         {
-            if (channel.Enabled && channel.Guard.HasBaseline)
+            if (channel.HasBaseline())
             {
                 long readToUtcMs = channel.ReadToUtcMs(_clock);
-                if (readToUtcMs < endUtcMs && (!mayGiveUp || nowUtcMs - readToUtcMs < GraceMs))
+                if (readToUtcMs < endUtcMs && (!mayGiveUp || nowUtcMs - readToUtcMs < GraceMs
+                    || channel.IsAwaited(nowUtcMs - _clock.OffsetMs, endUtcMs)))
                 {
                     return false;
                 }
@@ -203,7 +199,7 @@ internal sealed class Bookkeeper
         {
             limitUtcMs = channel.Queue.Count == 0
                 ? limitUtcMs
-                : Exact.Min(limitUtcMs, Calendar.IntervalStart(channel.Queue.Spans[SpanQueue.At]));
+                : Exact.Min(limitUtcMs, Calendar.IntervalStart(channel.Queue.EarliestMs()));
         }
 
         _ledger.IntervalStartUtcMs = Exact.Max(_ledger.IntervalStartUtcMs, limitUtcMs);
@@ -214,9 +210,7 @@ internal sealed class Bookkeeper
         int flags = 0;
         for (int flow = 0; flow < Flow.Count; flow++)
         {
-            Channel channel = _ledger.Channels[flow];
-            bool behind = channel.Guard.HasBaseline ? channel.ReadToUtcMs(_clock) < endUtcMs : flow != Flow.Received;
-            if (channel.Enabled && (behind || endUtcMs <= _clock.UtcMs(channel.BlindUntilMs)))
+            if (_ledger.Channels[flow].IsBehind(_clock, endUtcMs))
             {
                 flags |= flow == Flow.Production ? ReadFlags.ProductionSilent : ReadFlags.NetSilent;
             }

@@ -171,8 +171,8 @@ internal sealed class CycleKeeper
         {
             Channel channel = _ledger.Channels[flow];
             long waitMs = cycle.Early ? EarlyWaitMs : flow == Flow.Production ? ProductionWaitMs : NetWaitMs;
-            if (channel.Enabled && channel.Guard.HasBaseline && channel.ReadToUtcMs(_vault.Clock) < cycle.ToUtcMs
-                && nowUtcMs < cycle.ToUtcMs + waitMs)
+            if (channel.HasBaseline() && channel.ReadToUtcMs(_vault.Clock) < cycle.ToUtcMs
+                && (nowUtcMs < cycle.ToUtcMs + waitMs || channel.IsAwaited(nowUtcMs - _vault.Clock.OffsetMs, cycle.ToUtcMs)))
             {
                 return false;
             }

@@ -1,4 +1,3 @@
-using NetMeter.Core.Accounting;
 using NetMeter.Core.Events;
 using NetMeter.Core.Polling;
 using NetMeter.Core.Ports;
@@ -28,11 +27,7 @@ internal sealed class Metering
             events.Raise(Vault.StartedEmpty ? EventCode.NewEpoch : EventCode.StorageRecovered, detail, 0, 0);
         }
 
-        foreach (Channel channel in Vault.State.Ledger.Channels)
-        {
-            channel.Resume(Vault.Clock, nowMs);
-        }
-
+        Vault.State.Ledger.Resume(Vault.Clock, nowMs);
         Poller = new MeterPoller(ports, Vault, nowMs);
         Books = new Bookkeeper(Vault, nowMs);
     }

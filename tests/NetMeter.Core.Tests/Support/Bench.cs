@@ -34,6 +34,12 @@ internal sealed class Bench
     public long ImportW;
     public long ExportW;
 
+    /// <summary>
+    /// Most tests let hours pass between two reads, and their meters tell the truth. So a step after a silence counts at once, unless this
+    /// is set before the start: then it waits for the next reads, as it does on a board.
+    /// </summary>
+    public bool MeterMayLie;
+
     /// <summary>The most ticks at one moment.</summary>
     public int MaxTicks = 100_000;
 
@@ -75,6 +81,7 @@ internal sealed class Bench
             Broker = Broker,
         };
         Device = new Device(ports, _settings, _tariff);
+        Device.TrustsMeters = !MeterMayLie;
         TechnicianConsole.Attach(Device, Terminal);
         Tick();
         return this;

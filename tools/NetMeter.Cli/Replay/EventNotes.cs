@@ -20,8 +20,8 @@ internal static class EventNotes
 
         DeviceEvent[] doubts =
         [
-            .. result.Events.Where(
-                entry => entry.Code is EventCode.InvalidRead or EventCode.BaselineMoved or EventCode.MeterSwapped or EventCode.LogOverrun),
+            .. result.Events.Where(entry => entry.Code is EventCode.InvalidRead or EventCode.BaselineMoved or EventCode.BaselineReturned
+                or EventCode.EnergyHeld or EventCode.MeterSwapped or EventCode.LogOverrun),
         ];
         foreach (DeviceEvent entry in doubts.Take(MaxShown))
         {

@@ -33,7 +33,7 @@ public sealed class Replayer
             throw new InputException($"the data reaches {peakKw - 1:N0} kW, and the firmware meters {MaxPowerKw:N0} at most. See --unit.");
         }
 
-        _board = new VirtualBoard(setup, _startUtcMs, peakKw);
+        _board = new VirtualBoard(setup, _startUtcMs, peakKw) { TrustsMeters = file is IntervalFile };
         _script = new AccountScript(setup.Account, _board, file is ReadingsFile);
     }
 

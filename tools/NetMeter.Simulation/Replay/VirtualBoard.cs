@@ -37,6 +37,9 @@ public sealed class VirtualBoard
 
     public VirtualMeters Meters { get; }
 
+    /// <summary>Whether what <see cref="Meters"/> show is known to be true, so that no step has to wait for the next reads.</summary>
+    public bool TrustsMeters { get; set; } = true;
+
     /// <summary>Every closed cycle's statement.</summary>
     public IReadOnlyList<Statement> Statements => _statements;
 
@@ -56,6 +59,7 @@ public sealed class VirtualBoard
             Device.ReadNow();
         }
 
+        Device.TrustsMeters = TrustsMeters;
         int ticks = 0;
         do
         {

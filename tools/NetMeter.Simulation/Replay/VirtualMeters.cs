@@ -47,7 +47,8 @@ public sealed class VirtualMeters
 
     /// <summary>Whether a key belongs to the real meters and their wiring, which these replace.</summary>
     internal static bool Decides(string key) =>
-        key is "poll-seconds" or "max-power-kw" or "mqtt.pace-ms" or "mqtt.url" || key.Split('.')[0] is "net" or "production";
+        key is "poll-seconds" or "max-power-kw" or "mqtt.pace-ms" or "mqtt.url"
+        || (key != "net.netting" && key.Split('.')[0] is "net" or "production" or "production2" or "production3" or "production4");
 
     /// <summary>The site's settings as a file, with these meters in place of its own.</summary>
     internal static string Adapt(Settings site, long leastMaxPowerKw, long wrapWh)

@@ -1,0 +1,222 @@
+using NetMeter.Core.Clock;
+using NetMeter.Core.Events;
+using NetMeter.Core.Time;
+
+namespace NetMeter.Core.Accounting;
+
+/// <summary>A register that jumps leaves one count for another. It may come back, so the counts that it has left are remembered.</summary>
+internal sealed partial class RegisterGuard
+{
+    /// <summary>A lower count that has passed the old one by itself, and has lasted this long, is the meter's own.</summary>
+    private const long ForgetAfterMs = Calendar.DayMs;
+
+    public long HeldWh() => Held == null ? 0 : Held.Wh;
+
+    /// <summary>After a change of count: whether that was a reset or a dip.</summary>
+    public bool HasJustFallen() => Former != null && Former.JumpWh < 0;
+
+    /// <summary>Lets go of all that is held. Nobody knows when accepted energy flowed, so it is unclassified.</summary>
+    public void ResolveHeld(bool accept)
+    {
+        if (accept)
+        {
+            TotalWh += HeldWh();
+            _intake.CountUndated(this, HeldWh());
+        }
+
+        Held = null;
+        for (FormerCount? count = Former; count != null; count = count.Older)
+        {
+            count.HeldWh = 0;
+        }
+    }
+
+    private FormerCount? WayBack(DoubtfulRun run) => Former == null || run.FirstWh == 0
+        ? null
+        : FindReturn(Limits.Step(BaselineWh, run.FirstWh), run.FirstWh, run.SeenAtMs, IsPossible(run));
+
+    /// <summary>What is new if a reading is on a former count: its gain there, less all that has been counted since it was left.</summary>
+    private long NewWh(FormerCount count, long readingWh) => Limits.Step(count.Wh, readingWh) - (TotalWh - count.TotalWh);
+
+    /// <summary>The former count that explains a step best, if one explains it better than the present count does.</summary>
+    private FormerCount? FindReturn(long stepWh, long readingWh, long nowMs, bool canBeEnergy)
+    {
+        FormerCount? best = null;
+        for (FormerCount? count = Former; count != null; count = count.Older)
+        {
+            if (ReadAtMs - count.LeftAtMs > ForgetAfterMs && count.HeldWh == 0 && BaselineWh >= count.Wh && count.JumpWh <= BaselineWh)
+            {
+                Former = FormerCount.Without(Former, count);
+            }
+            else if (IsReturn(count, stepWh, readingWh, nowMs, canBeEnergy)
+                && (best == null || Exact.Abs(NewWh(count, readingWh)) < Exact.Abs(NewWh(best, readingWh))))
+            {
+                best = count;
+            }
+        }
+
+        return best;
+    }
+
+    private bool IsReturn(FormerCount count, long stepWh, long readingWh, long nowMs, bool canBeEnergy)
+    {
+        long ownWh = Limits.Step(count.Wh, readingWh);
+        long newWh = NewWh(count, readingWh);
+        long awayMs = ReadAtMs - count.LeftAtMs;
+        bool isRecent = awayMs < FormerCount.RecentMs;
+        if (Limits.Signed)
+        {
+            return 2 * Exact.Min(Exact.Abs(ownWh), Exact.Abs(newWh)) < Exact.Abs(stepWh)
+                && Limits.Fits(ownWh, _time.AtMostMs(count.LeftAtMs, nowMs));
+        }
+
+        if (ownWh < -Limits.WobbleWh() || newWh > Limits.MostWh(_time.AtMostMs(isRecent ? count.LeftAtMs : MovedAtMs, nowMs)))
+        {
+            return IsSawtooth(count, readingWh) && isRecent;
+        }
+
+        if (readingWh < BaselineWh && !canBeEnergy)
+        {
+            // Down from a jump that was never counted, or down again to where an earlier dip would be by now.
+            return count.Wh < BaselineWh - (TotalWh - count.TotalWh) && (newWh < 0 || 4 * newWh <= BaselineWh - readingWh || count.HeldWh > 0);
+        }
+
+        // The way back up is at least the distance between the counts, unless the lower one has run faster than the truth.
+        long apartWh = stepWh - newWh;
+        bool reaches = apartWh > 0 && (newWh >= -Limits.ResolutionWh || (BaselineWh < count.Wh && (2 * stepWh > apartWh || !canBeEnergy)));
+        bool afterSilence = nowMs - ReadAtMs > Exact.Max(HiccupMs, 2 * Exact.Max(_lastGapMs, Limits.PollMs)) || Trace.IsStalled;
+        if (!reaches || !canBeEnergy || (isRecent && !afterSilence))
+        {
+            return reaches;
+        }
+
+        // It could as well be energy on the present count. Then it is a return only if it is out of character.
+        long usualWh = Trace.IsStalled && !Trace.HasGap ? Trace.Wh()
+            : Exact.Scale(Exact.Max(0, TotalWh - count.TotalWh), Exact.Max(0, nowMs - ReadAtMs), Exact.Max(1, awayMs));
+        return stepWh > (afterSilence ? usualWh : 2 * Exact.Max(usualWh, LastStepWh)) + (apartWh / 2);
+    }
+
+    /// <summary>A register that has crept back up to its old reading, and falls to the same place again, is going round in a circle.</summary>
+    private bool IsSawtooth(FormerCount count, long readingWh) =>
+        count.JumpWh < 0 && Exact.Abs(BaselineWh - count.Wh) <= Limits.WobbleWh() && readingWh < BaselineWh
+            && Exact.Abs(readingWh - count.Wh - count.JumpWh) <= Limits.WobbleWh() && readingWh > Limits.WobbleWh();
+
+    private void Return(FormerCount count, long stepWh, long readingWh, long nowMs)
+    {
+        for (FormerCount? newer = Former; newer != count.Older; newer = newer.Older)
+        {
+            Release(newer!.HeldWh);
+            newer.HeldWh = 0;
+        }
+
+        long newWh = NewWh(count, readingWh);
+        Former = FormerCount.Without(Former, count);
+        if (readingWh > BaselineWh && !Limits.Signed)
+        {
+            // The higher reading may be the wrong one after all.
+            Remember(stepWh);
+        }
+
+        long fromMs = KnownToMs();
+        Count(newWh, Limits.Fits(newWh, _time.AtMostMs(fromMs, nowMs)) && MovedAtMs == ReadAtMs ? fromMs : MovedAtMs, nowMs);
+        _intake.NoteMove(this, EventCode.BaselineReturned, readingWh);
+        ForgetSteps();
+    }
+
+    /// <summary>The jump is no energy. A fall is a reset or a dip, and a rise is held.</summary>
+    private void LeaveCount(long stepWh, DoubtfulRun run)
+    {
+        // A first reading of zero that never moved was a passing one, and is no count to come back to.
+        bool wasPassingZero = BaselineWh == 0 && TotalWh == 0 && run.SeenAtMs >= _time.StartMs == ReadAtMs >= _time.StartMs;
+        long heldWh = wasPassingZero ? 0 : run.FirstWh > BaselineWh ? stepWh : PossibleWrapWh(run);
+        if (!wasPassingZero)
+        {
+            Remember(run.FirstWh - BaselineWh).HeldWh = heldWh;
+        }
+
+        if (heldWh == 0)
+        {
+            // What flowed between the last read of the old count and the first of the new one is on neither.
+            _intake.NoteGap(this, run.SeenAtMs);
+        }
+
+        _intake.NoteMove(this, EventCode.BaselineMoved, run.FirstWh);
+        Hold(heldWh, run);
+        ForgetSteps();
+    }
+
+    /// <summary>A fall in a long gap, or in one of unknown length, may be a wrap after much energy. Returns that energy, or 0.</summary>
+    private long PossibleWrapWh(DoubtfulRun run)
+    {
+        long wrappedWh = run.FirstWh - BaselineWh + Limits.ModulusWh;
+        bool isLarge = Limits.ModulusWh / 8 > Limits.MostWh(BillingClock.MaxDowntimeMs);
+        long gapMs = ReadAtMs < _time.StartMs && (isLarge || !_time.IsSet) ? BillingClock.MaxDowntimeMs : run.SeenAtMs - ReadAtMs;
+        return Limits.ModulusWh != 0 && run.FirstWh != 0 && Limits.Fits(wrappedWh, gapMs) ? wrappedWh : 0;
+    }
+
+    private FormerCount Remember(long jumpWh)
+    {
+        var count = new FormerCount { Older = Former, Wh = BaselineWh, LeftAtMs = ReadAtMs, TotalWh = TotalWh, JumpWh = jumpWh };
+        Former = FormerCount.Without(count, null);
+        return count;
+    }
+
+    private void Hold(long wh, DoubtfulRun run)
+    {
+        if (wh <= 0)
+        {
+            return;
+        }
+
+        HeldEnergy held = Held ??= new HeldEnergy();
+        held.Wh += wh;
+        if (ReadAtMs < _time.StartMs && run.SeenAtMs >= _time.StartMs && !_runIsPossible)
+        {
+            held.OutageWh = wh;
+            held.OutageFromMs = ReadAtMs;
+            held.OutageToMs = run.SeenAtMs;
+            held.OutageIsUndated = IsUndated;
+        }
+
+        _intake.NoteMove(this, EventCode.EnergyHeld, run.FirstWh);
+    }
+
+    private void Release(long wh)
+    {
+        if (Held != null && wh > 0)
+        {
+            Held.Wh -= wh;
+            Held.OutageWh = Held.OutageWh == wh || Held.OutageWh > Held.Wh ? 0 : Held.OutageWh;
+            Held = Held.Wh > 0 ? Held : null;
+        }
+    }
+
+    /// <summary>A jump across an outage counts as soon as the clock shows that the outage was long enough.</summary>
+    public void ReviewHeld()
+    {
+        HeldEnergy? held = Held;
+        long wh = held == null ? 0 : held.OutageWh;
+        if (wh == 0 || held!.OutageToMs < _time.StartMs || !Limits.Fits(wh, _time.AtMostMs(held.OutageFromMs, held.OutageToMs)))
+        {
+            return;
+        }
+
+        if (held.OutageIsUndated)
+        {
+            _intake.CountUndated(this, wh);
+        }
+        else
+        {
+            _intake.Count(this, wh, held.OutageFromMs, held.OutageToMs, true);
+        }
+
+        // It was energy on one unbroken count, so there is none to come back to.
+        for (FormerCount? count = Former; count != null; count = count.Older)
+        {
+            Former = count.HeldWh == wh ? FormerCount.Without(Former, count) : Former;
+        }
+
+        Release(wh);
+        _intake.NoteResolved(this, true, wh, "the clock");
+    }
+}
