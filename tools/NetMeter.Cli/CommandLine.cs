@@ -31,6 +31,7 @@ internal static class CommandLine
 
         // The head-end
         HeadEnd.CollectCommand.Create(),
+        HeadEnd.FleetCommand.Create(),
         HeadEnd.SendCommand.Create(),
         HeadEnd.ExportCommand.Create(),
         HeadEnd.KeyCommand.Create(),

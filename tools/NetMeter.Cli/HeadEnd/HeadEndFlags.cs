@@ -21,6 +21,10 @@ internal static class HeadEndFlags
     public static string DatabaseOf(ParseResult parsed, Option<string> flag) =>
         parsed.GetValue(flag) ?? Variable(DatabaseVariable) ?? DefaultDatabase;
 
+    /// <summary>A database is named, or the default one exists.</summary>
+    public static bool HasDatabase(ParseResult parsed, Option<string> flag) =>
+        (parsed.GetValue(flag) ?? Variable(DatabaseVariable)) is not null || File.Exists(DefaultDatabase);
+
     /// <summary>An environment variable, or null if it is empty.</summary>
     public static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
 

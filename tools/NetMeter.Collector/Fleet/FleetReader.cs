@@ -93,8 +93,10 @@ internal sealed class FleetReader(string location, TimeProvider? clock = null) :
             id, summary.Epoch, RecentReads);
         reads.Reverse();
         List<StoredStatement> statements = [.. StoredStatements.Of(database, id).Where(s => !s.IsVoid).TakeLast(RecentStatements)];
+        List<string> fullState =
+            database.Query("SELECT state FROM accounts WHERE device = $1 AND epoch = $2", row => row.GetString(0), id, summary.Epoch);
         return new MeterDetail(
-            summary with { State = WithCycle(summary.State, FullState(database, id, summary.Epoch)) },
+            summary with { State = WithCycle(summary.State, fullState.FirstOrDefault()) },
             reads,
             statements.ConvertAll(statement => statement.Payload),
             [.. statements.Select(statement => statement.Rec).OfType<string>()]);
@@ -109,9 +111,6 @@ internal sealed class FleetReader(string location, TimeProvider? clock = null) :
     /// <summary>The statements of one meter, or of all, by meter and then by time. Void ones are among them, marked.</summary>
     public IEnumerable<StoredStatement> Statements(string? device) =>
         (device is null ? Read(StoredStatements.Devices) : [device]).SelectMany(id => Read(database => StoredStatements.Of(database, id)));
-
-    /// <summary>The newest state of a board that had its open cycle and its backup in it; empty if there was none.</summary>
-    public string FullState(string device, long epoch) => Read(database => FullState(database, device, epoch));
 
     /// <summary>What was left in the database for one meter, or for all, oldest first.</summary>
     public List<QueuedCommand> Commands(string? device) => Read(database => database.Query(
@@ -135,11 +134,7 @@ internal sealed class FleetReader(string location, TimeProvider? clock = null) :
         }
     }
 
-    private static string FullState(Database database, string device, long epoch) =>
-        database.Query("SELECT state FROM accounts WHERE device = $1 AND epoch = $2", row => row.GetString(0), device, epoch)
-            .FirstOrDefault("");
-
-    private static string? WithCycle(string? state, string fullState) =>
+    private static string? WithCycle(string? state, string? fullState) =>
         state is not null && JsonMembers.Parse(state).Member("cycle").ValueKind == JsonValueKind.Undefined
             && JsonMembers.Parse(fullState).Member("cycle") is { ValueKind: JsonValueKind.Object } cycle
             ? $"{state.TrimEnd()[..^1]},\"cycle\":{cycle.GetRawText()}}}"

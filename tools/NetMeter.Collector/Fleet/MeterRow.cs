@@ -78,7 +78,7 @@ internal sealed class MeterRow(DbDataReader row)
             yield return new Problem(fault, state.Member("advice").Text(fault) ?? $"The meter reports the fault {fault}.");
         }
 
-        if (state.Whole("heldWh") is long heldWh and > 0)
+        if (MeterState.HeldWh(state) is decimal heldWh and > 0)
         {
             string kwh = (heldWh / 1000m).ToString("0.000", CultureInfo.InvariantCulture);
             yield return new Problem("held-energy", $"{kwh} kWh are held back until someone accepts or discards them.");

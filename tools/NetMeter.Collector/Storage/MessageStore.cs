@@ -63,7 +63,7 @@ internal static class MessageStore
         CommandQueue.NoteAnswers(database, messages.OfType<Ack>());
         ActOnEvents(database, [.. numbered.Where(m => m.Event is not null).Select(m => (m.Device, m.Epoch, m.Event!))]);
         transaction.Commit();
-        return numbered.Count - repeated.Count + conflicts.Count;
+        return numbered.Count - repeated.Count;
     }
 
     public static void MarkVoid(Database database, IEnumerable<(string Device, long Epoch, LoggedEvent Event)> events) =>
