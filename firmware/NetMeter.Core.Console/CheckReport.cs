@@ -50,6 +50,11 @@ internal static class CheckReport
             }
 
             page.Line(meter.Name + " meter, " + Identity(device, meter) + ": " + StatusReport.Health(meter));
+            foreach (string line in Listing(meter))
+            {
+                page.Line("  " + line);
+            }
+
             for (int part = 0; part < meter.FlowCount; part++)
             {
                 page.Left("  " + PartName(device, meter, part), 14).Left(Raw(device, meter, part), 48);
@@ -108,7 +113,13 @@ internal static class CheckReport
                     json.Number(names[result], onBus.Modbus.Counts[result]);
                 }
 
-                json.Number("unit", meter.Settings.Unit);
+                json.Number("unit", meter.Settings.Unit).OpenArray("devices");
+                foreach (string line in Listing(meter))
+                {
+                    json.String(null, line);
+                }
+
+                json.CloseArray();
             }
 
             json.Close();
@@ -116,6 +127,9 @@ internal static class CheckReport
 
         json.CloseArray();
     }
+
+    private static string[] Listing(Meter meter) =>
+        meter is BusMeter onBus && onBus.Modbus.Listing.Length > 0 ? Words.Trim(onBus.Modbus.Listing).Split('\n') : new string[0];
 
     private static JsonWriter WriteKnown(JsonWriter json, string name, long value) =>
         value == RegisterPoint.Invalid ? json.Null(name) : json.Number(name, value);

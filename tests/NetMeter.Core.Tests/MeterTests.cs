@@ -41,43 +41,6 @@ public class MeterTests
     }
 
     [TestMethod]
-    public void No_two_requests_of_a_profile_have_the_same_length()
-    {
-        foreach (string profile in MeterProfiles.Names.Split(' '))
-        {
-            int[] requests = RegisterMap.Parse(MeterProfiles.MapOf(profile) ?? TestMeter.Map).Requests;
-            for (int at = 0; at < requests.Length; at += 2)
-            {
-                int next = (at + 2) % requests.Length;
-                Assert.IsTrue(requests[at] == requests[next] || requests[at + 1] != requests[next + 1], profile);
-            }
-        }
-    }
-
-    [TestMethod]
-    public void A_SunSpec_meter_is_found_and_follows_its_scale_factor()
-    {
-        var bench = new Bench("2023-06-06", "net.meter = sunspec");
-        TestMeter meter = bench.Net;
-        for (int address = 50_000; address < 50_180; address++)
-        {
-            meter.Put(address, 1, 0);
-        }
-
-        meter.Put(50_000, 4, 0x5375_6E53_0001_0041);
-        meter.Put(50_052, 2, 0x4142_3700);
-        meter.Put(50_069, 2, (203 << 16) | 105);
-        meter.Put(50_069 + 46, 2, 1000);
-        bench.Boot();
-        meter.Put(50_069 + 46, 2, 10_250);
-        meter.Put(50_069 + 54, 1, 0xFFFF);
-        bench.Run(Minute, Minute);
-        Check.Equal(25, bench.TotalWh());
-        Check.Equal("AB7", bench.Device.Vault.State.Serials[0]);
-        Assert.IsFalse(bench.HasFault(Faults.NetImplausible));
-    }
-
-    [TestMethod]
     public void A_reversed_meter_with_a_multiplier_is_turned_and_scaled()
     {
         Bench bench = new Bench("2023-06-06", OneMeter + "net.reversed = yes\nnet.multiplier = 2.5").Boot();

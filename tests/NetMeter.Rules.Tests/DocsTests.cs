@@ -29,7 +29,8 @@ public class DocsTests
     {
         Assert.AreEqual("roof", Settings.Parse(Page("settings.md").Split("```")[1]).Id);
         Assert.AreEqual("my-tariff", Tariff.Parse(Page("tariffs.md").Split("```")[1]).Name);
-        Assert.AreEqual("custom", Settings.Parse(Page("meters.md").Split("```")[1]).Net.Profile);
+        Assert.AreEqual("sunspec", Settings.Parse(Page("meters.md").Split("```")[1]).Net.Profile);
+        Assert.AreEqual("custom", Settings.Parse(Page("meters.md").Split("```")[5]).Net.Profile);
     }
 
     [TestMethod]

@@ -12,7 +12,7 @@ internal static class MeterKeys
     public const string Names = "net production production2 production3 production4";
 
     /// <summary>A meter's keys after meter, address and unit, with their defaults. A key may depend on those before it.</summary>
-    private const string Shared = "map= reversed=no multiplier=1";
+    private const string Shared = "map= device=auto reversed=no multiplier=1";
 
     /// <summary>Each meter's keys with their defaults, as <c>key=value</c> and a space.</summary>
     public static string Defaults()
@@ -23,7 +23,7 @@ internal static class MeterKeys
         {
             // A board has pulse inputs for the first two only.
             string[] keys = ("meter=" + (index == 0 ? "sdm630" : "none") + " address= unit=" + (index + 1).ToString() + " " + Shared
-                + (index < 2 ? " pulses-per-kwh=1000" : string.Empty) + (index == 0 ? " netting=no" : string.Empty)).Split(' ');
+                + (index < 2 ? " pulses-per-kwh=1000" : string.Empty) + (index == 0 ? " netting=no lfdi=" : string.Empty)).Split(' ');
             all += names[index] + "." + Words.Join(keys, 0, keys.Length, " " + names[index] + ".") + " ";
         }
 
@@ -35,15 +35,24 @@ internal static class MeterKeys
         switch (name)
         {
             case "meter":
-                Words.Choose(value, MeterSettings.Choices);
                 meter.Profile = Words.Lower(value);
+                if (value.IndexOf(' ') >= 0 || (" " + MeterSettings.Choices + " ").IndexOf(" " + meter.Profile + " ") < 0)
+                {
+                    string suggestion = Words.Suggest(meter.Profile, Words.Split(MeterSettings.Choices));
+                    throw new BadInputException(Words.Quote(value) + " is no known meter"
+                        + (suggestion.Length > 0 ? suggestion : "; give sunspec, custom, s0, kyz, none or a name from docs/meters.md"));
+                }
+
                 break;
             case "address":
                 meter.Address = value.Length == 0 ? null : MeterAddress.Parse(value);
                 Refuse(meter.Address != null && meter.IsPulse(), "a pulse meter has no address: empty it");
                 Refuse(
                     meter.Address != null && meter.IsModbus() && !meter.Address.IsModbus(),
-                    "a Modbus meter needs tcp://HOST:PORT or rtu+tcp://HOST:PORT");
+                    "a Modbus meter needs tcp://HOST:PORT or rtu+tcp://HOST:PORT; https is for the meter " + MeterSettings.Utility);
+                Refuse(
+                    meter.Profile == MeterSettings.Utility && (meter.Address == null || meter.Address.IsModbus()),
+                    "give the address of Xcel's meter, as https://HOST");
                 break;
             case "unit":
                 meter.Unit = meter.Address == null ? Numbers.ParseInt(value, 1, 247) : Numbers.ParseInt(value, 0, 255);
@@ -53,6 +62,16 @@ internal static class MeterKeys
                 Refuse(value.Length > 0 && meter.Profile != "custom",
                     "a map is used only by the meter 'custom': choose that, or empty the map");
                 _ = value.Length > 0 ? meter.Map() : null;
+                break;
+            case "device":
+                meter.Device = Words.Lower(value) == "auto" ? 0 : Numbers.ParseInt(value, 1, 64);
+                Refuse(meter.Device != 0 && meter.Profile != MeterProfiles.SunSpec, "only the meter 'sunspec' lists devices: use auto");
+                break;
+            case "lfdi":
+                string[] groups = Words.Split(value, "-:");
+                meter.Lfdi = Words.Join(groups, 0, groups.Length, string.Empty).ToUpper();
+                Refuse(value.Length > 0 && meter.Profile != MeterSettings.Utility, "only Xcel's meter has an LFDI: empty it");
+                Refuse(value.Length > 0 && (meter.Lfdi.Length != 40 || Numbers.ParseHex(meter.Lfdi) == null), "an LFDI is 40 hex digits");
                 break;
             case "reversed":
                 meter.Reversed = SettingsParser.ParseSwitch(value);
@@ -91,7 +110,17 @@ internal static class MeterKeys
     private static void CheckMap(MeterSettings meter, string name)
     {
         Refuse(meter.Profile == "custom" && meter.CustomMap.Length == 0, name + ".meter = custom needs " + name + ".map");
-        RegisterMap? map = meter.Profile == "custom" ? meter.Map() : null;
+        if (meter.Profile == MeterSettings.Utility)
+        {
+            Refuse(name != "net", name + ".meter: Xcel's meter sits at the grid, and does not see production");
+            Refuse(
+                meter.Reversed || meter.NetsPhases || meter.MultiplierMilli != 1000,
+                "Xcel's meter is read as it bills: leave net.reversed, net.netting and net.multiplier at their defaults");
+        }
+
+        bool isInverter = MeterProfiles.IsForProductionOnly(meter.Profile);
+        Refuse(isInverter && name == "net", "net.meter: " + meter.Profile + " counts production only, so give it as production.meter");
+        RegisterMap? map = meter.Profile == "custom" || isInverter ? meter.Map() : null;
         Refuse(
             map != null && meter.Reversed && map.Points[RegisterMap.Export] == null && !(map.Net && name == "net"),
             name + ".reversed needs a map with an export register");
@@ -111,9 +140,9 @@ internal static class MeterKeys
         // One device can be a net meter and a source. The same source twice would be counted twice.
         bool mayShare = firstName == "net"
             ? first.Profile == "custom" || second.Profile == "custom"
-                || (first.Profile == MeterProfiles.SunSpec && second.Profile == MeterProfiles.SunSpec)
+                || MeterProfiles.ShareAnInverter(first.Profile, second.Profile)
                 || (first.Address != null && first.Profile != second.Profile)
-            : first.CustomMap != second.CustomMap;
+            : first.CustomMap != second.CustomMap || (first.Device != second.Device && first.Device * second.Device != 0);
         Refuse(
             first.Unit == second.Unit && !mayShare,
             firstName + ".unit and " + secondName + ".unit are the same: give each meter its own address");

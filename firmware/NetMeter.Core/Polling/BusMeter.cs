@@ -61,7 +61,7 @@ internal sealed class BusMeter : Meter
         return true;
     }
 
-    /// <summary>Call first, once the poll's values are in. True if they may be another meter's, so that its serial number is needed.</summary>
+    /// <summary>Call first, once the poll's values are in. True if they may be another meter's, and need its serial number.</summary>
     public bool WantsSerial(long nowMs)
     {
         bool reversed = Settings.Reversed;
@@ -97,7 +97,7 @@ internal sealed class BusMeter : Meter
         }
 
         // Where the maker's sign of power is not known, a register that moves may be the one that the power belongs to.
-        if (FlowCount == 2 && (firstWh > 0) != (secondWh > 0))
+        if (FlowCount == 2 && !map.SignKnown && (firstWh > 0) != (secondWh > 0))
         {
             Guards[firstWh > 0 ? 1 : 0].Trace.Clear();
         }
@@ -117,6 +117,7 @@ internal sealed class BusMeter : Meter
     {
         BusResult.Timeout => "no reply",
         BusResult.Corrupt => "corrupt replies",
+        BusResult.Refused when Modbus.Map == null && Modbus.Listing.Length > 0 => "nothing to read: see check, and " + Name + ".device",
         BusResult.Refused => "request refused",
         BusResult.PortDown => "no serial port",
         _ => "ok",

@@ -6,7 +6,8 @@ namespace NetMeter.Core.Profiles;
 /// <summary>How the net meter or the production meter is read.</summary>
 internal sealed class MeterSettings
 {
-    public const string Choices = MeterProfiles.Names + " custom s0 kyz none";
+    public const string Utility = "xcel-itron";
+    public const string Choices = MeterProfiles.Names + " " + MeterProfiles.Aliases + " " + Utility + " custom s0 kyz none";
 
     public string Profile = "none";
 
@@ -16,6 +17,12 @@ internal sealed class MeterSettings
     public int Unit;
     public string CustomMap = "";
     public bool Reversed;
+
+    /// <summary>For SunSpec: the place in the device's list of what is read, or 0 for the best.</summary>
+    public int Device;
+
+    /// <summary>For the utility's meter: the only one that may answer, or empty for the first that does.</summary>
+    public string Lfdi = string.Empty;
 
     /// <summary>For the net meter: it counts each phase on its own, so only the difference of its two registers is energy.</summary>
     public bool NetsPhases;
@@ -27,7 +34,7 @@ internal sealed class MeterSettings
 
     public bool IsPulse() => Profile == "s0" || Profile == "kyz";
 
-    public bool IsModbus() => IsPresent() && !IsPulse();
+    public bool IsModbus() => IsPresent() && !IsPulse() && Profile != Utility;
 
     /// <summary>Null for SunSpec and for what is not Modbus.</summary>
     public RegisterMap? Map()
@@ -39,5 +46,5 @@ internal sealed class MeterSettings
     /// <summary>All that decides what a reading means. When it changes, the old baseline no longer applies.</summary>
     public string Signature() =>
         Profile + " " + (IsPulse() ? Numbers.Whole(PulsesPerMwh) : Profile == "custom" ? CustomMap : "")
-        + " " + Numbers.Whole(MultiplierMilli) + (Reversed ? " reversed" : "");
+        + " " + Numbers.Whole(MultiplierMilli) + (Reversed ? " reversed" : "") + (Device == 0 ? "" : " device " + Device.ToString());
 }

@@ -10,7 +10,8 @@ namespace NetMeter.Core.Profiles;
 /// </summary>
 internal sealed class ModbusMeter
 {
-    private const int MaxDiscoverySteps = 70;
+    /// <summary>Below this, power may be noise, and says nothing of its sign.</summary>
+    private const long TellingW = 100;
 
     /// <summary>By <see cref="RegisterMap"/>'s points, from the last poll: Wh or W, or <see cref="RegisterPoint.Invalid"/>.</summary>
     public readonly long[] Values = { RegisterPoint.Invalid, RegisterPoint.Invalid, RegisterPoint.Invalid };
@@ -20,6 +21,9 @@ internal sealed class ModbusMeter
 
     /// <summary>Null until a SunSpec meter has been found.</summary>
     public RegisterMap? Map;
+
+    /// <summary>As <see cref="SunSpec.Listing"/>; empty for any other meter.</summary>
+    public string Listing = string.Empty;
 
     /// <summary>Of the last request that ended.</summary>
     public BusResult LastResult;
@@ -31,24 +35,27 @@ internal sealed class ModbusMeter
     public long ReadAtMs;
 
     private readonly BusLine _line;
+    private readonly MeterSettings _settings;
     private readonly int _unit;
-    private readonly long _multiplierMilli;
     private readonly bool _isSunSpec;
     private readonly bool _forProduction;
-    private readonly bool _skipsExport;
     private SunSpec? _search;
 
     /// <summary>The point that the poll waits for.</summary>
     private int _point;
     private bool _answered;
 
+    /// <summary>While the map does not give power's sign: steps of the counters that agreed with it, less those that did not.</summary>
+    private int _signVotes;
+    private long _lastNetWh = RegisterPoint.Invalid;
+    private long _lastPowerW;
+
     public ModbusMeter(BusLine line, MeterSettings settings, bool forProduction)
     {
         _line = line;
         _unit = settings.Unit;
-        _multiplierMilli = settings.MultiplierMilli;
+        _settings = settings;
         _forProduction = forProduction;
-        _skipsExport = forProduction && !settings.Reversed;
         _isSunSpec = settings.Profile == MeterProfiles.SunSpec;
         Use(settings.Map());
     }
@@ -87,6 +94,9 @@ internal sealed class ModbusMeter
             if (result == BusResult.Ok)
             {
                 values[i] = point.Decode(_line.Registers, heldAddress, map.LowWordFirst, i == RegisterMap.Power ? 0 : map.WrapCounts);
+
+                // To SunSpec a counter of zero is "not implemented", and Fronius shows that for a while after an update.
+                values[i] = _isSunSpec && i != RegisterMap.Power && point.Raw == 0 ? RegisterPoint.Invalid : values[i];
                 ReadAtMs = _answered ? ReadAtMs : _line.AskedAtMs;
                 _answered = true;
                 continue;
@@ -103,6 +113,16 @@ internal sealed class ModbusMeter
             {
                 return false;
             }
+        }
+
+        if (values[RegisterMap.Power] != RegisterPoint.Invalid)
+        {
+            if (!map.SignKnown || _signVotes != 0)
+            {
+                LearnSign(map);
+            }
+
+            values[RegisterMap.Power] = map.NegatesPower ? -values[RegisterMap.Power] : values[RegisterMap.Power];
         }
 
         return _answered;
@@ -132,17 +152,26 @@ internal sealed class ModbusMeter
             return number == 0 || number == 0xFFFF_FFFFL ? string.Empty : Numbers.Whole(number);
         }
 
-        var text = new TextBuffer(2 * map.SerialLength);
-        for (int i = 0; i < 2 * map.SerialLength; i++)
+        return RegisterMap.TextOf(registers, 0, map.SerialLength, false) + (map.SerialSuffix ?? string.Empty);
+    }
+
+    /// <summary>The counters show which way energy flows. They keep voting, as some meters give power with no sign at all.</summary>
+    private void LearnSign(RegisterMap map)
+    {
+        long powerW = Values[RegisterMap.Power];
+        long netWh = Values[RegisterMap.Import];
+        netWh -= netWh == RegisterPoint.Invalid || Values[RegisterMap.Export] == RegisterPoint.Invalid ? 0 : Values[RegisterMap.Export];
+        bool isSteady = powerW > 0 ? powerW >= TellingW && _lastPowerW >= TellingW : powerW <= -TellingW && _lastPowerW <= -TellingW;
+        if (isSteady && netWh != _lastNetWh && netWh != RegisterPoint.Invalid && _lastNetWh != RegisterPoint.Invalid)
         {
-            int c = (registers[i / 2] >> (i % 2 == 0 ? 8 : 0)) & 0xFF;
-            if (c > ' ' && c <= '~')
-            {
-                text.AddByte(c);
-            }
+            int vote = (netWh > _lastNetWh) == (powerW > 0) ? 1 : -1;
+            _signVotes += _signVotes == 3 * vote ? 0 : vote;
+            map.SignKnown = _signVotes >= 2 || _signVotes <= -2;
+            map.NegatesPower = map.SignKnown ? _signVotes < 0 : map.NegatesPower;
         }
 
-        return text.ToString();
+        _lastNetWh = netWh;
+        _lastPowerW = powerW;
     }
 
     private BusResult Read(int functionCode, int address, int count) => Note(_line.Read(_unit, functionCode, address, count));
@@ -161,13 +190,15 @@ internal sealed class ModbusMeter
 
     private RegisterMap? Discover()
     {
-        _search ??= new SunSpec(_forProduction);
+        _search ??= new SunSpec(_forProduction, _settings.Device);
         BusResult result = BusResult.Ok;
-        for (int step = 0; step < MaxDiscoverySteps && _search.Map == null && result == BusResult.Ok; step++)
+        while (_search.Map == null && result == BusResult.Ok)
         {
             result = Note(_search.Step(_line, _unit));
         }
 
+        Listing = _search.Listing;
+        _signVotes = 0;
         Use(_search.Map);
         _search = Map == null ? _search : null;
         return Map;
@@ -176,14 +207,14 @@ internal sealed class ModbusMeter
     private void Use(RegisterMap? map)
     {
         Map = map;
-        if (map != null && _skipsExport)
+        if (map != null && _forProduction && !_settings.Reversed)
         {
             map.Points[RegisterMap.Export] = null;
         }
 
         for (int i = 0; map != null && i < RegisterMap.PointCount; i++)
         {
-            map.Points[i]?.MultiplyBy(_multiplierMilli, 1000);
+            map.Points[i]?.MultiplyBy(_settings.MultiplierMilli, 1000);
         }
     }
 }

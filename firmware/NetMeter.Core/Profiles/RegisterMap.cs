@@ -22,11 +22,18 @@ internal sealed class RegisterMap
     /// <summary>The import point is a standard net meter's one register, which runs backwards on export.</summary>
     public bool Net;
 
+    /// <summary>Power, after <see cref="NegatesPower"/>, is positive for import or production. Else only its size counts.</summary>
+    public bool SignKnown;
+    public bool NegatesPower;
+
     public long WrapCounts;
 
     /// <summary>Read with function 3: a number if it is two registers long, otherwise text. The length is 0 if there is none.</summary>
     public int SerialAddress;
     public int SerialLength;
+
+    /// <summary>Tells apart two counters of one device.</summary>
+    public string? SerialSuffix;
 
     /// <exception cref="BadInputException">The map is not valid.</exception>
     public static RegisterMap Parse(string text)
@@ -45,6 +52,22 @@ internal sealed class RegisterMap
 
         map.PlanRequests();
         return map;
+    }
+
+    /// <summary>The printable characters of some registers, two in each.</summary>
+    public static string TextOf(ushort[] registers, int first, int count, bool keepsSpaces)
+    {
+        var text = new TextBuffer(2 * count);
+        for (int i = 2 * first; i < 2 * (first + count); i++)
+        {
+            int c = (registers[i / 2] >> (i % 2 == 0 ? 8 : 0)) & 0xFF;
+            if (c <= '~' && (c > ' ' || (c == ' ' && keepsSpaces)))
+            {
+                text.AddByte(c);
+            }
+        }
+
+        return Words.Trim(text.ToString());
     }
 
     public void Request(int point, int address, int length)
@@ -75,8 +98,11 @@ internal sealed class RegisterMap
             default:
                 Net |= key == "net";
                 Points[index % PointCount] = Points[index % PointCount] == null
-                    ? RegisterPoint.Parse(value)
+                    ? RegisterPoint.Parse(value, index == Power)
                     : throw new BadInputException("the map gives " + key + " twice, or both import and net");
+                char sign = index == Power ? Words.Split(value, "/")[2][0] : '0';
+                NegatesPower |= sign == '-';
+                SignKnown |= sign == '-' || sign == '+';
                 break;
         }
     }

@@ -12,13 +12,23 @@ internal sealed class RegisterPoint
     public const int Int32 = 2;
     public const int UInt32 = 3;
 
-    /// <summary>SunSpec's accumulator: unsigned, with 0 for "not implemented".</summary>
-    public const int Acc32 = 4;
+    /// <summary>A signed number whose sign means nothing: some meters count export downwards from zero.</summary>
+    public const int Abs32 = 5;
 
-    public const int Float32 = 5;
+    public const int Float32 = 6;
+    public const int UInt64 = 8;
     private const int UInt16 = 1;
-    private const int Int64 = 6;
-    private const string Types = "int16 uint16 int32 uint32 acc32 float32 int64 uint64";
+
+    /// <summary>SunSpec's accumulator: unsigned, with 0 for "not implemented".</summary>
+    private const int Acc32 = 4;
+
+    private const int Int64 = 7;
+    private const int Float64 = 9;
+
+    /// <summary>SMA's grid power: 32 bits of import, less the 32 bits of export that follow.</summary>
+    private const int InOut32 = 10;
+
+    private const string Types = "int16 uint16 int32 uint32 acc32 abs32 float32 int64 uint64 float64 in-out32";
     private const long MaxValue = 1_000_000_000_000_000;
 
     public readonly int Address;
@@ -52,7 +62,9 @@ internal sealed class RegisterPoint
     }
 
     /// <summary>Reads ADDRESS/TYPE/SCALE[/+PADDING], where SCALE is the Wh or W of one count.</summary>
-    public static RegisterPoint Parse(string text)
+    /// <param name="text">The point.</param>
+    /// <param name="maySign">The scale may be negative; only its size is taken.</param>
+    public static RegisterPoint Parse(string text, bool maySign = false)
     {
         string[] parts = Words.Split(text, "/");
         if (parts.Length < 3 || parts.Length > 4)
@@ -64,7 +76,7 @@ internal sealed class RegisterPoint
         {
             Padding = parts.Length == 4 ? Numbers.ParseInt(parts[3], 0, 8) : 0,
         };
-        long scaleMicro = Numbers.Parse(parts[2], 6, 0, 1_000_000);
+        long scaleMicro = Exact.Abs(Numbers.Parse(parts[2], 6, maySign ? -1_000_000 : 0, 1_000_000));
         if (scaleMicro == 0 || point.Address + point.Length() + point.Padding > 65536)
         {
             throw new BadInputException(Words.Quote(text) + (scaleMicro == 0 ? " has a scale of zero" : " runs past the last register"));
@@ -116,6 +128,8 @@ internal sealed class RegisterPoint
         Raw = raw;
         return _value = ScaleAddress >= 0 ? DecodeScaled(raw, registers[ScaleAddress - firstAddress], wrapCounts)
             : Type == Float32 ? DecodeFloat(raw, _times, _per)
+            : Type == Float64 ? DecodeDouble(raw)
+            : Type == InOut32 ? DecodeInOut(raw, lowWordFirst)
             : DecodeInteger(raw, _times, _per, wrapCounts);
     }
 
@@ -139,14 +153,15 @@ internal sealed class RegisterPoint
         {
             Int16 => raw == 0x8000 || raw == 0x7FFF,
             UInt16 => raw == 0xFFFF,
-            Int32 => raw == 0x8000_0000L || raw >> 16 == 0x7FFF,
+            Int32 or Abs32 => raw == 0x8000_0000L || raw >> 16 == 0x7FFF,
             UInt32 => raw == 0xFFFF_FFFFL,
             Acc32 => raw == 0xFFFF_FFFFL || raw == 0,
-            _ => raw > MaxValue || raw < (Type == Int64 ? -MaxValue : 0),
+            _ => raw > MaxValue || raw < (Type == UInt64 ? 0 : -MaxValue),
         };
         long range = Type <= UInt16 ? 0x1_0000L : Type < Int64 ? 0x1_0000_0000L : 0;
-        bool signed = Type == Int16 || Type == Int32;
+        bool signed = Type == Int16 || Type == Int32 || Type == Abs32;
         raw -= signed && raw >= range / 2 ? range : 0;
+        raw = Type == Abs32 && raw < 0 ? -raw : raw;
         Resolution = (times + per - 1) / per;
         if (sentinel || Exact.Abs(raw) > MaxValue / Resolution || (wrapCounts != 0 && raw >= wrapCounts))
         {
@@ -156,6 +171,25 @@ internal sealed class RegisterPoint
         long counts = wrapCounts != 0 ? wrapCounts : signed ? 0 : range;
         Modulus = counts > MaxValue / Resolution ? 0 : per == 1 ? counts * times : Exact.Scale(counts, times, per);
         return per == 1 ? raw * times : Exact.Scale(raw, times, per);
+    }
+
+    private long DecodeInOut(long raw, bool lowWordFirst)
+    {
+        // Either half with its top bit set is "not a number".
+        long differenceW = (raw >> 32) - (raw & 0xFFFF_FFFFL);
+        return raw < 0 || (raw & 0x8000_0000L) != 0 ? Invalid : DecodeInteger(lowWordFirst ? -differenceW : differenceW, _times, _per, 0);
+    }
+
+    private long DecodeDouble(long bits)
+    {
+        // In 65,536ths of a count. Infinity and NaN have the largest exponent, and so fail the size check.
+        int shift = 1075 - 16 - (int)((bits >> 52) & 0x7FF);
+        long parts = shift < 0 || shift > 52 ? 0 : ((bits & 0xF_FFFF_FFFF_FFFFL) | 0x10_0000_0000_0000L) >> shift;
+        Modulus = 0;
+        Resolution = 1;
+        return shift < 0 || parts >> 16 > MaxValue / ((_times + _per - 1) / _per)
+            ? Invalid
+            : Exact.Scale(bits < 0 ? -parts : parts, _times, _per << 16);
     }
 
     private long DecodeFloat(long bits, long times, long per)

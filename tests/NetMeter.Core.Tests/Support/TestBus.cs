@@ -1,4 +1,5 @@
 using NetMeter.Core.Ports;
+using NetMeter.Core.Text;
 
 namespace NetMeter.Core.Tests.Support;
 
@@ -37,6 +38,25 @@ internal sealed class TestMeter
             int[] page = _pages[(address + i) >> 8] ??= new int[256];
             page[(address + i) & 255] = 0x10000 | (int)((value >> (16 * (length - 1 - i))) & 0xFFFF);
         }
+    }
+
+    /// <summary>Writes words in hex, each run after its address: "0x48: 45E2 1400". A question mark is any other value.</summary>
+    public TestMeter Write(string words)
+    {
+        int address = 0;
+        foreach (string word in Words.Split(words))
+        {
+            if (word.IndexOf(':') > 0)
+            {
+                address = Numbers.ParseAddress(Words.Clip(word, word.Length - 1));
+            }
+            else
+            {
+                Put(address++, 1, word == "?" ? 0x5A5A : Numbers.ParseAddress("0x" + Words.Lower(word)));
+            }
+        }
+
+        return this;
     }
 
     public BusResult Read(int address, int count, ushort[] registers)

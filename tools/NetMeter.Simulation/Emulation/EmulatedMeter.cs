@@ -32,7 +32,7 @@ public sealed class EmulatedMeter
     /// <summary>The name to give the firmware for this meter. It finds a SunSpec device's model by itself.</summary>
     public string FirmwareProfile => Profile.StartsWith("sunspec", StringComparison.Ordinal) ? "sunspec" : Profile;
 
-    public bool IsInverter => Profile.StartsWith("sunspec-1", StringComparison.Ordinal);
+    public bool IsInverter => _layout.IsInverter;
 
     /// <summary>Cumulative. The registers show it rounded down to their resolution; a float shows the nearest value it can hold.</summary>
     public long DeliveredWh { get; set; }
@@ -41,6 +41,11 @@ public sealed class EmulatedMeter
 
     /// <summary>Positive while delivering.</summary>
     public long PowerW { get; set; }
+
+    /// <summary>For a grid meter that is read through an inverter: what that inverter shows of itself.</summary>
+    public long ProductionWh { get; set; }
+
+    public long ProductionW { get; set; }
 
     public uint Serial { get; set; } = 1_000_001;
 
@@ -149,7 +154,8 @@ public sealed class EmulatedMeter
     {
         if (point.Form == Form.Float)
         {
-            return BitConverter.SingleToUInt32Bits((float)((double)value / point.Per));
+            double real = (double)value / point.Per;
+            return point.Words == 4 ? BitConverter.DoubleToUInt64Bits(real) : BitConverter.SingleToUInt32Bits((float)real);
         }
 
         long counts = point.Per == 1 ? value : value / point.Per;
@@ -163,6 +169,10 @@ public sealed class EmulatedMeter
         Quantity.Net => DeliveredWh - ReceivedWh,
         Quantity.Sum => DeliveredWh + ReceivedWh,
         Quantity.Power => PowerW,
+        Quantity.ImportPower => Math.Max(PowerW, 0),
+        Quantity.ExportPower => Math.Max(-PowerW, 0),
+        Quantity.Production => ProductionWh,
+        Quantity.ProductionPower => ProductionW,
         Quantity.Serial => Serial,
         Quantity.ScaledPower => ScaleDown(PowerW, PowerScaleFactor()),
         Quantity.PowerScaleFactor => PowerScaleFactor(),

@@ -8,6 +8,8 @@ public readonly record struct HomeReading(long DeliveredWh, long ReceivedWh, lon
         meter.DeliveredWh = DeliveredWh;
         meter.ReceivedWh = ReceivedWh;
         meter.PowerW = NetW;
+        meter.ProductionWh = ProductionWh;
+        meter.ProductionW = ProductionW;
     }
 
     public void ShowOnProductionMeter(EmulatedMeter meter)

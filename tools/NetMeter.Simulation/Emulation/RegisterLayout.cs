@@ -10,6 +10,14 @@ internal enum Quantity
     Power,
     Serial,
 
+    /// <summary>Power that is positive, and the size of power that is negative; otherwise zero.</summary>
+    ImportPower,
+    ExportPower,
+
+    /// <summary>Of the inverter behind which a grid meter sits.</summary>
+    Production,
+    ProductionPower,
+
     /// <summary>SunSpec's values, each to be multiplied by ten to the power of its scale factor.</summary>
     ScaledPower,
     PowerScaleFactor,
@@ -20,6 +28,8 @@ internal enum Form
 {
     /// <summary>Two's complement, cut to the value's length, so that a counter wraps.</summary>
     Integer,
+
+    /// <summary>IEEE 754, in two registers or four.</summary>
     Float,
 
     /// <summary>Two characters a register, padded with zeros.</summary>
@@ -56,4 +66,11 @@ internal enum Functions
 /// <summary>Registers that one request may span. Those that belong to no point read as zero.</summary>
 internal sealed record Block(Functions Functions, int First, int Last, params Point[] Points);
 
-internal sealed record RegisterLayout(string Name, int MaxCount, params Block[] Blocks);
+internal sealed record RegisterLayout(string Name, int MaxCount, params Block[] Blocks)
+{
+    /// <summary>It counts production alone.</summary>
+    public bool IsInverter { get; init; }
+
+    /// <summary>This layout under its own name, and under those of other products that have it.</summary>
+    public IEnumerable<RegisterLayout> Also(params string[] names) => names.Select(name => this with { Name = name }).Prepend(this);
+}
