@@ -2,6 +2,7 @@ using NetMeter.Core.Clock;
 using NetMeter.Core.Commands;
 using NetMeter.Core.Text;
 using NetMeter.Core.Time;
+using NetMeter.Core.Transitions;
 
 namespace NetMeter.Core.Terminal;
 
@@ -219,7 +220,7 @@ internal sealed class Dialogue
 
         _held = line;
         string warning = Warning(words, nowMs);
-        if ((words[0] == "set" && words.Length == 1) || (words[0] == "tariff" && words[1] == "load"))
+        if ((words.Length == 1 && (words[0] == "set" || words[0] == "take-over")) || (words[0] == "tariff" && words[1] == "load"))
         {
             _page.Line("Paste the text, then type end on a line of its own. Ctrl-C abandons it.");
             _block = new TextBuffer(256);
@@ -228,7 +229,7 @@ internal sealed class Dialogue
         }
         else if (warning.Length > 0)
         {
-            _page.Line(warning + " It cannot be undone.");
+            _page.Line(warning);
             _expecting = Expecting.Confirmation;
         }
         else
@@ -247,30 +248,46 @@ internal sealed class Dialogue
         TimeText.Parse(time, _device.Tariff.Zone);
     }
 
-    /// <summary>What an irreversible command is about to do; empty for any other.</summary>
+    /// <summary>What a command with grave effects is about to do; empty for any other.</summary>
     private string Warning(string[] words, long nowMs)
     {
-        if (words[0] == "time")
+        if (words[0] == "time" || words[0] == "rewind")
         {
-            long nowUtcMs = _device.Vault.Clock.UtcMs(nowMs);
-            long fromUtcMs = nowUtcMs != 0 ? nowUtcMs : _device.Vault.State.LastKnownUtcMs;
-            long stepMs = TimeText.Parse(Words.Join(words, 1, words.Length), _device.Tariff.Zone) - fromUtcMs;
-            return fromUtcMs == 0 || Exact.Abs(stepMs) <= (nowUtcMs != 0 ? BillingClock.SmallStepMs : Calendar.DayMs) ? ""
-                : "This is " + Duration(Exact.Abs(stepMs)) + (stepMs > 0 ? " after " : " before ")
-                    + TimeText.LocalMinute(fromUtcMs, _device.Tariff.Zone)
-                    + (stepMs > 0 ? ". A cycle that the clock passes is closed." : ". Reads pause until the clock passes the last one.");
+            return ClockWarning(TimeText.Parse(Words.Join(words, 1, words.Length), _device.Tariff.Zone), words[0] == "rewind", nowMs);
         }
 
-        return words[0] switch
+        string warning = words[0] switch
         {
             "close" => "This closes the billing cycle now.",
             "elect" => "This changes the election to rollover for good.",
-            "garden" => "This enters the month's garden production, once.",
+            "garden" => "This enters the month's garden production. Once its credit is posted, it stands.",
             "end-service" or "new-occupant" => "This closes the cycle, and pays out or forfeits the Solar Bank.",
             "swap" => "This drops the meter's baseline: energy since its last valid read is not counted.",
-            "rewind" => "This restarts reads at an earlier time, so a head-end will get some times twice.",
+            "held" => "This counts the held energy, or drops it.",
+            "reset" => "This erases the account, the registers, the logs and the queued tariffs"
+                + (words.Length > 1 ? ", and the settings, the tariff and the password." : "."),
             _ => "",
         };
+        return warning.Length == 0 || words[0] == "garden" ? warning : warning + " It cannot be undone.";
+    }
+
+    private string ClockWarning(long utcMs, bool rewinds, long nowMs)
+    {
+        Metering metering = _device.Metering;
+        if (rewinds || metering.Time.CorrectsStart(utcMs, nowMs))
+        {
+            long voided = metering.Account.CyclesClosed + 1 - metering.Time.FirstVoided(utcMs, nowMs);
+            return "This puts the account back to before the clock went wrong"
+                + (voided > 0 ? ", and makes the last " + Numbers.Whole(voided) + " of its statements void" : "") + ". It cannot be undone.";
+        }
+
+        long nowUtcMs = metering.Clock.UtcMs(nowMs);
+        long fromUtcMs = nowUtcMs != 0 ? nowUtcMs : metering.LastKnownUtcMs;
+        long stepMs = utcMs - fromUtcMs;
+        return fromUtcMs == 0 || Exact.Abs(stepMs) <= (nowUtcMs != 0 ? BillingClock.SmallStepMs : Calendar.DayMs) ? ""
+            : "This is " + Duration(Exact.Abs(stepMs)) + (stepMs > 0 ? " after " : " before ")
+                + TimeText.LocalMinute(fromUtcMs, _device.Tariff.Zone)
+                + (stepMs > 0 ? ". A cycle that the clock passes is closed." : ". Reads pause until the clock passes the last one.");
     }
 
     private void AddToBlock(string line, bool tooLong)

@@ -4,6 +4,7 @@ using NetMeter.Core.Publishing;
 using NetMeter.Core.Storage;
 using NetMeter.Core.Text;
 using NetMeter.Core.Time;
+using NetMeter.Core.Transitions;
 
 namespace NetMeter.Core.Terminal;
 
@@ -15,22 +16,27 @@ internal sealed class Login
     private const int FreeFailures = 2;
     private const long FirstLockMs = 30_000;
 
+    /// <summary>While guesses cannot be counted in flash, one is taken this long after a start or the last wrong one.</summary>
+    private const long UncountedLockMs = 15 * Calendar.MinuteMs;
+
     /// <summary>Slows a search through a stolen digest, as far as a board can without holding up its meters.</summary>
     private const int Rounds = 128;
 
     private readonly Device _device;
-    private readonly DeviceState _state;
+    private readonly Metering _metering;
     private readonly ICrypto _crypto;
+    private readonly long _startedMs;
     private long _activeUntilMs;
     private long _lockedUntilMs;
 
     public Login(Device device, ICrypto crypto, long nowMs)
     {
         _device = device;
-        _state = device.Vault.State;
+        _metering = device.Metering;
         _crypto = crypto;
 
         // The count of failures is in flash, so a restart starts the wait again.
+        _startedMs = nowMs;
         Lock(nowMs);
     }
 
@@ -45,25 +51,27 @@ internal sealed class Login
 
     public void CheckNotLocked(long nowMs)
     {
-        if (nowMs < _lockedUntilMs)
+        // A restart wipes the guesses that the flash did not take, so it must not bring the next one sooner.
+        bool failing = _device.Vault.Failing;
+        long untilMs = Exact.Max(_lockedUntilMs, failing ? _startedMs + UncountedLockMs : 0);
+        if (nowMs < untilMs)
         {
-            throw new BadInputException("login is locked for " + Numbers.Whole((_lockedUntilMs - nowMs + 999) / 1000) + " more seconds");
+            throw new BadInputException("login is locked for " + Numbers.Whole((untilMs - nowMs + 999) / 1000) + " more seconds"
+                + (failing ? ", as the flash cannot count wrong passwords" : ""));
         }
     }
 
     public void Enter(string password, long nowMs)
     {
-        // Counted before the check, so that cutting the power on a wrong guess gains nothing.
-        Vault vault = _device.Vault;
-        _state.LoginFailures += _state.LoginFailures < 1000 ? 1 : 0;
-        _state.Events.NeedsCommit = true;
-        vault.Save(nowMs);
-        Config config = vault.Config.Current;
+        bool counted = _metering.CountLogin(nowMs);
+        CheckNotLocked(nowMs);
+        Config config = _device.Vault.Config.Current;
         byte[] digest = Digest(config.PasswordSalt, password);
         if (digest.Length != config.PasswordDigest.Length || !Envelope.SameBytes(digest, 0, config.PasswordDigest, digest.Length))
         {
             Lock(nowMs);
-            _state.Events.Raise(EventCode.LoginFailed, string.Empty, 0, _state.LoginFailures);
+            _lockedUntilMs = counted ? _lockedUntilMs : Exact.Max(_lockedUntilMs, nowMs + UncountedLockMs);
+            _metering.Log(EventCode.LoginFailed, string.Empty, 0, _metering.LoginFailures);
             throw new BadInputException("wrong password");
         }
 
@@ -75,21 +83,19 @@ internal sealed class Login
     {
         byte[] salt = new byte[16];
         _crypto.FillRandom(salt);
-        _device.Commands.Config.SetPassword(salt, Digest(salt, password), nowMs);
+        _metering.Config.SetPassword(salt, Digest(salt, password), nowMs);
         Begin(nowMs);
     }
 
     private void Begin(long nowMs)
     {
-        _state.LoginFailures = 0;
-        _state.Events.Raise(EventCode.Login, string.Empty, 0, 0);
-        _device.Vault.StartedEmpty = false;
+        _metering.AcceptLogin();
         _activeUntilMs = nowMs + IdleMs;
     }
 
     private void Lock(long nowMs)
     {
-        int doublings = (int)Exact.Min(_state.LoginFailures - FreeFailures - 1, 12);
+        int doublings = (int)Exact.Min(_metering.LoginFailures - FreeFailures - 1, 12);
         _lockedUntilMs = doublings < 0 ? 0 : nowMs + Exact.Min(FirstLockMs << doublings, Calendar.DayMs);
     }
 

@@ -31,7 +31,7 @@ internal sealed class ProfileReport : LogReport
             _fromUtcMs = TimeText.Parse(arguments[0], device.Tariff.Zone);
             _toUtcMs = arguments.Length == 2 ? TimeText.Parse(arguments[1], device.Tariff.Zone) : _toUtcMs;
             count = _toUtcMs > _fromUtcMs
-                ? (device.Vault.State.Ledger.IntervalStartUtcMs - _fromUtcMs + Calendar.IntervalMs - 1) / Calendar.IntervalMs
+                ? LastSeq + 1 - device.Vault.Reads.FindAfter(_fromUtcMs)
                 : throw new BadInputException("the range ends before it starts; a date alone means its 00:00");
         }
 
@@ -53,9 +53,17 @@ internal sealed class ProfileReport : LogReport
         IntervalRead? read = Device.Vault.Reads.Read(seq);
         long[]? previousWh = _previousWh;
         long[]? totalsWh = _previousWh = Totals(read);
-        if (read == null || totalsWh == null || read.EndUtcMs <= _fromUtcMs || read.EndUtcMs > _toUtcMs)
+        if (read == null || totalsWh == null || read.EndUtcMs <= _fromUtcMs)
         {
-            Seq = read != null && read.EndUtcMs > _toUtcMs ? LastSeq + 1 : Seq;
+            return;
+        }
+
+        if (read.EndUtcMs > _toUtcMs || (_fromUtcMs != 0 && Device.Metering.IsMisdated(seq)))
+        {
+            // The rest of the page is no better. But after a rewind, a later page has earlier times.
+            long nextSeq = Device.Vault.Reads.NextPageSeq(seq);
+            Seq = nextSeq == 0 ? LastSeq + 1 : nextSeq;
+            _previousWh = null;
             return;
         }
 

@@ -7,7 +7,7 @@ namespace NetMeter.Core.Terminal;
 /// <summary>The commands that only show something, and need no login. A last word "json" asks for JSON.</summary>
 internal static class Readouts
 {
-    private const string Names = "help status registers bank statement profile events tariff settings check scan";
+    private const string Names = "help status registers bank statement profile events tariff settings check scan backup";
 
     /// <summary>Writes a short answer to the page, or returns a report for a long one.</summary>
     public static Report? Start(Device device, string[] words, bool loggedIn, Page page)
@@ -28,6 +28,10 @@ internal static class Readouts
                 return new EventsReport(device, Expect(arguments, 1, "events [COUNT] [json]"), json);
             case "scan":
                 return new ScanReport(device, Expect(arguments, 2, "scan [FIRST-UNIT [LAST-UNIT]] [json]"), json);
+            case "backup":
+                Expect(arguments, 0, "backup [json]");
+                WriteBackup(device.Metering.Backup(device.Ports.Monotonic.NowMs()), json, page);
+                return null;
             case "time":
                 page.Line(StatusReport.Time(device));
                 return null;
@@ -39,7 +43,7 @@ internal static class Readouts
             throw new BadInputException("unknown command " + Words.Quote(words[0]) + (suggestion.Length > 0 ? suggestion : "; type help"));
         }
 
-        Expect(arguments, 0, words[0] + " [json]" + (words[0] == "tariff" ? ", tariff load [TIME] or tariff cancel" : ""));
+        Expect(arguments, 0, words[0] + " [json]" + (words[0] == "tariff" ? ", tariff load [TIME] or tariff cancel [NAME|TIME]" : ""));
         if (json)
         {
             WriteJson(device, words[0], loggedIn, page.Json.Begin());
@@ -52,6 +56,17 @@ internal static class Readouts
         }
 
         return null;
+    }
+
+    private static void WriteBackup(string backup, bool json, Page page)
+    {
+        InputChecks.Refuse(backup.Length == 0, "there is no account to back up yet, or the meter is catching up");
+        if (json)
+        {
+            page.Json.Begin().String("backup", backup).Close();
+        }
+
+        _ = json ? page.EndLine() : page.Line(backup);
     }
 
     private static string[] Expect(string[] arguments, int maxCount, string usage) =>

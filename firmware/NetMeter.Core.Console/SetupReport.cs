@@ -4,6 +4,7 @@ using NetMeter.Core.Storage;
 using NetMeter.Core.Tariffs;
 using NetMeter.Core.Text;
 using NetMeter.Core.Time;
+using NetMeter.Core.Transitions;
 
 namespace NetMeter.Core.Terminal;
 
@@ -20,9 +21,7 @@ internal static class SetupReport
         }
 
         page.EndLine().Field("Holidays", device.UtcMs == 0 ? "unknown until the clock is set" : Join(Holidays(device)));
-        page.Field("Pending", config.PendingUtcMs == 0
-            ? "none"
-            : Tariff.Parse(config.PendingTariff).Name + " from " + TimeText.LocalMinute(config.PendingUtcMs, config.Tariff.Zone));
+        page.Field("Pending", device.Metering.Tariffs.Describe());
     }
 
     public static void WriteTariff(Device device, JsonWriter json)
@@ -34,15 +33,17 @@ internal static class SetupReport
             json.String(null, date);
         }
 
-        json.CloseArray();
-        if (config.PendingUtcMs == 0)
+        TariffQueue queue = device.Metering.Tariffs;
+        json.CloseArray().OpenArray("queue");
+        for (int i = 0; i < queue.Count; i++)
         {
-            json.Null("pending");
-            return;
+            json.Open(null).String("name", queue.Name(i)).Time("from", queue.FromUtcMs(i)).Close();
         }
 
-        json.Open("pending").String("name", Tariff.Parse(config.PendingTariff).Name).String("text", config.PendingTariff);
-        json.Time("from", config.PendingUtcMs).Close();
+        json.CloseArray();
+        _ = queue.Count == 0
+            ? json.Null("pending")
+            : json.Open("pending").String("name", queue.Name(0)).String("text", queue.Text(0)).Time("from", queue.FromUtcMs(0)).Close();
     }
 
     public static void WriteSettings(Device device, Page page)

@@ -72,7 +72,8 @@ internal sealed class StatementReport : Report
     private void WriteHeading(Page page)
     {
         Statement s = _statement;
-        string kind = (!s.Closed ? " so far" : s.Final ? ", final" : "") + (s.Vacant ? ", no service" : "");
+        string kind = (!s.Closed ? " so far" : s.Final ? ", final" : "") + (s.Vacant ? ", no service" : "")
+            + (s.Void ? ", VOID after a rewind" : "");
         string days = " (" + (s.ToDay - s.FromDay).ToString() + (s.ToDay - s.FromDay == 1 ? " day)" : " days)");
         string caveat = s.Incomplete ? "; a meter was silent at the close" : "";
         page.Line("Statement " + s.Cycle.ToString() + kind + ": " + s.Tariff + ", " + Elections.Name(s.Election));

@@ -1,4 +1,3 @@
-using NetMeter.Core.Accounting;
 using NetMeter.Core.Billing;
 using NetMeter.Core.Commands;
 using NetMeter.Core.Configuration;
@@ -33,7 +32,6 @@ public sealed class Device
     internal readonly CommandSet Commands;
     internal IConsole? Console;
     private readonly DevicePorts _ports;
-    private readonly EventQueue _events;
     private readonly FaultWatch _faults;
     private long _nextProbeMs;
     private long _powerGoodAtMs;
@@ -49,13 +47,12 @@ public sealed class Device
         Vault = Metering.Vault;
         Books = Metering.Books;
         Poller = Metering.Poller;
-        _events = Vault.State.Events;
         _faults = new FaultWatch(Metering);
         Commands = new CommandSet(Metering);
         Publisher = new Publisher(Metering, Commands, _faults, ports);
         Commands.Uplink = _faults.Uplink = Publisher;
-        long nowMs = _events.NowMs;
-        _faults.ImportProblem = ImportFiles.Apply(Vault, Commands, nowMs);
+        long nowMs = Now();
+        _faults.ImportProblem = ImportFiles.Apply(Metering, Commands, nowMs);
         Vault.Save(nowMs);
     }
 
@@ -63,9 +60,9 @@ public sealed class Device
 
     public Tariff Tariff => Vault.Config.Current.Tariff;
 
-    public PeriodSlots Slots => Vault.State.Ledger.Account.Slots;
+    public PeriodSlots Slots => Metering.Account.Slots;
 
-    public long Epoch => Vault.State.Epoch;
+    public long Epoch => Metering.Epoch;
 
     /// <summary>Billing time in Unix milliseconds, or 0 while the clock is not set.</summary>
     public long UtcMs => Vault.Clock.UtcMs(_ports.Monotonic.NowMs());
@@ -117,8 +114,7 @@ public sealed class Device
             return;
         }
 
-        Vault.Clock.Tick(nowMs);
-        Metering.NoticeClock();
+        Metering.TickClock(nowMs);
         Poller.Tick(nowMs);
         nowMs = Now();
         Books.Tick(nowMs);
@@ -146,7 +142,7 @@ public sealed class Device
         long nowMs = Now();
         CommandResult result = Commands.Execute(command, false, nowMs);
         Save(nowMs);
-        return result.Ok && _events.NeedsCommit
+        return result.Ok && !Metering.IsCommitted
             ? new CommandResult(true, result.Message + " (not saved yet: the flash is failing)")
             : result;
     }
@@ -164,12 +160,7 @@ public sealed class Device
     }
 
     /// <summary>For a gap in a recording: flags the open interval's read as silent, and the open cycle as incomplete.</summary>
-    public void NoteMissingData()
-    {
-        Ledger ledger = Vault.State.Ledger;
-        ledger.Flags |= ReadFlags.NetSilent | (Settings.Terms.HasProductionMeter ? ReadFlags.ProductionSilent : 0);
-        ledger.Open.Incomplete = true;
-    }
+    public void NoteMissingData() => Metering.NoteMissingData();
 
     /// <summary>Saves every Wh and lets go of the broker. Nothing may be called after it.</summary>
     public void Shutdown()
@@ -185,7 +176,7 @@ public sealed class Device
     public void LogHostError(string message)
     {
         long nowMs = Now();
-        _events.Raise(EventCode.HostError, message, 0, 0);
+        Metering.Log(EventCode.HostError, message, 0, 0);
         Save(nowMs);
     }
 
@@ -200,7 +191,7 @@ public sealed class Device
     {
         Books.BookToNow();
         var registers = new IntervalRead { EndUtcMs = UtcMs };
-        System.Array.Copy(Vault.State.Ledger.LifetimeWh, registers.Wh, registers.Wh.Length);
+        System.Array.Copy(Metering.Ledger.LifetimeWh, registers.Wh, registers.Wh.Length);
         return registers;
     }
 
@@ -211,32 +202,21 @@ public sealed class Device
     public DeviceEvent? Event(long seq) => Vault.ReadEvent(seq);
 
     /// <summary>A closed cycle's statement, or null if it is gone.</summary>
-    public Statement? Statement(long cycle) => Vault.ReadStatement(cycle);
-
-    /// <summary>The open cycle's statement so far, or null before the first cycle has started.</summary>
-    public Statement? OpenStatement()
+    public Statement? Statement(long cycle)
     {
-        Ledger ledger = Vault.State.Ledger;
-        if (ledger.IntervalStartUtcMs == 0)
+        Statement? statement = Vault.ReadStatement(cycle);
+        if (statement != null)
         {
-            return null;
+            statement.Void = Metering.IsVoid(cycle);
         }
 
-        Books.BookToNow();
-        Account account = ledger.Closing == null
-            ? ledger.Account
-            : Settlement.Close(ledger.Closing, ledger.Account, Tariff, Settings.Terms).Account;
-        Statement soFar = Settlement.SoFar(ledger.Open, Exact.Max(UtcMs, ledger.IntervalStartUtcMs), account, Tariff, Settings.Terms);
-        soFar.Incomplete |= ledger.HasStuckCounter();
-        return soFar;
+        return statement;
     }
 
-    private long Now()
-    {
-        long nowMs = _events.NowMs = _ports.Monotonic.NowMs();
-        _events.NowUtcMs = Vault.Clock.UtcMs(nowMs);
-        return nowMs;
-    }
+    /// <summary>The open cycle's statement so far, or null before the first cycle has started.</summary>
+    public Statement? OpenStatement() => Metering.OpenStatement(_ports.Monotonic.NowMs());
+
+    private long Now() => Metering.Stamp(_ports.Monotonic.NowMs());
 
     private void Save(long nowMs)
     {

@@ -52,6 +52,19 @@ internal sealed partial class Ledger
         }
     }
 
+    /// <summary>As <see cref="Date"/>, after a clock that was ahead: what it has dated after a time gets its true one.</summary>
+    public void Redate(BillingClock clock, TimeMap map, long afterUtcMs)
+    {
+        foreach (Channel channel in Channels)
+        {
+            channel.Queue.Redate(map, afterUtcMs);
+        }
+
+        Intake.Time.Map = utcMs => utcMs > afterUtcMs ? map(utcMs) : utcMs;
+        Date(clock);
+        Intake.Time.Map = null;
+    }
+
     /// <summary>Before the meters are set up anew. Each then enables its own guards.</summary>
     public void DisableAll()
     {

@@ -6,6 +6,9 @@ using NetMeter.Core.Time;
 
 namespace NetMeter.Core.Accounting;
 
+/// <summary>The slot of the period that a time fell in.</summary>
+internal delegate int SlotFinder(long utcMs);
+
 /// <summary>
 /// The registers, for life and for the cycle, and the booking of each span of energy to the periods and cycles it fell in.
 /// </summary>
@@ -26,14 +29,15 @@ internal sealed partial class Ledger
     /// <summary>A cycle that has ended, and waits for the meters to be read past its end.</summary>
     public Cycle? Closing;
 
-    /// <summary>The end of the last closed interval; it never moves back. 0 until a meter has been read at a known time.</summary>
+    /// <summary>The end of the last closed interval; only a rewind moves it back. 0 until a meter has been read at a known time.</summary>
     public long IntervalStartUtcMs;
 
     /// <summary>The <see cref="ReadFlags"/> gathered for the next read.</summary>
     public int Flags;
 
-    /// <summary>Energy from before this time fell under a tariff that is gone, so its period is unknown.</summary>
+    /// <summary>Energy from before this time fell under a former tariff, which <see cref="FormerSlot"/> knows if it is kept.</summary>
     public long TariffSinceUtcMs;
+    public SlotFinder? FormerSlot;
 
     /// <summary>There is energy or a reading that no checkpoint holds.</summary>
     public bool Changed;
@@ -174,7 +178,8 @@ internal sealed partial class Ledger
             return;
         }
 
-        int slot = atMs < TariffSinceUtcMs ? PeriodSlots.Unclassified : _slotOfPeriod[Tariff.PeriodAt(atMs)];
+        int slot = atMs >= TariffSinceUtcMs ? _slotOfPeriod[Tariff.PeriodAt(atMs)]
+            : FormerSlot == null ? PeriodSlots.Unclassified : FormerSlot(atMs);
         Book(cycle, (slot * Flow.Count) + flow, wh, estimated || atMs < cycle.FromUtcMs);
         Night.Add(flow, isBrief ? wh : 0, Tariff.Zone.ToLocalMs(atMs));
         bool late = atMs < IntervalStartUtcMs;

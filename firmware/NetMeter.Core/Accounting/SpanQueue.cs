@@ -155,6 +155,22 @@ internal sealed class SpanQueue
         }
     }
 
+    /// <summary>Gives their true times to the spans that a clock which was ahead has dated after a time.</summary>
+    public void Redate(TimeMap map, long afterUtcMs)
+    {
+        for (int at = 0; at < Count * Stride; at += Stride)
+        {
+            bool dated = (Spans[at + Kind] & ToIsUptime) == 0;
+            if ((Spans[at + Kind] & FromIsUptime) == 0 && Spans[at + (dated ? To : From)] > afterUtcMs)
+            {
+                Spans[at + To] = dated ? map(Spans[at + To]) : Spans[at + To];
+                Spans[at + From] = Spans[at + At] = Exact.Min(map(Spans[at + At]), dated ? Spans[at + To] - 1 : long.MaxValue);
+                Spans[at + Wh] -= Spans[at + BookedWh];
+                Spans[at + BookedWh] = 0;
+            }
+        }
+    }
+
     /// <summary>Removes the spans that were timed by an earlier start's uptime, and returns their energy.</summary>
     public long TakeUndated()
     {

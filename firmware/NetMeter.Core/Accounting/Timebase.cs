@@ -3,6 +3,9 @@ using NetMeter.Core.Time;
 
 namespace NetMeter.Core.Accounting;
 
+/// <summary>Gives the true time for one that a clock which was ahead has given.</summary>
+internal delegate long TimeMap(long utcMs);
+
 /// <summary>
 /// Relates the guards' times to UTC. They are uptime, which no clock can upset. A time from before this start is only known as UTC, so
 /// it is kept as an uptime below <see cref="StartMs"/>, and moves whenever the clock does.
@@ -21,6 +24,9 @@ internal sealed class Timebase
 
     /// <summary>How much older than it seems a time from before this start may be.</summary>
     public long DoubtMs;
+
+    /// <summary>During a rewind: what the times from before this start really were.</summary>
+    public TimeMap? Map;
 
     private long _shiftMs;
     private long _shiftsBeforeMs;
@@ -45,7 +51,8 @@ internal sealed class Timebase
         OffsetMs = clock.OffsetMs;
     }
 
-    public long Shift(long timeMs) => timeMs >= _shiftsBeforeMs ? timeMs : Exact.Min(timeMs + _shiftMs, StartMs - 1);
+    public long Shift(long timeMs) => timeMs >= _shiftsBeforeMs ? timeMs
+        : Exact.Min(Map == null ? timeMs + _shiftMs : Map(timeMs + _shiftMs + OffsetMs) - OffsetMs, StartMs - 1);
 
     /// <summary>Without a clock, the earliest that it can have been.</summary>
     public long UtcOf(long timeMs) => Exact.Max(0, timeMs + OffsetMs);

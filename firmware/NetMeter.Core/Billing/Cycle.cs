@@ -109,6 +109,14 @@ public sealed class Cycle
         PricedToDay = (int)Exact.Max(PricedToDay, endDay);
     }
 
+    /// <summary>Replaces the prices that earlier tariffs have fixed with those of another cycle.</summary>
+    internal void TakePrices(Cycle other)
+    {
+        System.Array.Copy(other.PriceSums, PriceSums, PriceSums.Length);
+        RiderSums = other.RiderSums == null ? null : Exact.Copy(other.RiderSums);
+        PricedToDay = other.PricedToDay;
+    }
+
     /// <summary>By season, the cycle's days that no earlier tariff has priced, up to but not including a day.</summary>
     internal int[] UnpricedDays(int endDay, Tariff tariff) =>
         tariff.Seasons.Days((int)Exact.Max(PricedToDay, FirstDay(tariff.Zone)), endDay);

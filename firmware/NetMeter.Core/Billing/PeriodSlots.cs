@@ -97,6 +97,14 @@ public sealed class PeriodSlots
         }
     }
 
+    /// <summary>Takes a period from other slots into the same slot here, which is free, as the cheapest.</summary>
+    internal void Keep(int slot, PeriodSlots other)
+    {
+        Names[slot] = other.Names[slot];
+        LastPriceMicro[slot] = other.LastPriceMicro[slot];
+        Insert(slot, Ranked.Length);
+    }
+
     internal void RememberPrices(Tariff tariff, int dayNumber)
     {
         for (int period = 0; period < tariff.Periods.Length; period++)

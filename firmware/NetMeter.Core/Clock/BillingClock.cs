@@ -4,6 +4,20 @@ using NetMeter.Core.Time;
 
 namespace NetMeter.Core.Clock;
 
+/// <summary>What the RTC or the network has done since the books last looked.</summary>
+internal enum ClockNews
+{
+    None,
+
+    /// <summary>The network bears the clock out.</summary>
+    Confirmed,
+
+    /// <summary>One of them gave a time that is not believed.</summary>
+    Refused,
+
+    Moved,
+}
+
 /// <summary>
 /// Billing time: the monotonic clock plus an offset. The RTC and the network may nudge the offset, and only a person may step it.
 /// </summary>
@@ -20,12 +34,25 @@ internal sealed class BillingClock
     /// <summary>The RTC counts whole seconds, so a smaller difference means nothing.</summary>
     private const long NoiseMs = 2000;
 
+    /// <summary>A crystal drifts by up to 50 parts in a million, so the network may pull the clock by this fraction of the time.</summary>
+    private const long DriftDivisor = 20_000;
+
     public bool IsSet;
     public long OffsetMs;
     public string Source = "none";
 
-    /// <summary>Counts changes of the offset, so that others can notice one.</summary>
-    public int Changes;
+    public ClockNews News;
+
+    /// <summary>What the clock showed before its last move; 0 if it was not set.</summary>
+    public long BeforeUtcMs;
+
+    /// <summary>The last time that was refused, and who gave it.</summary>
+    public long RefusedUtcMs;
+    public string RefusedSource = string.Empty;
+
+    /// <summary>Stored: how far the network had pulled the clock beyond what drift explains, and when. It stays a small step.</summary>
+    public long PulledMs;
+    public long PulledAtUtcMs;
 
     /// <summary>Stored: the last time that was believed, or 0.</summary>
     public long LastKnownUtcMs;
@@ -61,7 +88,8 @@ internal sealed class BillingClock
             _nextCheckMs = nowMs + (IsSet && RtcProblem.Length == 0 ? Calendar.HourMs : Calendar.MinuteMs);
         }
 
-        long networkUtcMs = _network == null ? 0 : _network.TakeUtcMs();
+        // The books follow one source at a time.
+        long networkUtcMs = _network == null || News == ClockNews.Moved ? 0 : _network.TakeUtcMs();
         if (networkUtcMs != 0)
         {
             Consider(networkUtcMs, nowMs);
@@ -73,6 +101,7 @@ internal sealed class BillingClock
     {
         Move(utcMs, nowMs, source, EventCode.ClockSet);
         NetworkDisagrees = false;
+        PulledMs = 0;
         WriteRtc(nowMs);
     }
 
@@ -98,6 +127,7 @@ internal sealed class BillingClock
         {
             RtcSuspect |= IsSet;
             Complain("has jumped", rtcUtcMs, nowMs);
+            Refuse(rtcUtcMs, "rtc");
         }
         else
         {
@@ -114,33 +144,54 @@ internal sealed class BillingClock
     private void Consider(long networkUtcMs, long nowMs)
     {
         long differenceMs = Exact.Abs(networkUtcMs - UtcMs(nowMs));
-        bool believable = IsSet ? differenceMs <= SmallStepMs : LastKnownUtcMs != 0 && Follows(networkUtcMs, MaxNetworkDowntimeMs);
+        long driftMs = Exact.Max(0, UtcMs(nowMs) - PulledAtUtcMs) / DriftDivisor;
+        long pulledMs = PulledMs - Exact.Max(-driftMs, Exact.Min(driftMs, PulledMs)) + networkUtcMs - UtcMs(nowMs);
+        bool believable = IsSet
+            ? differenceMs < NoiseMs || (differenceMs <= SmallStepMs && Exact.Abs(pulledMs) <= SmallStepMs)
+            : LastKnownUtcMs != 0 && Follows(networkUtcMs, MaxNetworkDowntimeMs);
         if (!believable && !NetworkDisagrees)
         {
             _events.RaiseRecurring(EventCode.ClockRefused, "network", UtcMs(nowMs), networkUtcMs);
         }
 
         NetworkDisagrees = !believable;
-        if (believable && (!IsSet || differenceMs >= NoiseMs))
+        if (!believable)
         {
+            Refuse(networkUtcMs, "network");
+        }
+        else if (!IsSet || differenceMs >= NoiseMs)
+        {
+            PulledMs = IsSet ? pulledMs : 0;
+            PulledAtUtcMs = networkUtcMs;
             Move(networkUtcMs, nowMs, "network", IsSet ? EventCode.ClockCorrected : EventCode.ClockSet);
             WriteRtc(nowMs);
         }
+        else
+        {
+            News = ClockNews.Confirmed;
+        }
+    }
+
+    private void Refuse(long utcMs, string source)
+    {
+        News = ClockNews.Refused;
+        RefusedUtcMs = utcMs;
+        RefusedSource = source;
     }
 
     private bool Follows(long utcMs, long downtimeMs) => utcMs >= LastKnownUtcMs - SmallStepMs && utcMs <= LastKnownUtcMs + downtimeMs;
 
     private void Move(long utcMs, long nowMs, string source, EventCode code)
     {
-        long beforeUtcMs = UtcMs(nowMs);
+        BeforeUtcMs = UtcMs(nowMs);
         IsSet = true;
         OffsetMs = utcMs - nowMs;
         Source = source;
-        Changes++;
+        News = ClockNews.Moved;
         _events.NowUtcMs = utcMs;
         if (code != EventCode.None)
         {
-            _events.Raise(code, source, beforeUtcMs, utcMs);
+            _events.Raise(code, source, BeforeUtcMs, utcMs);
         }
     }
 

@@ -1,10 +1,4 @@
-using NetMeter.Core.Accounting;
-using NetMeter.Core.Billing;
-using NetMeter.Core.Events;
 using NetMeter.Core.Health;
-using NetMeter.Core.Polling;
-using NetMeter.Core.Registers;
-using NetMeter.Core.Storage;
 using NetMeter.Core.Text;
 using NetMeter.Core.Time;
 using NetMeter.Core.Transitions;
@@ -12,16 +6,19 @@ using static NetMeter.Core.InputChecks;
 
 namespace NetMeter.Core.Commands;
 
-/// <summary>The commands that the console and MQTT share; docs/commands.md lists them. The caller has checked who is asking.</summary>
+/// <summary>
+/// Reads the commands that the console and MQTT share, and asks <see cref="Metering"/> to carry them out; docs/commands.md lists them.
+/// The caller has checked who is asking.
+/// </summary>
 internal sealed class CommandSet
 {
-    public const string RemoteNames = "read resend time close tariff elect ahic garden end-service new-occupant";
-    public const string Names = RemoteNames + " set swap rewind reboot";
+    public const string RemoteNames =
+        "read resend time rewind close next-read tariff set held elect ahic garden opening-bank take-over end-service new-occupant";
+
+    public const string Names = RemoteNames + " swap reset reboot";
 
     /// <summary>A reboot waits this long, so that its reply gets out.</summary>
     private const long ReplyMs = 500;
-
-    public readonly ConfigCommands Config;
 
     /// <summary>Set once, at start-up.</summary>
     public IUplink Uplink = null!;
@@ -30,18 +27,20 @@ internal sealed class CommandSet
     public long RebootAtMs = long.MaxValue;
 
     private readonly Metering _metering;
-    private readonly Vault _vault;
 
     public CommandSet(Metering metering)
     {
         _metering = metering;
-        _vault = metering.Vault;
-        Config = new ConfigCommands(metering);
     }
 
-    private Ledger Ledger => _vault.State.Ledger;
+    /// <summary>The text up to the first line end.</summary>
+    public static string FirstLine(string text)
+    {
+        int end = text.IndexOfAny(new[] { '\r', '\n' });
+        return end < 0 ? text : Words.Clip(text, end);
+    }
 
-    /// <summary>Carries a command out. The caller commits the state afterwards, together with anything of its own.</summary>
+    /// <summary>Carries a command out. The caller commits afterwards, together with anything of its own.</summary>
     public CommandResult Execute(string text, bool remote, long nowMs)
     {
         try
@@ -54,10 +53,10 @@ internal sealed class CommandSet
         }
     }
 
-    public string Set(string text, long nowMs)
+    public string Set(string text, bool remote, long nowMs)
     {
-        string reply = Config.Set(text, nowMs);
-        Uplink.Configure(_vault.Config.Current.Settings);
+        string reply = remote ? _metering.Config.SetBilling(text, nowMs) : _metering.Config.Set(text, nowMs);
+        Uplink.Configure(_metering.Settings);
         return reply;
     }
 
@@ -68,11 +67,10 @@ internal sealed class CommandSet
         Uplink.PublishStateSoon();
     }
 
-    /// <summary>The text up to the first line end.</summary>
-    public static string FirstLine(string text)
+    private static string AfterLine(string text, string line)
     {
-        int end = text.IndexOfAny(new[] { '\r', '\n' });
-        return end < 0 ? text : Words.Clip(text, end);
+        string rest = Words.From(text, line.Length);
+        return Words.From(rest, Words.Starts(rest, "\r\n") ? 2 : 1);
     }
 
     private string Dispatch(string text, bool remote, long nowMs)
@@ -86,16 +84,8 @@ internal sealed class CommandSet
             throw new BadInputException("unknown command " + Words.Quote(name) + Words.Suggest(name, known));
         }
 
-        if (remote && Words.IndexOf(Words.Split(RemoteNames), name) < 0)
-        {
-            throw new BadInputException(name + " is taken only at the console");
-        }
-
-        if (name != "set" && name != "tariff" && line.Length != text.Length)
-        {
-            throw new BadInputException("give one command at a time");
-        }
-
+        Refuse(remote && Words.IndexOf(Words.Split(RemoteNames), name) < 0, name + " is taken only at the console");
+        Refuse(name != "set" && name != "tariff" && name != "take-over" && line.Length != text.Length, "give one command at a time");
         string source = remote ? "head-end" : "technician";
         switch (name)
         {
@@ -107,53 +97,28 @@ internal sealed class CommandSet
                 return Resend(words);
             case "time":
             case "rewind":
-                Expect(words.Length > 1, name + " 2026-01-31T14:30:00Z");
-                long utcMs = TimeText.Parse(Words.Join(words, 1, words.Length), Ledger.Tariff.Zone);
-                return name == "time" ? SetTime(utcMs, source, nowMs) : Rewind(utcMs, nowMs);
+                return SetClock(words, source, nowMs);
             case "reboot":
                 Expect(words.Length == 1, "reboot");
                 RebootAtMs = nowMs + ReplyMs;
                 return "restarting";
         }
 
-        RequireStorage(nowMs);
-        switch (name)
+        _metering.RequireStorage(nowMs);
+        string reply = name switch
         {
-            case "set":
-                string settings = Words.From(text, 3);
-                return Set(words.Length == 1 ? AfterLine(text, line) : settings, nowMs);
-            case "tariff":
-                Expect(words.Length >= 2 && (words[1] == "load" || (words[1] == "cancel" && words.Length == 2)),
-                    "tariff load [TIME], or tariff cancel");
-                return words[1] == "cancel"
-                    ? Config.CancelTariff(nowMs)
-                    : Config.LoadTariff(AfterLine(text, line), Words.Join(words, 2, words.Length), nowMs);
-            case "swap":
-                Expect(words.Length == 2, "swap net, or swap production");
-                return Swap(Words.Choose(words[1], "net production"));
-            case "close":
-                Expect(words.Length == 1, "close");
-                _metering.Books.Cycles.CheckMayCloseEarly(_vault.Clock.UtcMs(nowMs));
-                _vault.State.Events.Raise(EventCode.CloseRequested, source, 0, 0);
-                return CloseEarly(nowMs);
-            default:
-                return ChangeAccount(line, name == "end-service" || name == "new-occupant", nowMs);
-        }
-    }
-
-    private static string AfterLine(string text, string line)
-    {
-        string rest = Words.From(text, line.Length);
-        return Words.From(rest, Words.Starts(rest, "\r\n") ? 2 : 1);
-    }
-
-    /// <summary>A change that could not be stored would be undone by the next power cut, so it is not made.</summary>
-    private void RequireStorage(long nowMs)
-    {
-        if (_vault.Flash.Lock != FlashLock.None || (_vault.Failing && !_vault.Save(nowMs)))
-        {
-            throw new BadInputException("the flash cannot be written, so nothing can be changed; see status");
-        }
+            "set" => Set(words.Length == 1 ? AfterLine(text, line) : Words.From(text, name.Length), remote, nowMs),
+            "tariff" => Tariff(words, AfterLine(text, line), nowMs),
+            "next-read" => NextRead(words, nowMs),
+            "take-over" => TakeOver(Words.From(text, name.Length), nowMs),
+            "reset" => Reset(words, nowMs),
+            "held" => Held(words, source),
+            "swap" => Swap(words),
+            "close" => words.Length == 1 ? _metering.Accounts.Close(source, nowMs) : throw new BadInputException("write: close"),
+            _ => _metering.Accounts.Change(name, line, nowMs),
+        };
+        Uplink.PublishStateSoon();
+        return reply;
     }
 
     private string Resend(string[] words)
@@ -166,78 +131,76 @@ internal sealed class CommandSet
             words.Length == at + 2 ? Numbers.Parse(words[at + 1], 0, fromSeq, int.MaxValue) : int.MaxValue);
     }
 
-    private string SetTime(long utcMs, string source, long nowMs)
+    private string SetClock(string[] words, string source, long nowMs)
     {
-        _vault.Clock.Set(utcMs, nowMs, source);
-        _metering.NoticeClock();
-        string reply = "the time is " + TimeText.Local(utcMs, Ledger.Tariff.Zone) + " local, " + TimeText.Utc(utcMs);
-        return utcMs < Ledger.IntervalStartUtcMs - Calendar.IntervalMs
-            ? reply + "; no read is made before " + TimeText.Utc(Ledger.IntervalStartUtcMs + Calendar.IntervalMs) + " (see help rewind)"
-            : reply;
-    }
-
-    private string Rewind(long utcMs, long nowMs)
-    {
-        if (utcMs >= Ledger.IntervalStartUtcMs)
+        Expect(words.Length > 1, words[0] + " 2026-01-31T14:30:00Z");
+        long utcMs = TimeText.Parse(Words.Join(words, 1, words.Length), _metering.Tariff.Zone);
+        if (words[0] == "rewind")
         {
-            throw new BadInputException("that time is not before the last read; use time to set the clock");
+            _metering.Time.CheckMayRewind(utcMs);
+            _metering.RequireStorage(nowMs);
         }
 
-        RequireStorage(nowMs);
-        _metering.Books.TickWithoutWaiting(nowMs);
-        if (_metering.Books.Busy || Ledger.Closing != null)
-        {
-            throw new BadInputException("the meter is still catching up with its clock; try again shortly");
-        }
-
-        _metering.Books.BookToNow();
-        _vault.Clock.Set(utcMs, nowMs, "technician");
-        _metering.NoticeClock();
-        _metering.Books.Cycles.StartAt(utcMs);
-        _vault.State.Events.Raise(EventCode.Rewound, string.Empty, 0, utcMs);
-        return "reads and the open cycle restart at " + TimeText.Utc(utcMs);
+        _metering.Poller.ReadNow();
+        return words[0] == "time" ? _metering.Time.Set(utcMs, source, nowMs) : _metering.Time.Rewind(utcMs, source, nowMs);
     }
 
-    private string Swap(int index)
+    private string Tariff(string[] words, string file, long nowMs)
     {
-        Meter meter = _metering.Poller.Meters[index] ?? throw new BadInputException("no such meter is set up");
-        string serial = _vault.State.Serials[index];
-        long baselineWh = Ledger.Channels[meter.FirstFlow].Guard.BaselineWh;
-        _vault.State.Events.Raise(EventCode.MeterSwapped, meter.Name + " " + serial + " by technician", baselineWh, baselineWh);
-        Ledger.Flags |= ReadFlags.BaselineMoved;
-        meter.Forget();
+        if (words.Length == 1 && file.Length == 0)
+        {
+            return _metering.Tariff.Name + " is in force; pending: " + _metering.Tariffs.Describe();
+        }
+
+        Expect(words.Length >= 2 && (words[1] == "load" || words[1] == "cancel"), "tariff load [TIME], or tariff cancel [NAME|TIME]");
+        string rest = Words.Join(words, 2, words.Length);
+        return words[1] == "cancel"
+            ? _metering.Tariffs.Cancel(rest)
+            : _metering.Tariffs.Load(file, rest.Length == 0 ? 0 : TimeText.Parse(rest, _metering.Tariff.Zone), nowMs);
+    }
+
+    private string NextRead(string[] words, long nowMs)
+    {
+        string[] dates = Words.Split(Words.Join(words, 1, words.Length), ",");
+        Expect(dates.Length > 0, "next-read 2026-01-27 [MORE DATES], or next-read none");
+        Refuse(dates.Length > ReadDates.MaxCount, "give at most 16 dates");
+        int[] days = new int[dates.Length == 1 && dates[0] == "none" ? 0 : dates.Length];
+        for (int i = 0; i < days.Length; i++)
+        {
+            days[i] = TimeText.ParseDate(dates[i]);
+        }
+
+        return _metering.Accounts.SetReadDates(days, nowMs);
+    }
+
+    private string TakeOver(string backup, long nowMs)
+    {
+        Expect(backup.Length > 0, "take-over BACKUP");
+        string reply = Takeover.Run(_metering, backup, nowMs);
+        Uplink.Configure(_metering.Settings);
+        return reply;
+    }
+
+    private string Held(string[] words, string source)
+    {
+        Expect(words.Length == 2 || words.Length == 3, "held accept|discard [delivered|received|production]");
+        int flow = words.Length == 2 ? -1 : Words.Choose(words[2], "delivered received production");
+        return _metering.ResolveHeld(Words.Choose(words[1], "accept discard") == 0, flow, source);
+    }
+
+    private string Swap(string[] words)
+    {
+        Expect(words.Length == 2, "swap net, or swap production");
+        string reply = _metering.Swap(Words.Choose(words[1], "net production"));
         ReadNow();
-        return "the " + meter.Name + " meter's next read is its new baseline";
+        return reply;
     }
 
-    private string CloseEarly(long nowMs)
+    private string Reset(string[] words, long nowMs)
     {
-        _metering.Books.Cycles.CloseEarly(_vault.Clock.UtcMs(nowMs));
-        ReadNow();
-        return "closing cycle " + (Ledger.Account.CyclesClosed + 1).ToString();
-    }
-
-    private string ChangeAccount(string line, bool closes, long nowMs)
-    {
-        long nowUtcMs = _vault.Clock.UtcMs(nowMs);
-        if (closes || nowUtcMs == 0)
-        {
-            _metering.Books.Cycles.CheckMayCloseEarly(nowUtcMs);
-        }
-
-        if (Ledger.Closing != null && Ledger.Closing.EndsService)
-        {
-            throw new BadInputException("the final statement is being made; try again shortly");
-        }
-
-        var commands = new AccountCommands(Ledger.Account, Ledger.Open, _vault.Config.Current.Settings.Terms, Ledger.Tariff.Zone);
-        string reply = commands.Execute(line, nowUtcMs);
-        DeviceEvent done = commands.Event;
-        if (done.Code != EventCode.None)
-        {
-            _vault.State.Events.Raise(done.Code, done.Detail, done.Before, done.After);
-        }
-
-        return commands.ClosesCycle ? reply + "; " + CloseEarly(nowMs) : reply;
+        Expect(words.Length == 1 || (words.Length == 2 && words[1] == "all"), "reset, or reset all");
+        _metering.Reset(words.Length == 2, nowMs);
+        RebootAtMs = nowMs + ReplyMs;
+        return "restarting in a new epoch, with an empty account" + (words.Length == 2 ? " and no settings" : string.Empty);
     }
 }

@@ -1,6 +1,7 @@
 using NetMeter.Core.Events;
 using NetMeter.Core.Storage;
 using NetMeter.Core.Text;
+using NetMeter.Core.Transitions;
 
 namespace NetMeter.Core.Commands;
 
@@ -19,28 +20,28 @@ public static class ImportFiles
     public const string PasswordFile = "reset-password.txt";
 
     /// <summary>Returns why a file was refused, or empty.</summary>
-    internal static string Apply(Vault vault, CommandSet commands, long nowMs)
+    internal static string Apply(Metering metering, CommandSet commands, long nowMs)
     {
         string problem = string.Empty;
         foreach (string name in new[] { SettingsFile, TariffFile, PasswordFile })
         {
             try
             {
-                Apply(vault, commands, name, nowMs);
+                Apply(metering, commands, name, nowMs);
             }
             catch (BadInputException e)
             {
                 problem = name + (e.Line > 0 ? ", line " + e.Line.ToString() : "") + ": " + e.Cause;
-                vault.State.Events.Raise(EventCode.ImportRefused, problem, 0, 0);
+                metering.Log(EventCode.ImportRefused, problem, 0, 0);
             }
         }
 
         return problem;
     }
 
-    private static void Apply(Vault vault, CommandSet commands, string name, long nowMs)
+    private static void Apply(Metering metering, CommandSet commands, string name, long nowMs)
     {
-        Flash flash = vault.Flash;
+        Flash flash = metering.Vault.Flash;
         var bytes = new TextBuffer(0);
         byte[] piece = flash.Work.Clear().Bytes;
         for (int count = piece.Length; count == piece.Length && bytes.Length <= KeyValueReader.MaxChars;)
@@ -64,17 +65,15 @@ public static class ImportFiles
             throw new BadInputException("the file is longer than 16 KiB");
         }
 
-        ConfigCommands config = commands.Config;
         if (name == PasswordFile)
         {
-            config.SetPassword(new byte[0], new byte[0], nowMs);
-            vault.State.LoginFailures = 0;
+            metering.Config.SetPassword(new byte[0], new byte[0], nowMs);
         }
         else
         {
-            _ = name == SettingsFile ? commands.Set(bytes.ToString(), nowMs) : config.LoadTariff(bytes.ToString(), string.Empty, nowMs);
+            _ = name == SettingsFile ? commands.Set(bytes.ToString(), false, nowMs) : metering.Tariffs.Load(bytes.ToString(), 0, nowMs);
         }
 
-        flash.Delete(name);
+        _ = metering.Commit(nowMs) && flash.Delete(name);
     }
 }

@@ -40,6 +40,7 @@ internal sealed class FaultWatch
         }
 
         faults |= MeterWatch.Active(_metering.Poller.Meters, vault.State.Ledger, clock.UtcMs(nowMs));
+        faults |= _metering.TariffLost ? TariffLost : 0;
         FlashLock flashLock = vault.Flash.Lock;
         faults |= flashLock == FlashLock.NewerFormat ? StorageNewer
             : flashLock == FlashLock.Unreadable ? StorageUnreadable
@@ -54,7 +55,8 @@ internal sealed class FaultWatch
         ClockUnset => "The clock is not set. Energy is counted, and is placed once it is. Log in and use time.",
         ClockBehind => "The clock is behind the last read, so none is made until it catches up. If it was far ahead before, use rewind.",
         Rtc => "The RTC " + _metering.Vault.Clock.RtcProblem + ". Check its wiring and battery, then use time.",
-        NetworkTime => "The network's time is more than 2 minutes from the meter's. If the meter is wrong, use time.",
+        NetworkTime => "The network's time is more than 2 minutes from the meter's, or has run away from its RTC."
+            + " If the meter is wrong, use time.",
         NetSilent or ProductionSilent => Silence(_metering.Poller.Meters[fault == NetSilent ? Meter.Net : Meter.Production]),
         NetImplausible or ProductionImplausible =>
             "The meter's readings are set aside. Use check; if it was replaced, use swap; on a large site, raise max-power-kw.",
@@ -65,6 +67,7 @@ internal sealed class FaultWatch
         NewEpoch =>
             "The storage was empty or damaged, so the registers started from zero. That is right for a new board. A login clears this.",
         SettingsLost => "The stored settings were damaged, and defaults apply. Enter the settings and the tariff again.",
+        TariffLost => "A queued tariff was damaged in flash, so the one before it still applies. Load it again; events names it.",
         ImportRefused => ImportProblem + ". Correct the file and deploy it again.",
         _ => "The broker cannot be reached (" + Uplink.Outage() + "). Reads are kept for 45 days. Check the wifi and mqtt settings.",
     };

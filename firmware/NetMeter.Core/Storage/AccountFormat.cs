@@ -83,7 +83,8 @@ internal static class AccountFormat
         int[] ranked = a.Reading ? new int[count] : slots.Ranked;
         for (int rank = 0; rank < count; rank++)
         {
-            int slot = ranked[rank] = a.Int(ranked[rank], 1, PeriodSlots.Count - 1);
+            int slot = a.Int(ranked[rank], 1, PeriodSlots.Count - 1);
+            slot = ranked[rank] = a.SlotMap == null ? slot : a.SlotMap[slot];
             slots.Names[slot] = a.String(slots.Names[slot]);
             slots.LastPriceMicro[slot] = a.Count(slots.LastPriceMicro[slot]);
         }

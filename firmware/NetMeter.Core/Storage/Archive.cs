@@ -153,6 +153,19 @@ internal sealed class Archive
         }
     }
 
+    /// <summary>The count, then each value, from zero to a limit.</summary>
+    public long[] List(long[] values, long max)
+    {
+        int count = Int(values.Length, 0, byte.MaxValue);
+        values = Reading ? new long[count] : values;
+        for (int i = 0; i < count; i++)
+        {
+            values[i] = Ranged(values[i], 0, max);
+        }
+
+        return values;
+    }
+
     /// <summary>The length, then the bytes.</summary>
     public byte[] Bytes(byte[] value)
     {

@@ -26,7 +26,11 @@ internal static class CheckpointFormat
         state.Serials[1] = a.String(state.Serials[1]);
         Transfer(a, state.Ledger);
         AccountFormat.Transfer(a, state.Ledger.Account);
-        state.Unlogged = a.Bool(state.Unlogged != null) ? StatementFormat.Transfer(a, state.Unlogged ?? new Statement()) : null;
+        state.Unlogged.Transfer(a);
+        if (a.Version >= 2)
+        {
+            TransferChanges(a, state);
+        }
 
         EventQueue events = state.Events;
         events.Count = a.Int(events.Count, 0, EventQueue.Capacity);
@@ -45,6 +49,19 @@ internal static class CheckpointFormat
         entry.Before = a.Long(entry.Before);
         entry.After = a.Long(entry.After);
         return entry;
+    }
+
+    private static void TransferChanges(Archive a, DeviceState state)
+    {
+        state.PulledMs = a.Ranged(state.PulledMs, -BillingClock.MaxDowntimeMs, BillingClock.MaxDowntimeMs);
+        state.PulledAtUtcMs = a.Time(state.PulledAtUtcMs);
+        state.ReadDates = a.List(state.ReadDates, AccountFormat.MaxDay);
+        state.TakenOverEpoch = a.Count(state.TakenOverEpoch);
+        state.IncompleteToUtcMs = a.Time(state.IncompleteToUtcMs);
+        state.TariffLost = a.Bool(state.TariffLost);
+        state.Tariffs.Transfer(a);
+        state.Undo.Transfer(a);
+        state.Rebilling = a.Bool(state.Rebilling != null) ? (state.Rebilling ?? new Rebilling()).Transfer(a) : null;
     }
 
     private static void Transfer(Archive a, Ledger ledger)

@@ -4,13 +4,13 @@ using NetMeter.Core.Tariffs;
 
 namespace NetMeter.Core.Storage;
 
-/// <summary>What people have set: the settings, the tariff and its successor, and the password. It is replaced whole.</summary>
+/// <summary>What people have set: the settings, the tariff in force and the password. It is replaced whole.</summary>
 internal sealed class Config
 {
     public Settings Settings;
     public Tariff Tariff;
 
-    /// <summary>Empty if no tariff is pending.</summary>
+    /// <summary>Version 1 kept one pending tariff here. It stays until it has joined the <see cref="TariffTimeline"/>.</summary>
     public string PendingTariff = string.Empty;
     public long PendingUtcMs;
 
@@ -28,6 +28,37 @@ internal sealed class Config
         Tariff = tariff;
     }
 
+    /// <summary>Parses a tariff, and refuses one that would not come back the same from flash.</summary>
+    public static Tariff Storable(string text)
+    {
+        string stored = Tariff.Parse(text).Text;
+        try
+        {
+            Tariff tariff = Tariff.Parse(AsStored(stored));
+            InputChecks.Refuse(tariff.Text != stored, "a value has spaces or quotes at its ends");
+            return tariff;
+        }
+        catch (BadInputException e)
+        {
+            throw new BadInputException("the tariff could not be read back once stored: " + e.Cause);
+        }
+    }
+
+    /// <summary>Refuses settings that would not come back the same from flash, and names the key.</summary>
+    public static Settings Storable(Settings settings)
+    {
+        string stored = AsStored(settings.Text);
+        string[] lines = settings.Text.Split('\n');
+        for (int i = 0; stored != settings.Text && i < lines.Length; i++)
+        {
+            InputChecks.Refuse(AsStored(lines[i]) != lines[i],
+                lines[i].Split('=')[0] + " has a character that cannot be stored, such as an emoji");
+        }
+
+        InputChecks.Refuse(Settings.Parse(stored).Text != stored, "the settings could not be read back once stored");
+        return settings;
+    }
+
     /// <summary>Null if the record makes no sense.</summary>
     public static Config? Read(Archive a)
     {
@@ -35,7 +66,6 @@ internal sealed class Config
         {
             var config = new Config(Settings.Parse(a.String(string.Empty)), Tariff.Parse(a.String(string.Empty)));
             config.TransferRest(a);
-            _ = config.PendingTariff.Length == 0 ? null : Tariff.Parse(config.PendingTariff);
             return a.Failed ? null : config;
         }
         catch (BadInputException)
@@ -61,6 +91,12 @@ internal sealed class Config
         Revision = Revision + 1,
         Change = new DeviceEvent { Code = code, Detail = Text.Words.Clip(detail, DeviceEvent.MaxDetailChars), After = after },
     };
+
+    private static string AsStored(string text)
+    {
+        byte[] bytes = Text.Utf8.Encode(text);
+        return Text.Utf8.Decode(bytes, 0, bytes.Length);
+    }
 
     private void TransferRest(Archive a)
     {

@@ -1,5 +1,4 @@
 using NetMeter.Core.Configuration;
-using NetMeter.Core.Tariffs;
 
 namespace NetMeter.Core.Storage;
 
@@ -21,7 +20,7 @@ internal sealed class ConfigStore
         bool found = _slots.Load(Read);
         flash.Lock = _slots.Obstacle;
         Lost = !found && _slots.Damaged == 2 && flash.Lock == FlashLock.None;
-        Current = _loaded ?? new Config(Settings.Parse(firstSettings), Tariff.Parse(firstTariff));
+        Current = _loaded ?? new Config(Config.Storable(Settings.Parse(firstSettings)), Config.Storable(firstTariff));
         _loaded = null;
         NeedsWrite = !found || !_slots.Mirrored;
     }
@@ -31,16 +30,20 @@ internal sealed class ConfigStore
 
     public bool IsReadable() => _slots.IsReadable();
 
+    public bool Delete() => _slots.Delete();
+
+    /// <summary>Refuses a configuration that is too large, as it is or with a tariff of some length in place of its own.</summary>
+    public void CheckRoom(Config config, int tariffBytes)
+    {
+        int ownBytes = Text.Utf8.Encode(config.Tariff.Text).Length;
+        config.Write(_slots.Begin());
+        InputChecks.Refuse(!_slots.Fits((int)Exact.Max(0, tariffBytes - ownBytes)), "the settings and a tariff together exceed 4,000 bytes");
+    }
+
     /// <summary>Makes a configuration durable and current. False, with nothing changed, if the storage failed.</summary>
-    /// <exception cref="BadInputException">It is too large.</exception>
     public bool Replace(Config config)
     {
         config.Write(_slots.Begin());
-        if (!_slots.Fits())
-        {
-            throw new BadInputException("the settings, the tariff and the pending tariff together exceed 4,000 bytes");
-        }
-
         int copies = _slots.Write(2);
         Current = copies > 0 ? config : Current;
         NeedsWrite = copies < 2;

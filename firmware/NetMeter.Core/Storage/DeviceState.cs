@@ -1,5 +1,4 @@
 using NetMeter.Core.Accounting;
-using NetMeter.Core.Billing;
 using NetMeter.Core.Events;
 using NetMeter.Core.Tariffs;
 
@@ -10,6 +9,9 @@ internal sealed class DeviceState
 {
     public const int RememberedCommands = 8;
 
+    /// <summary>The place of the statements in <see cref="Sent"/>.</summary>
+    public const int Statements = 1;
+
     public readonly EventQueue Events = new();
     public readonly Ledger Ledger;
     public long Epoch;
@@ -18,11 +20,30 @@ internal sealed class DeviceState
     /// <summary>The last reads, statements and events that the broker acknowledged.</summary>
     public readonly long[] Sent = new long[3];
 
-    /// <summary>A statement that may not be in its log yet.</summary>
-    public Statement? Unlogged;
+    public readonly UnloggedStatements Unlogged = new();
+    public readonly TariffTimeline Tariffs = new();
+    public readonly UndoLog Undo = new();
+
+    /// <summary>Null unless a rewind or a take-over is catching up.</summary>
+    public Rebilling? Rebilling;
+
+    /// <summary>The read dates that were set, as rising local days. The first may be 0, or have passed.</summary>
+    public long[] ReadDates = new long[0];
+
+    /// <summary>The epoch whose account this board took over, or 0.</summary>
+    public long TakenOverEpoch;
+
+    /// <summary>Energy before this time is missing, so each cycle that starts before it is incomplete.</summary>
+    public long IncompleteToUtcMs;
+
+    public bool TariffLost;
 
     public long LastKnownUtcMs;
     public bool RtcSuspect;
+
+    /// <summary>See <see cref="Clock.BillingClock.PulledMs"/>.</summary>
+    public long PulledMs;
+    public long PulledAtUtcMs;
 
     // What the state was built under. A difference from the configuration means that power failed between the two writes.
     public long ConfigRevision;

@@ -12,6 +12,9 @@ internal enum FlashLock
 
     /// <summary>The files could not be read at start-up, and may well be intact.</summary>
     Unreadable,
+
+    /// <summary>They hold a new epoch, which starts when the board does.</summary>
+    Reset,
 }
 
 /// <summary>The file store, with retried reads and a lock that keeps what we cannot read from being overwritten.</summary>

@@ -138,6 +138,24 @@ internal sealed class ReadLog
         return next;
     }
 
+    /// <summary>
+    /// A read from which on all that end after a time are found. It looks back from the newest, a page at a time, since times have
+    /// gaps and a rewind sets them back.
+    /// </summary>
+    public long FindAfter(long utcMs)
+    {
+        for (int back = 0; back < Pages; back++)
+        {
+            int first = _firstSeq[(_tailPage + Pages - back) % Pages];
+            if (first != 0 && Read(first) is IntervalRead read && read.EndUtcMs <= utcMs)
+            {
+                return first;
+            }
+        }
+
+        return 1;
+    }
+
     /// <summary>A durable read, valid until the next call; null if it is gone or damaged.</summary>
     public IntervalRead? Read(long seq)
     {

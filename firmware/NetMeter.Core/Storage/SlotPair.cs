@@ -66,8 +66,10 @@ internal sealed class SlotPair
         return new Archive(work);
     }
 
-    /// <summary>Whether the record begun fits one block.</summary>
-    public bool Fits() => _flash.Work.Length + 4 <= Flash.BlockBytes;
+    /// <summary>Whether the record begun fits one block, with some bytes to spare.</summary>
+    public bool Fits(int spareBytes) => _flash.Work.Length + spareBytes + 4 <= Flash.BlockBytes;
+
+    public bool Delete() => _flash.Delete(FileName(0)) && _flash.Delete(FileName(1));
 
     /// <summary>Writes the record begun to one file or to both. Returns how many copies are durable.</summary>
     public int Write(int copies)

@@ -53,13 +53,7 @@ internal sealed class Vault
         State = new DeviceState(Config.Current.Tariff);
         StartedEmpty = !_checkpoints.Load(ReadCheckpoint);
         Flash.Lock = Flash.Lock == FlashLock.None ? _checkpoints.Obstacle : Flash.Lock;
-        if (StartedEmpty)
-        {
-            byte[] random = new byte[4];
-            ports.Crypto.FillRandom(random);
-            State.Epoch = 1 + (Archive.GetFixed(random, 0, 4) % int.MaxValue);
-        }
-
+        State.Epoch = StartedEmpty ? NewEpoch(ports.Crypto) : State.Epoch;
         Clock = new BillingClock(ports, State.Events);
         Reads = new ReadLog(Flash, State.Epoch);
         Statements = new RecordLog(Flash, "statements", 819, 6, State.Epoch);
@@ -74,12 +68,12 @@ internal sealed class Vault
     /// <summary>How many checkpoint files were damaged at start-up.</summary>
     public int DamagedCheckpoints => _checkpoints.Damaged;
 
-    public long LoggedStatementSeq => State.Ledger.Account.CyclesClosed - (State.Unlogged == null ? 0 : 1);
+    public long LoggedStatementSeq => State.Ledger.Account.CyclesClosed - State.Unlogged.Count;
 
     public long LoggedEventSeq => State.Events.LastSeq - State.Events.Count;
 
     public bool IsSaved() =>
-        !(State.Events.NeedsCommit || CheckpointDue || State.Events.Count > 0 || State.Unlogged != null || Reads.HasUnflushed()
+        !(State.Events.NeedsCommit || CheckpointDue || State.Events.Count > 0 || State.Unlogged.Count > 0 || Reads.HasUnflushed()
             || Config.NeedsWrite || Failing);
 
     /// <summary>When a failed write is next tried.</summary>
@@ -120,6 +114,26 @@ internal sealed class Vault
         _retryAtMs = nowMs + RetryMs;
     }
 
+    /// <summary>Stores an empty state of a new epoch, which makes the logs void, and locks the flash. False if it failed.</summary>
+    public bool Reset(ICrypto crypto, bool withConfig)
+    {
+        var empty = new DeviceState(Config.Current.Tariff) { ConfigRevision = withConfig ? 0 : State.ConfigRevision };
+        empty.Ledger.Account.Slots.Adopt(Config.Current.Tariff, 0, 0);
+        empty.Epoch = NewEpoch(crypto);
+        empty.Epoch = empty.Epoch != State.Epoch ? empty.Epoch : (State.Epoch % int.MaxValue) + 1;
+        empty.Events.NowUtcMs = State.Events.NowUtcMs;
+        empty.Events.Raise(EventCode.NewEpoch, "reset", State.Epoch, 0);
+        CheckpointFormat.Transfer(_checkpoints.Begin(), empty, Clock);
+        if (_checkpoints.Write(2) == 0)
+        {
+            return false;
+        }
+
+        _ = withConfig && Config.Delete();
+        Flash.Lock = FlashLock.Reset;
+        return true;
+    }
+
     public Statement? ReadStatement(long cycle)
     {
         Archive? record = cycle <= LoggedStatementSeq ? Statements.Read(cycle) : null;
@@ -132,6 +146,13 @@ internal sealed class Vault
         Archive? record = seq <= LoggedEventSeq ? Events.Read(seq) : null;
         DeviceEvent? entry = record == null ? null : CheckpointFormat.Transfer(record, new DeviceEvent { Seq = seq });
         return record == null || record.Failed ? null : entry;
+    }
+
+    private static long NewEpoch(ICrypto crypto)
+    {
+        byte[] random = new byte[4];
+        crypto.FillRandom(random);
+        return 1 + (Archive.GetFixed(random, 0, 4) % int.MaxValue);
     }
 
     private bool ReadCheckpoint(Archive body)
@@ -164,9 +185,15 @@ internal sealed class Vault
         State.ReadSeq = Reads.DurableSeq = Exact.Max(State.ReadSeq, Reads.DurableSeq);
         Clock.LastKnownUtcMs = State.LastKnownUtcMs;
         Clock.RtcSuspect = State.RtcSuspect;
+        Clock.PulledMs = State.PulledMs;
+        Clock.PulledAtUtcMs = State.PulledAtUtcMs;
 
         // What the logs already hold is not written again, since it may have been published.
-        State.Unlogged = State.Unlogged != null && Statements.Read(State.Unlogged.Cycle) == null ? State.Unlogged : null;
+        while (State.Unlogged.Count > 0 && Statements.Read(LoggedStatementSeq + 1) != null)
+        {
+            State.Unlogged.RemoveFirst();
+        }
+
         while (State.Events.Count > 0 && Events.Read(LoggedEventSeq + 1) != null)
         {
             State.Events.RemoveFirst();
@@ -185,6 +212,8 @@ internal sealed class Vault
 
         State.LastKnownUtcMs = Clock.IsSet ? Clock.UtcMs(nowMs) : State.LastKnownUtcMs;
         State.RtcSuspect = Clock.RtcSuspect;
+        State.PulledMs = Clock.PulledMs;
+        State.PulledAtUtcMs = Clock.PulledAtUtcMs;
 
         // A read that the log has refused gives its number back after a power cut, so that the numbers have no gap.
         long readSeq = State.ReadSeq;
@@ -206,15 +235,14 @@ internal sealed class Vault
 
     private bool WriteLogs()
     {
-        if (State.Unlogged != null)
+        for (; State.Unlogged.Count > 0; State.Unlogged.RemoveFirst())
         {
-            StatementFormat.Transfer(Statements.Begin(), State.Unlogged);
-            if (!Statements.Write(State.Unlogged.Cycle))
+            Statement statement = State.Unlogged.First();
+            StatementFormat.Transfer(Statements.Begin(), statement);
+            if (!Statements.Write(statement.Cycle))
             {
                 return false;
             }
-
-            State.Unlogged = null;
         }
 
         for (EventQueue queue = State.Events; queue.Count > 0; queue.RemoveFirst())

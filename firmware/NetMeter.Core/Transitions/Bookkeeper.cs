@@ -33,7 +33,6 @@ internal sealed class Bookkeeper
     private readonly Ledger _ledger;
     private readonly BillingClock _clock;
     private readonly long _startedMs;
-    private int _clockChanges;
     private bool _impatient;
 
     public Bookkeeper(Vault vault, long nowMs)
@@ -43,33 +42,20 @@ internal sealed class Bookkeeper
         _clock = vault.Clock;
         _startedMs = nowMs;
         Cycles = new CycleKeeper(vault);
-        NoticeClock();
-        _ledger.Flags = (_ledger.Flags & ~ReadFlags.ClockAdjusted) | ReadFlags.PowerUp;
-    }
-
-    /// <summary>Call after anything that may have moved the clock, and before the next poll. True if it did move.</summary>
-    public bool NoticeClock()
-    {
-        if (_clockChanges == _clock.Changes)
-        {
-            return false;
-        }
-
-        _clockChanges = _clock.Changes;
-        _ledger.Flags |= ReadFlags.ClockAdjusted;
-        _vault.State.Events.NeedsCommit = true;
-        _ledger.Date(_clock);
-        return true;
     }
 
     public void Tick(long nowMs)
     {
         Busy = _clock.IsSet && (_ledger.IntervalStartUtcMs != 0 || Start(nowMs))
             && (nowMs + _clock.OffsetMs >= _ledger.IntervalStartUtcMs + Calendar.IntervalMs || _ledger.Closing != null
-            || Cycles.IsTurnDue());
+            || Cycles.IsTurnDue() || _vault.State.Rebilling != null);
         for (int step = 0; Busy && step < StepsPerTick; step++)
         {
             Busy = !_vault.IsWorthWaiting(nowMs) && Step(nowMs);
+            if (!Busy)
+            {
+                Cycles.Tariffs.Rest();
+            }
         }
 
         if (_ledger.Changed && nowMs - _vault.CheckpointAtMs >= CheckpointEveryMs)
@@ -85,6 +71,7 @@ internal sealed class Bookkeeper
         if (_clock.IsSet && _ledger.IntervalStartUtcMs != 0 && !Cycles.IsTurnDue())
         {
             _ledger.BookUntil(_ledger.IntervalStartUtcMs + Calendar.IntervalMs, CycleKeeper.PiecesPerStep * StepsPerTick);
+            Cycles.Tariffs.Rest();
         }
     }
 
@@ -109,6 +96,7 @@ internal sealed class Bookkeeper
 
         if (fromUtcMs != long.MaxValue)
         {
+            UndoPoints.Take(_vault, 0, fromUtcMs, Mover.Person);
             Cycles.StartAt(fromUtcMs);
         }
 
@@ -125,6 +113,16 @@ internal sealed class Bookkeeper
             return true;
         }
 
+        if (Cycles.IsTurnDue())
+        {
+            return false;
+        }
+
+        if (_vault.State.Rebilling is Rebilling work)
+        {
+            return Rebill(work, nowMs);
+        }
+
         long nowUtcMs = nowMs + _clock.OffsetMs;
         long endUtcMs = _ledger.IntervalStartUtcMs + Calendar.IntervalMs;
         if (nowUtcMs < endUtcMs || !(_impatient || MayClose(endUtcMs, nowUtcMs, mayGiveUp)))
@@ -135,6 +133,53 @@ internal sealed class Bookkeeper
         if (_ledger.BookUntil(endUtcMs, CycleKeeper.PiecesPerStep))
         {
             CloseInterval(endUtcMs, nowMs);
+        }
+
+        return true;
+    }
+
+    /// <summary>Goes over an interval a second time, after a rewind or a take-over. Its read is made already, or never.</summary>
+    private bool Rebill(Rebilling work, long nowMs)
+    {
+        UndoLog undo = _vault.State.Undo;
+        long endUtcMs = _ledger.IntervalStartUtcMs + Calendar.IntervalMs;
+        int move = 0;
+        while (move < undo.Moves.Length && (undo.Moves[move] <= _ledger.Open.FromUtcMs || undo.Moves[move] > endUtcMs))
+        {
+            move += 2;
+        }
+
+        bool moves = move < undo.Moves.Length;
+        long untilUtcMs = moves ? undo.Moves[move] : endUtcMs;
+        if (!_ledger.BookUntil(untilUtcMs, CycleKeeper.PiecesPerStep) || !Rebiller.BookUntil(_vault, work, untilUtcMs))
+        {
+            return true;
+        }
+
+        if (moves && _ledger.Closing != null)
+        {
+            return Cycles.Settle(_ledger.Closing, nowMs);
+        }
+
+        if (moves)
+        {
+            _ledger.Open.EndsService = true;
+            _ledger.Open.NextElection = (int)undo.Moves[move + 1];
+            Cycles.CloseEarly(untilUtcMs);
+        }
+        else if (endUtcMs <= work.FinalUtcMs)
+        {
+            _ledger.Flags = _ledger.CloseInterval();
+        }
+        else
+        {
+            if (work.FirstMisdatedSeq != 0 && work.FirstMisdatedSeq <= work.LastReadSeq)
+            {
+                undo.AddVoid(UndoLog.Reads, work.FirstMisdatedSeq, work.LastReadSeq);
+            }
+
+            _vault.State.Rebilling = null;
+            _vault.State.Events.NeedsCommit = true;
         }
 
         return true;

@@ -1,6 +1,5 @@
 using NetMeter.Core.Accounting;
 using NetMeter.Core.Billing;
-using NetMeter.Core.Configuration;
 using NetMeter.Core.Events;
 using NetMeter.Core.Storage;
 using NetMeter.Core.Tariffs;
@@ -23,6 +22,7 @@ internal sealed class CycleKeeper
     /// <summary>Someone is waiting for the statement of an early close.</summary>
     private const long EarlyWaitMs = 2 * Calendar.MinuteMs;
 
+    public readonly TariffKeeper Tariffs;
     private readonly Vault _vault;
     private readonly DeviceState _state;
     private readonly Ledger _ledger;
@@ -32,55 +32,51 @@ internal sealed class CycleKeeper
         _vault = vault;
         _state = vault.State;
         _ledger = _state.Ledger;
+        Tariffs = new TariffKeeper(vault);
         FollowConfig();
     }
+
+    private LocalZone Zone => _ledger.Tariff.Zone;
 
     /// <summary>
     /// Brings the state in line with the configuration. It is safe to repeat, so a power cut between the two does no harm.
     /// </summary>
     public void FollowConfig()
     {
+        Tariffs.Follow();
         Config config = _vault.Config.Current;
-        Settings settings = config.Settings;
-        long startUtcMs = _ledger.IntervalStartUtcMs;
-        long tariffCrc = Crc32.Of(config.Tariff.Text);
-        bool reschedule = tariffCrc != _state.TariffCrc || settings.ReadDay != _state.ReadDay;
-        _ledger.Tariff = config.Tariff;
-        if (tariffCrc != _state.TariffCrc)
+        if (config.Settings.ReadDay != _state.ReadDay)
         {
-            Account account = _ledger.Account;
-            account.Slots.Adopt(config.Tariff, startUtcMs == 0 ? 0 : Zone.LocalDay(startUtcMs), account.SlotsInUse(_ledger.LifetimeWh));
-            _ledger.TariffSinceUtcMs = startUtcMs;
-            _state.TariffCrc = tariffCrc;
-        }
-
-        _ledger.MapPeriods();
-        _state.ReadDay = settings.ReadDay;
-        if (reschedule && startUtcMs != 0 && startUtcMs < _ledger.Open.ToUtcMs)
-        {
-            _ledger.Open.ToUtcMs = NextClose(Exact.Max(startUtcMs, _ledger.Open.FromUtcMs));
+            _state.ReadDay = config.Settings.ReadDay;
+            Reschedule(_ledger.IntervalStartUtcMs);
         }
 
         if (ElectionIsOpen())
         {
-            _ledger.Account.Election = settings.Election;
+            _ledger.Account.Election = config.Settings.Election;
         }
 
-        if (config.Revision != _state.ConfigRevision)
+        if (config.Revision > _state.ConfigRevision && config.Change.Code != EventCode.None)
         {
-            _state.ConfigRevision = config.Revision;
-            _state.Events.NeedsCommit = true;
-            if (config.Change.Code != EventCode.None)
-            {
-                _state.Events.Raise(config.Change.Code, config.Change.Detail, 0, config.Change.After);
-            }
+            _state.Events.Raise(config.Change.Code, config.Change.Detail, 0, config.Change.After);
         }
+
+        _state.Events.NeedsCommit |= config.Revision != _state.ConfigRevision;
+        _state.ConfigRevision = config.Revision;
     }
 
-    private LocalZone Zone => _ledger.Tariff.Zone;
+    /// <summary>Call after another account has been put in place: brings it in line with the tariff and the settings.</summary>
+    public void FollowAccount()
+    {
+        _state.TariffCrc = 0;
+        FollowConfig();
+        Reschedule(_ledger.IntervalStartUtcMs);
+        TariffTimeline timeline = _state.Tariffs;
+        _ledger.TariffSinceUtcMs = Exact.Min(_ledger.TariffSinceUtcMs, timeline.Past == 0 ? 0 : timeline.At(timeline.Past - 1).FromUtcMs);
+    }
 
     /// <summary>Whether the election is still the setting's to choose.</summary>
-    public bool ElectionIsOpen() => _ledger.Account.CyclesClosed == 0 && _ledger.Account.RolloverYear == 0;
+    public bool ElectionIsOpen() => !_ledger.Account.HasBills && _ledger.Account.RolloverYear == 0;
 
     /// <summary>Starts, or restarts, the reads and the open cycle at a time.</summary>
     public void StartAt(long fromUtcMs)
@@ -88,52 +84,66 @@ internal sealed class CycleKeeper
         Cycle open = _ledger.Open;
         _ledger.IntervalStartUtcMs = Calendar.IntervalStart(fromUtcMs);
         _ledger.TariffSinceUtcMs = Exact.Min(_ledger.TariffSinceUtcMs, _ledger.IntervalStartUtcMs);
-        open.FromUtcMs = open.FromUtcMs == 0 ? fromUtcMs : Exact.Min(open.FromUtcMs, fromUtcMs);
-        open.ToUtcMs = NextClose(fromUtcMs);
+        if (open.FromUtcMs == 0 || fromUtcMs < open.FromUtcMs)
+        {
+            open.FromUtcMs = fromUtcMs;
+            open.FromDay = 0;
+        }
+
+        open.ToUtcMs = NextClose(open, fromUtcMs);
         _state.Events.NeedsCommit = true;
     }
 
-    /// <summary>When the open cycle ends or the pending tariff takes over.</summary>
-    public long NextTurnUtcMs()
+    /// <summary>Moves the open cycle's close to the first that is scheduled after a time, unless the cycle has ended by then.</summary>
+    public void Reschedule(long afterUtcMs)
     {
-        Config config = _vault.Config.Current;
-        return config.PendingUtcMs != 0 && config.PendingUtcMs < _ledger.Open.ToUtcMs ? config.PendingUtcMs : _ledger.Open.ToUtcMs;
+        if (_ledger.IntervalStartUtcMs != 0 && afterUtcMs < _ledger.Open.ToUtcMs)
+        {
+            _ledger.Open.ToUtcMs = NextClose(_ledger.Open, afterUtcMs);
+        }
     }
+
+    /// <summary>When the open cycle ends or the next tariff takes over.</summary>
+    public long NextTurnUtcMs() => Exact.Min(_state.Tariffs.NextUtcMs, _ledger.Open.ToUtcMs);
 
     public bool IsTurnDue() => _ledger.IntervalStartUtcMs >= NextTurnUtcMs();
 
-    /// <summary>Does the next thing that is due before the open interval may close. False if there is none.</summary>
+    /// <summary>Does the next thing that is due before the open interval may close. False if there is none, or it must wait.</summary>
+    /// <param name="nowMs">The monotonic time.</param>
+    /// <param name="mayGiveUp">The meters have had time to answer.</param>
+    /// <param name="impatient">Nothing waits for a silent meter.</param>
     public bool Step(long nowMs, bool mayGiveUp, bool impatient)
     {
         long startUtcMs = _ledger.IntervalStartUtcMs;
-        bool turnDue = IsTurnDue();
+        bool ends = startUtcMs >= _ledger.Open.ToUtcMs;
         Cycle? closing = _ledger.Closing;
-        if (closing != null && closing.ToUtcMs <= startUtcMs + (turnDue ? 0 : Calendar.IntervalMs))
+        if (closing != null && closing.ToUtcMs <= startUtcMs + (IsTurnDue() ? 0 : Calendar.IntervalMs)
+            && (ends || impatient || IsReadPast(closing, mayGiveUp ? _vault.Clock.UtcMs(nowMs) : 0)))
         {
-            // A new tariff brings other fees, and a new close needs the place, so neither waits for a meter.
-            bool complete = IsReadPast(closing, 0);
-            if (complete || turnDue || impatient || (mayGiveUp && IsReadPast(closing, _vault.Clock.UtcMs(nowMs))))
-            {
-                if (_ledger.BookUntil(closing.ToUtcMs, PiecesPerStep))
-                {
-                    closing.Incomplete |= !complete;
-                    Settle(closing, nowMs);
-                }
-
-                return true;
-            }
+            // A new close needs the place, so it does not wait for a meter.
+            return !_ledger.BookUntil(closing.ToUtcMs, PiecesPerStep) || Settle(closing, nowMs);
         }
 
-        if (turnDue && startUtcMs >= _ledger.Open.ToUtcMs)
+        if (ends)
         {
             EndCycle();
-        }
-        else if (turnDue && _ledger.BookUntil(startUtcMs, PiecesPerStep))
-        {
-            ActivateTariff(nowMs);
+            return true;
         }
 
-        return turnDue;
+        if (!IsTurnDue())
+        {
+            return false;
+        }
+
+        if (!_ledger.BookUntil(startUtcMs, PiecesPerStep))
+        {
+            return true;
+        }
+
+        bool changed = Tariffs.Advance(nowMs);
+        FollowConfig();
+        _vault.Save(nowMs);
+        return changed;
     }
 
     /// <summary>Refuses an early close that would not come next in time.</summary>
@@ -144,23 +154,42 @@ internal sealed class CycleKeeper
             : _ledger.IntervalStartUtcMs == 0 ? "no meter has been read yet, so no cycle is open"
             : nowUtcMs <= _ledger.Open.FromUtcMs || nowUtcMs < _ledger.IntervalStartUtcMs
             ? "the cycle or its last read is not yet in the past"
+            : _state.Rebilling != null ? "the meter is still catching up; try again shortly"
             : _ledger.Closing != null || nowUtcMs > _ledger.Open.ToUtcMs ? "a close is under way, and waits for a meter to answer"
-            : "";
-        if (obstacle.Length > 0)
-        {
-            throw new BadInputException(obstacle);
-        }
+            : string.Empty;
+        InputChecks.Refuse(obstacle.Length > 0, obstacle);
     }
 
-    public void CloseEarly(long nowUtcMs)
+    public void CloseEarly(long utcMs)
     {
         _ledger.BookUndated();
-        _ledger.Open.ToUtcMs = nowUtcMs;
+        _ledger.Open.ToUtcMs = utcMs;
         _ledger.Open.Early = true;
         EndCycle();
     }
 
-    private long NextClose(long afterUtcMs) => Cycle.NextCloseUtcMs(afterUtcMs, _state.ReadDay, Zone);
+    /// <summary>Makes the statement of the cycle that has ended, under the tariff that it ended in. False if it must wait.</summary>
+    public bool Settle(Cycle cycle, long nowMs)
+    {
+        Tariff? tariff = Tariffs.InForceAt(cycle.ToUtcMs - 1);
+        if (tariff == null && Tariffs.IsWorthWaiting(nowMs))
+        {
+            return false;
+        }
+
+        cycle.Incomplete |= !IsReadPast(cycle, 0);
+        Settlement settlement = Settlement.Close(cycle, _ledger.Account, tariff ?? _ledger.Tariff, _vault.Config.Current.Settings.Terms);
+        Statement statement = settlement.Statement;
+        _ledger.Account = settlement.Account;
+        _ledger.Closing = null;
+        _state.Unlogged.Add(statement);
+        _state.Events.Raise(EventCode.CycleClosed, string.Empty, statement.Cycle, statement.AmountDueCents);
+        _vault.Save(nowMs);
+        return true;
+    }
+
+    private long NextClose(Cycle cycle, long afterUtcMs) =>
+        ReadDates.NextCloseUtcMs(_state.ReadDates, _state.ReadDay, cycle.FirstDay(Zone), afterUtcMs, Zone);
 
     /// <summary>
     /// Whether every meter has been read past the cycle's end or, at a time other than 0, has been waited for long enough.
@@ -183,52 +212,10 @@ internal sealed class CycleKeeper
 
     private void EndCycle()
     {
-        Cycle ended = _ledger.Open;
-        _ledger.Closing = ended;
-        _ledger.Open = new Cycle(ended.ToUtcMs, NextClose(ended.ToUtcMs));
+        Cycle ended = _ledger.Closing = _ledger.Open;
+        Cycle open = _ledger.Open = new Cycle(ended.ToUtcMs, 0) { FromDay = Zone.LocalDay(ended.ToUtcMs) };
+        open.ToUtcMs = NextClose(open, ended.ToUtcMs);
+        open.Incomplete = open.FromUtcMs < _state.IncompleteToUtcMs;
         _state.Events.NeedsCommit = true;
-    }
-
-    private void Settle(Cycle cycle, long nowMs)
-    {
-        Settlement settlement = Settlement.Close(cycle, _ledger.Account, _ledger.Tariff, _vault.Config.Current.Settings.Terms);
-        Statement statement = settlement.Statement;
-        _ledger.Account = settlement.Account;
-        _ledger.Closing = null;
-        _state.Unlogged = statement;
-        _state.Events.Raise(EventCode.CycleClosed, string.Empty, statement.Cycle, statement.AmountDueCents);
-        _vault.Save(nowMs);
-    }
-
-    /// <summary>Commits all that the old tariff decides, then replaces it.</summary>
-    private void ActivateTariff(long nowMs)
-    {
-        int today = Zone.LocalDay(_ledger.IntervalStartUtcMs);
-        _ledger.Open.FixPricesBefore(today, _ledger.Tariff, _ledger.Account.Slots);
-        _ledger.Closing?.FixPricesBefore(today, _ledger.Tariff, _ledger.Account.Slots);
-        _ledger.Account.Slots.RememberPrices(_ledger.Tariff, today);
-        _state.Events.NeedsCommit = true;
-        if (!_vault.Save(nowMs) && _vault.IsWorthWaiting(nowMs))
-        {
-            return;
-        }
-
-        Tariff tariff = Tariff.Parse(_vault.Config.Current.PendingTariff);
-        Config config = _vault.Config.Current.Revise(EventCode.TariffActivated, tariff.Name, 0);
-        config.Tariff = tariff;
-        config.PendingTariff = string.Empty;
-        config.PendingUtcMs = 0;
-        if (!_vault.Config.Replace(config))
-        {
-            _vault.Report(false, nowMs);
-            if (_vault.IsWorthWaiting(nowMs))
-            {
-                return;
-            }
-
-            _vault.Config.ReplaceLater(config);
-        }
-
-        FollowConfig();
     }
 }
