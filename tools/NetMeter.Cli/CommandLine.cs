@@ -34,6 +34,7 @@ internal static class CommandLine
         HeadEnd.FleetCommand.Create(),
         HeadEnd.SendCommand.Create(),
         HeadEnd.ExportCommand.Create(),
+        Replay.StatementCommand.Create(),
         HeadEnd.KeyCommand.Create(),
     };
 

@@ -15,13 +15,13 @@ internal static class CycleSections
                 "Energy by period and month",
                 $"<p>kWh from the grid above the line, and to it below.<br>{keys}</p>{Charts.Energy(statements, palette)}"),
         ];
-        if (statements.Any(statement => statement.Election != Election.Rollover))
+        if (statements.Any(statement => !Figures.BanksDollars(statement)))
         {
             Html payout = Html.When(statements.Any(statement => statement.PayoutWh > 0), Key("Cashed out", Palette.Grey));
             sections.Add(Section("The Solar Bank", $"<p>kWh after each close.<br>{keys}{payout}</p>{Charts.KwhBank(statements, palette)}"));
         }
 
-        if (statements.Any(statement => statement.Election == Election.Rollover))
+        if (statements.Any(Figures.BanksDollars))
         {
             Html key = Key("Rollover credit", Palette.Dollars);
             sections.Add(Section("The Solar Bank", $"<p>Dollars after each close.<br>{key}</p>{Charts.DollarBank(statements)}"));

@@ -29,5 +29,9 @@ public static class Figures
 
     /// <summary>The Solar Bank after a close, in the election's own unit.</summary>
     public static string Bank(Statement statement) =>
-        statement.Election == Election.Rollover ? Dollars(statement.BankCents) : $"{RoughKwh(BankWh(statement))} kWh";
+        BanksDollars(statement) ? Dollars(statement.BankCents) : $"{RoughKwh(BankWh(statement))} kWh";
+
+    /// <summary>Under rollover, and on a tariff that prices exports under any election.</summary>
+    internal static bool BanksDollars(Statement statement) =>
+        statement.Election == Election.Rollover || statement.BankCents != 0 || statement.CreditEarnedCents != 0;
 }

@@ -18,13 +18,17 @@ public sealed record HtmlReport(string Title, IReadOnlyList<Statement> Statement
     /// <summary>If given, the page opens with it, and the statements are those of its cheapest choice.</summary>
     public FigureTable? Comparison { get; init; }
 
+    /// <summary>If given, the page opens with it: the statements beside the amounts that were billed.</summary>
+    public FigureTable? Differences { get; init; }
+
     public string ToHtml()
     {
         Html comparison = Comparison is null ? Html.Empty : $"{Section(Question, Table(Comparison))}<h3>The cheapest in the long run</h3>";
+        Html differences = Differences is null ? Html.Empty : Section("Against the bills", Table(Differences));
         return Document(
             Title,
             $"""<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">""",
-            $"<h1>{Title}</h1>{comparison}{(Statements.Count == 0 ? Paragraph("There is no statement.") : Body())}").ToString();
+            $"<h1>{Title}</h1>{comparison}{differences}{(Statements.Count == 0 ? Paragraph("There is no statement.") : Body())}").ToString();
     }
 
     private Html Body()

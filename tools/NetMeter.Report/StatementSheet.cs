@@ -21,9 +21,10 @@ public sealed record StatementSheet(string Title, string Subtitle, IReadOnlyList
         string days = Figures.Count(statement.ToDay - statement.FromDay, "day");
         string dates = $"{TimeText.Date(statement.FromDay)} to {TimeText.Date(statement.ToDay)}, {days}";
         string kind = !statement.Closed ? " (so far)" : statement.Final ? " (final)" : "";
+        string number = statement.Cycle > 0 ? $" {statement.Cycle}" : "";
         string occupant = statement.Occupant > 1 ? $", occupant {statement.Occupant}" : "";
         yield return new StatementSheet(
-            $"Statement {statement.Cycle}{kind}: {dates}",
+            $"Statement{number}{kind}: {dates}",
             $"{statement.Tariff}, {Elections.Name(statement.Election)}{occupant}",
             [.. lines.Select(ToRow)],
             [.. DemandOf(statement, time), .. CaveatsOf(statement, gaps)]);
@@ -31,7 +32,7 @@ public sealed record StatementSheet(string Title, string Subtitle, IReadOnlyList
         if (recLines.Length > 0)
         {
             yield return new StatementSheet(
-                $"REC statement {statement.Cycle}{kind}: {dates}",
+                $"REC statement{number}{kind}: {dates}",
                 "for the system's owner",
                 [.. recLines.Select(ToRow)],
                 statement.Rec is { Estimated: true } ? ["Estimated: there is no production meter."] : []);

@@ -27,8 +27,9 @@ internal sealed class ReadCommand
         Description = "The last N reads (default 96) or closed cycles (default all).",
     };
 
-    private readonly Option<string> _from = new("--from") { HelpName = "TIME", Description = "Reads after this, in the tariff's zone." };
-    private readonly Option<string> _to = new("--to") { HelpName = "TIME", Description = "Reads up to this, such as 2026-01-31T14:30." };
+    private readonly Option<string> _from = new("--from") { HelpName = "TIME", Description = "A time in the tariff's zone, or a read date." };
+    private readonly Option<string> _to = new("--to") { HelpName = "TIME", Description = "Such as 2026-01-31T14:30, or a read date." };
+    private readonly Option<string> _bank = Replay.OpeningBank.CreateOption();
     private readonly Command _command = CommandLine.Describe(
         "read", "Fetch a board's registers, statements or load profile.", "netmeter read --port COM3 profile --from 2026-01-01 --csv");
 
@@ -38,7 +39,7 @@ internal sealed class ReadCommand
     {
         _command.Arguments.Add(_what);
         _console = new ConsoleFlags(_command);
-        Array.ForEach<Option>([_format, _csv, _json, _last, _from, _to], _command.Options.Add);
+        Array.ForEach<Option>([_format, _csv, _json, _last, _from, _to, _bank], _command.Options.Add);
         _command.SetAction(Run);
     }
 
@@ -116,14 +117,20 @@ internal sealed class ReadCommand
         string range = hasRange
             ? $"{Time("--from", from ?? "2001-01-01")} {(to is null ? "" : Time("--to", to))}".Trim()
             : $"{last ?? ReadsPerDay}";
+        string bank = parsed.GetValue(_bank)?.Replace(" ", "", StringComparison.Ordinal) ?? "";
         return what switch
         {
+            _ when bank.Length > 0 && (!hasRange || !what.StartsWith("statement", StringComparison.Ordinal) || bank.Any(char.IsControl)) =>
+                throw new InputException("--bank goes with statement --from DATE --to DATE, as on=5,mid=12.5 in kWh or 9.90 in dollars."),
             _ when last is < 1 or > MaxCount => throw new InputException($"--last {last}: give a number from 1 to {MaxCount}."),
             "registers" when last is null && !hasRange => (board => board.Query("registers"), BoardTables.Registers),
             "statements" or "statement" when !hasRange => (board => FetchStatements(board, last ?? MaxCount), BoardTables.Statements),
+            "statements" or "statement" when last is null && from is not null && to is not null =>
+                (board => JsonSerializer.SerializeToElement(new { statements = (JsonElement[])[board.Query($"statement {range} {bank}")] }),
+                    BoardTables.Statements),
             "profile" when last is null || !hasRange => (board => board.Query($"profile {range}"), BoardTables.Profile),
             "registers" or "statements" or "statement" or "profile" =>
-                throw new InputException("profile takes --last or a range, statements takes --last, and registers takes neither."),
+                throw new InputException("profile takes --last or a range, statements --last or both --from and --to, and registers neither."),
             _ => throw new InputException($"{what}: choose from registers, statements, profile."),
         };
     }

@@ -84,9 +84,10 @@ internal sealed partial class FileFlags
     }
 
     /// <summary>Reads a cycles file, and says on standard error how it was read.</summary>
-    public CyclesFile ReadCycles(ParseResult parsed, string path, IReadOnlyList<string> periodNames, DateTimeZone tariffZone)
+    public CyclesFile ReadCycles(
+        ParseResult parsed, string path, string[] periods, DateTimeZone tariffZone, Func<DateOnly, DateOnly, IEnumerable<string>> inForce)
     {
-        CyclesFile file = CyclesFile.Read(path, periodNames, ToOptions(parsed, tariffZone));
+        CyclesFile file = CyclesFile.Read(path, periods, ToOptions(parsed, tariffZone), inForce);
         Report(path, file.Notes, file.Warnings);
         return file;
     }

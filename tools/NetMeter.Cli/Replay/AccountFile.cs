@@ -59,7 +59,7 @@ internal static partial class AccountFile
         try
         {
             var line = new AccountLine(path, number, TimeText.Parse(parts.Groups["time"].Value, zone), parts.Groups["command"].Value);
-            return line.Name == "tariff" ? WithTariff(line) : line;
+            return line.Name == "tariff" ? WithTariff(line, zone) : line;
         }
         catch (BadInputException e)
         {
@@ -67,12 +67,17 @@ internal static partial class AccountFile
         }
     }
 
-    private static AccountLine WithTariff(AccountLine line)
+    private static AccountLine WithTariff(AccountLine line, LocalZone zone)
     {
         string name = TariffName().Match(line.Command).Groups["name"].Value.Trim('"');
         if (name is "" or "-" or "cancel" or "load" || line.UtcMs % Calendar.IntervalMs != 0)
         {
             throw line.Refusal("write tariff NAME or tariff FILE, at the date or quarter-hour at which it takes over");
+        }
+
+        if (TariffSeries.IsNamed(name))
+        {
+            return line with { Command = $"tariff {TariffSeries.Name}", Tariff = TariffSeries.On(zone.LocalDay(line.UtcMs)).Tariff };
         }
 
         bool isShipped = TariffSource.ShippedNames.Contains(name, StringComparer.OrdinalIgnoreCase);

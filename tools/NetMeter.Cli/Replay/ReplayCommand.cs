@@ -3,6 +3,7 @@ using NetMeter.Cli.Files;
 using NetMeter.Cli.Output;
 using NetMeter.Cli.Tariffs;
 using NetMeter.Core.Configuration;
+using NetMeter.Core.Tariffs;
 using NetMeter.Core.Time;
 using NetMeter.Desktop;
 using NetMeter.Intervals;
@@ -15,7 +16,9 @@ namespace NetMeter.Cli.Replay;
 /// <summary><c>netmeter replay</c>: a file of intervals or readings through the firmware.</summary>
 internal sealed class ReplayCommand
 {
-    private readonly Argument<string> _file = new("FILE") { Description = "Intervals or register readings: CSV or Green Button XML." };
+    private readonly Argument<string> _file =
+        new("FILE") { Description = "Intervals or register readings: CSV, Green Button XML, .xlsx or .zip." };
+
     private readonly Option<string> _tariff = TariffSource.CreateOption();
     private readonly Option<bool> _json = new("--json") { Description = "Print the statements as one JSON object." };
     private readonly Option<string> _report = ReportFile.CreateOption();
@@ -32,6 +35,8 @@ internal sealed class ReplayCommand
         Description = "For a readings file: where the net meter's registers return to zero, such as 100000.",
     };
 
+    private readonly Option<string> _bank = OpeningBank.CreateOption();
+    private readonly ReadDatesFlag _readDates;
     private readonly SiteFlags _site;
     private readonly FileFlags _fileFlags;
     private IAnsiConsole? _progressConsole;
@@ -41,7 +46,8 @@ internal sealed class ReplayCommand
         command.Add(_file);
         command.Add(_tariff);
         _site = new SiteFlags(command).WithElection().WithMetering().WithSettings().WithAccount();
-        Array.ForEach<Option>([_wrap, _json, _report, _check, _broker], command.Add);
+        _readDates = new ReadDatesFlag(command);
+        Array.ForEach<Option>([_bank, _wrap, _json, _report, _check, _broker], command.Add);
         _site.With("--id", "id", "ID", "The meter's name in MQTT topics. Default: replay.");
         _site.With("--key", "key", "HEX", "Sign what is published. Other users can see a flag, so prefer a --settings file.");
         _fileFlags = FileFlags.AddForIntervals(command);
@@ -87,6 +93,7 @@ internal sealed class ReplayCommand
         var tariff = TariffSource.Load(parsed.GetValue(_tariff));
         LocalZone zone = tariff.Tariff.Zone;
         IReadOnlyList<AccountLine> account = _site.ReadAccount(parsed, zone);
+        int[] readDays = _readDates.Read(parsed, _fileFlags.ToOptions(parsed, tariff.Zone));
         string path = parsed.GetRequiredValue(_file);
         EnergyFile file = _fileFlags.ReadEnergy(parsed, path, tariff.Zone);
         if (parsed.GetValue(_check))
@@ -97,15 +104,21 @@ internal sealed class ReplayCommand
 
         Settings settings = _site.ReadSettings(parsed, file.HasProduction);
         var map = new NetFlowMap();
-        var setup = new ReplaySetup(settings, tariff.Tariff, new SystemCrypto())
+        long startUtcMs = Replayer.StartUtcMs(file);
+        (Tariff first, AccountLine[] lines) = TariffSeries.Follow(tariff, account, startUtcMs, Replayer.UnixMs(file.EndUtc));
+        OpeningBank? bank = parsed.GetValue(_bank) is { } text ? OpeningBank.Parse(text, first, settings.Election) : null;
+        var setup = new ReplaySetup(settings, first, new SystemCrypto())
         {
-            Account = account,
+            Account = bank?.Before(lines, first, settings.Election, startUtcMs) ?? lines,
+            ReadDays = ReadDatesFlag.For(readDays, file, zone, settings.ReadDay),
             WrapWh = ToWrapWh(parsed.GetValue(_wrap), file),
             OnRead = report is null ? null : map.Add,
         };
         ReplayResult result = parsed.GetValue(_broker) is { } url ? PlayTo(url, file, setup) : Play(file, setup);
         EventNotes.Print(result, zone);
         AccountFile.WarnOfUnused(account.Where(line => result.Statements is not [.., var last] || line.UtcMs > last.ToUtcMs));
+        string[] warnings = TariffNotes.OfUse(first, lines, result.Statements, settings.Terms, file);
+        TariffNotes.Print(warnings);
 
         IReadOnlyList<Gap> gaps = (file as IntervalFile)?.Gaps ?? [];
         if (parsed.GetValue(_json))
@@ -122,7 +135,8 @@ internal sealed class ReplayCommand
             new StatementView(Terminal.Output()).ShowAll(result.Statements, zone, gaps);
         }
 
-        report?.Write(new HtmlReport(ReportFile.TitleOf(path), result.Statements, zone, map) { Gaps = gaps, Warnings = file.Warnings });
+        report?.Write(
+            new HtmlReport(ReportFile.TitleOf(path), result.Statements, zone, map) { Gaps = gaps, Warnings = [.. file.Warnings, .. warnings] });
     }
 
     private ReplayResult PlayTo(string url, EnergyFile file, ReplaySetup setup)

@@ -1,10 +1,13 @@
 using System.CommandLine;
-using System.Globalization;
 using NetMeter.Cli.Files;
 using NetMeter.Cli.Output;
 using NetMeter.Cli.Tariffs;
 using NetMeter.Core.Billing;
+using NetMeter.Core.Configuration;
+using NetMeter.Core.Tariffs;
+using NetMeter.Core.Time;
 using NetMeter.Intervals;
+using NetMeter.Report;
 using NetMeter.Simulation.Replay;
 
 namespace NetMeter.Cli.Replay;
@@ -12,17 +15,13 @@ namespace NetMeter.Cli.Replay;
 /// <summary><c>netmeter settle</c>: checks paper bills from their typed totals.</summary>
 internal sealed class SettleCommand
 {
-    private const decimal MaxBank = 1_000_000_000;
+    private readonly Argument<string> _file =
+        new("FILE") { Description = "CSV: from,to,period,delivered_kwh,received_kwh, and optionally billed and demand_kw." };
 
-    private readonly Argument<string> _file = new("FILE") { Description = "CSV: from,to,period,delivered_kwh,received_kwh." };
     private readonly Option<string> _tariff = TariffSource.CreateOption();
     private readonly Option<bool> _json = new("--json") { Description = "Print the statements as one JSON object." };
-    private readonly Option<string> _bank = new("--bank")
-    {
-        HelpName = "BALANCE",
-        Description = "The Solar Bank before the first bill: kWh by period, as on=5,mid=12.5; under rollover dollars, as 9.90.",
-    };
-
+    private readonly Option<string> _report = ReportFile.CreateOption();
+    private readonly Option<string> _bank = OpeningBank.CreateOption();
     private readonly SiteFlags _site;
     private readonly FileFlags _fileFlags;
 
@@ -31,8 +30,7 @@ internal sealed class SettleCommand
         command.Add(_file);
         command.Add(_tariff);
         _site = new SiteFlags(command).WithElection().WithSettings().WithAccount();
-        command.Add(_bank);
-        command.Add(_json);
+        Array.ForEach<Option>([_bank, _json, _report], command.Add);
         _fileFlags = FileFlags.AddForCycles(command);
     }
 
@@ -46,55 +44,80 @@ internal sealed class SettleCommand
         return command;
     }
 
-    private static void FillBank(Account account, string[] periods, string text)
+    private static IEnumerable<string> DoubtsOf(CyclesFile file, IReadOnlyList<Tariff> tariffs)
     {
-        string example = string.Join(',', account.Slots.Ranked.Select(slot => $"{account.Slots.Name(slot)}=12.5"));
-        long Parse(string figure, int perUnit) =>
-            decimal.TryParse(figure.Trim(), NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out decimal value)
-            && value < MaxBank
-                ? (long)Math.Round(value * perUnit, MidpointRounding.AwayFromZero)
-                : throw Refusal();
-        InputException Refusal() => new(account.Election == Election.Rollover
-            ? $"--bank {text}: under rollover the bank is in dollars, such as 9.90"
-            : $"--bank {text}: give kWh by period, such as {example}");
-
-        if (account.Election == Election.Rollover)
+        if (tariffs.Any(tariff => tariff.HasDemandCharge) && file.Cycles.FirstOrDefault(bill => bill.DemandW.Count == 0) is { } bill)
         {
-            account.BankCents = Parse(text.TrimStart('$'), 100);
-            return;
+            yield return $"the tariff charges for demand, and the cycle from {bill.From:O} gives none. Add a column demand_kw";
         }
 
-        string named = periods is [string only] && !text.Contains('=', StringComparison.Ordinal) ? $"{only}={text}" : text;
-        foreach (string[] pair in named.Split(',').Select(part => part.Split('=')))
+        if (file.IsNetOnly && tariffs.Any(tariff => tariff.CreditsDollars))
         {
-            int slot = account.Slots.Find(CyclesFile.FindPeriod(pair[0].Trim(), periods) ?? throw Refusal());
-            account.BankWh[slot] += pair.Length == 2 && slot != PeriodSlots.Unclassified ? Parse(pair[1], 1000) : throw Refusal();
+            yield return "the tariff prices exports apart, and the file has only net energy. Give delivered_kwh and received_kwh";
         }
     }
 
     private void Run(ParseResult parsed)
     {
         _site.CheckFlags(parsed);
-        var tariff = TariffSource.Load(parsed.GetValue(_tariff));
-        IReadOnlyList<AccountLine> account = _site.ReadAccount(parsed, tariff.Tariff.Zone);
-        string[] periods = BillSettler.PeriodsOf(tariff.Tariff, account);
-        string path = parsed.GetRequiredValue(_file);
-        CyclesFile file = _fileFlags.ReadCycles(parsed, path, periods, tariff.Zone);
-        var settler = new BillSettler(_site.ReadSettings(parsed, file.HasProduction, file.IsNetOnly), tariff.Tariff, account);
-        if (parsed.GetValue(_bank) is { } bank)
-        {
-            FillBank(settler.Account, tariff.Tariff.Periods, bank);
-        }
+        var report = ReportFile.From(parsed.GetValue(_report));
+        var source = TariffSource.Load(parsed.GetValue(_tariff));
+        LocalZone zone = source.Tariff.Zone;
+        IReadOnlyList<AccountLine> account = _site.ReadAccount(parsed, zone);
+        long StartOf(DateOnly date) => zone.StartOfDayUtcMs(Calendar.DayNumber(date.Year, date.Month, date.Day));
 
+        // The periods must be known before the dates are, so the file may name those of any date.
+        (Tariff oldest, AccountLine[] ever) = TariffSeries.Follow(source, account, 0, long.MaxValue);
+        string[] periods = BillSettler.PeriodsOf(oldest, ever);
+        IEnumerable<string> InForce(DateOnly from, DateOnly to) => BillSettler.PeriodsOf(
+            ever.LastOrDefault(line => line.Tariff is not null && line.UtcMs <= StartOf(from))?.Tariff ?? oldest,
+            [.. ever.Where(line => line.UtcMs > StartOf(from) && line.UtcMs < StartOf(to))]);
+        string path = parsed.GetRequiredValue(_file);
+        CyclesFile file = _fileFlags.ReadCycles(parsed, path, periods, source.Zone, InForce);
+
+        long startUtcMs = StartOf(file.Cycles[0].From);
+        (Tariff first, AccountLine[] lines) = TariffSeries.Follow(source, account, startUtcMs, StartOf(file.Cycles[^1].To));
+        Settings settings = _site.ReadSettings(parsed, file.HasProduction, file.IsNetOnly);
+        OpeningBank? bank = parsed.GetValue(_bank) is { } text ? OpeningBank.Parse(text, first, settings.Election) : null;
+        var settler = new BillSettler(settings, first, bank?.Before(lines, first, settings.Election, startUtcMs) ?? lines);
         Statement[] statements = [.. file.Cycles.Select(bill => settler.Settle(bill, periods, path))];
         AccountFile.WarnOfUnused(settler.Waiting);
-        if (parsed.GetValue(_json))
+        string[] warnings =
+        [
+            .. TariffNotes.OfUse(first, lines, statements, settings.Terms),
+            .. DoubtsOf(file, [first, .. lines.Select(line => line.Tariff).OfType<Tariff>()]),
+        ];
+        TariffNotes.Print(warnings);
+
+        (Statement, long)[] billed = [.. statements.Zip(file.Cycles).Where(pair => pair.Second.BilledCents is not null)
+            .Select(pair => (pair.First, pair.Second.BilledCents!.Value))];
+        BillDifferences? differences = billed.Length > 0 ? new BillDifferences(billed) : null;
+        Show(statements, zone, differences, parsed.GetValue(_json));
+        report?.Write(new HtmlReport(ReportFile.TitleOf(path), statements, zone, new NetFlowMap())
         {
-            JsonOutput.Print(json => json.WriteStatements(statements));
+            Warnings = [.. file.Warnings, .. warnings],
+            Differences = differences?.ToTable(),
+        });
+    }
+
+    private static void Show(Statement[] statements, LocalZone zone, BillDifferences? differences, bool asJson)
+    {
+        if (asJson)
+        {
+            JsonOutput.Print(json =>
+            {
+                json.WriteStatements(statements);
+                differences?.Write(json);
+            });
+            return;
         }
-        else
+
+        var view = new StatementView(Terminal.Output());
+        view.ShowAll(statements, zone, []);
+        if (differences is not null)
         {
-            new StatementView(Terminal.Output()).ShowAll(statements, tariff.Tariff.Zone, []);
+            view.Heading("Against the bills");
+            view.Show(differences.ToTable());
         }
     }
 }

@@ -64,9 +64,9 @@ internal sealed class SiteFlags
     }
 
     /// <exception cref="InputException">The file or a flag is not valid.</exception>
-    public Settings ReadSettings(ParseResult parsed, bool hasProduction, bool isNetOnly = false)
+    public Settings ReadSettings(ParseResult parsed, bool hasProduction, bool isNetOnly = false, string defaults = "")
     {
-        Settings settings = VirtualMeters.DefaultSettings(hasProduction);
+        Settings settings = VirtualMeters.DefaultSettings(hasProduction).With(defaults);
         if (parsed.GetValue(_settings) is { } path)
         {
             // A board's own file names its real broker, where a replay must never turn up unasked.

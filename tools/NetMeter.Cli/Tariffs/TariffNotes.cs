@@ -1,7 +1,11 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
 using NetMeter.Core.Billing;
 using NetMeter.Core.Tariffs;
 using NetMeter.Core.Time;
+using NetMeter.Intervals;
 using NetMeter.Simulation.Replay;
+using Calendar = NetMeter.Core.Time.Calendar;
 
 namespace NetMeter.Cli.Tariffs;
 
@@ -42,7 +46,8 @@ internal static class TariffNotes
     };
 
     /// <summary>About each tariff that made some of the statements.</summary>
-    public static string[] OfUse(Tariff first, IEnumerable<AccountLine> account, IReadOnlyList<Statement> statements, Terms terms)
+    public static string[] OfUse(
+        Tariff first, IEnumerable<AccountLine> account, IReadOnlyList<Statement> statements, Terms terms, EnergyFile? file = null)
     {
         if (statements.Count == 0)
         {
@@ -60,7 +65,7 @@ internal static class TariffNotes
                let toUtcMs = Math.Min(change.Index + 1 < changes.Length ? changes[change.Index + 1].UtcMs : long.MaxValue, statements[^1].ToUtcMs)
                where fromUtcMs < toUtcMs
                from warning in OfAge(tariff, tariff.Zone.LocalDay(fromUtcMs), tariff.Zone.LocalDay(toUtcMs - 1))
-                   .Concat(hasSettings ? [] : OfSite(tariff, terms))
+                   .Concat(hasSettings ? [] : OfSite(tariff, terms)).Concat(OfDemand(tariff, file))
                select warning,
         ];
     }
@@ -74,16 +79,32 @@ internal static class TariffNotes
 
         string[] fitting =
         [
-            .. Enumerable.Range(firstDay, lastDay - firstDay + 1).Where(day => !tariff.HoldsOn(day))
-                .Where(day => tariff.Name.StartsWith($"{TariffSeries.Name}-2", StringComparison.Ordinal))
-                .Where(day => TariffSeries.On(day).Tariff.HoldsOn(day))
-                .Select(day => TariffSeries.On(day).Tariff.Name).Distinct(),
+            .. from member in tariff.Name.StartsWith($"{TariffSeries.Name}-2", StringComparison.Ordinal) ? TariffSeries.Members() : []
+               where Enumerable.Range(firstDay, lastDay - firstDay + 1).Any(day => !tariff.HoldsOn(day) && member.Tariff.HoldsOn(day))
+               select member.Tariff.Name,
         ];
         yield return $"the prices of {tariff.Name} hold {Validity(tariff)}, but are used from {TimeText.Date(firstDay)} to "
             + $"{TimeText.Date(lastDay)}. " + (fitting.Length == 0
                 ? "No shipped tariff fits the other days: enter the prices of your own bill"
                 : $"{string.Join(" and ", fitting)} {(fitting.Length == 1 ? "fits" : "fit")} other days, "
                     + $"and --tariff {TariffSeries.Name} follows them by date");
+    }
+
+    private static IEnumerable<string> OfDemand(Tariff tariff, EnergyFile? file)
+    {
+        static int Minutes(string line) => Regex.Match(line, @"over\s+(30|60)", RegexOptions.IgnoreCase) is { Success: true } over
+            ? int.Parse(over.Groups[1].Value, CultureInfo.InvariantCulture)
+            : 15;
+        if (tariff.HasDemandCharge && file is not null)
+        {
+            int minutes = LinesOf(tariff, "demand").Min(Minutes);
+            double rowMinutes = (file.EndUtc - file.StartUtc).TotalMinutes / file.RowCount;
+            if (rowMinutes >= 2 * minutes)
+            {
+                yield return $"{tariff.Name} charges for demand over {minutes} minutes, and the data has a row for about every "
+                    + $"{rowMinutes:0}. Shorter peaks do not show in it, so the charge may be too low";
+            }
+        }
     }
 
     private static IEnumerable<string> OfSite(Tariff tariff, Terms terms)

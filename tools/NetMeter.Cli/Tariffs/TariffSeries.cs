@@ -9,7 +9,7 @@ internal static class TariffSeries
     public const string Name = "xcel-co";
 
     /// <summary>Oldest first.</summary>
-    private static IReadOnlyList<TariffSource> Members => field ??= [.. TariffSource.ShippedNames
+    public static TariffSource[] Members() => [.. TariffSource.ShippedNames
         .Where(name => name.StartsWith($"{Name}-2", StringComparison.Ordinal))
         .Select(TariffSource.Load)
         .OrderBy(member => member.Tariff.ValidFromDay)];
@@ -17,7 +17,8 @@ internal static class TariffSeries
     public static bool IsNamed(string? name) => Name.Equals(name?.Trim(), StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Before the first, the first; after the last, the last.</summary>
-    public static TariffSource On(int dayNumber) => Members.LastOrDefault(member => member.Tariff.ValidFromDay <= dayNumber) ?? Members[0];
+    public static TariffSource On(int dayNumber) =>
+        Members().Where((member, index) => index == 0 || member.Tariff.ValidFromDay <= dayNumber).Last();
 
     /// <summary>The tariff with which some data starts, and the account's lines with each change of the series up to the data's end.</summary>
     public static (Tariff First, AccountLine[] Lines) Follow(
@@ -33,7 +34,7 @@ internal static class TariffSeries
             from change in changes.Index()
             where change.Index == 0 ? source.IsSeries : change.Item.Command == $"tariff {Name}"
             let untilUtcMs = Math.Min(endUtcMs, changes.ElementAtOrDefault(change.Index + 1)?.UtcMs ?? long.MaxValue)
-            from member in Members.Skip(1)
+            from member in Members().Skip(1)
             let utcMs = member.Tariff.Zone.StartOfDayUtcMs(member.Tariff.ValidFromDay)
             where utcMs > change.Item.UtcMs && utcMs < untilUtcMs
             select change.Item with { UtcMs = utcMs, Tariff = member.Tariff };

@@ -13,15 +13,17 @@ internal sealed class CycleLayout
     {
         (Header, _findings) = (header, findings);
         int Find(Func<Heading, bool> test) => Array.FindIndex(header.Columns, column => test(column));
-        From = Find(column => column is { Meaning: Meaning.Time, IsStart: true });
-        To = Find(column => column is { Meaning: Meaning.Time, IsEnd: true });
-        From = From >= 0 ? From : header.TimeColumns[0];
+        (From, To) = FindDates(header);
         Period = Find(column => column != header.Columns[From] && !column.IsValue && !column.IsStart && !column.IsEnd
             && column.Has("period|tou|time of use|tariff|band|rate") && !column.Has("billing|bill|service"));
+        Billed = Find(column => IsMoney(column) && column.Has("billed|due"));
+        Billed = Billed >= 0 ? Billed : Find(IsMoney);
+        Demands = [.. header.Columns.Index().Where(column => IsDemand(column.Item)).Select(column => (column.Index, periods.FindIn(
+            new Heading(string.Join(' ', column.Item.Words.Where(word => word is not ("demand" or "kw" or "max" or "billed")))))))];
         Multiplier = Find(column => column.Has("multiplier"));
 
         Amounts = [.. Enumerable.Range(0, header.Columns.Length)
-            .Where(i => header.Columns[i].IsValue && i != Multiplier)
+            .Where(i => header.Columns[i].IsValue && i != Multiplier && !IsDemand(header.Columns[i]))
             .GroupBy(i => (Meaning: RoleOf(header.Columns[i]), Period: PeriodOf(header.Columns[i], periods)))
             .Select(group => ToAmount(group.Key.Meaning, group.Key.Period, [.. group], options))];
         DropNeedless();
@@ -51,11 +53,31 @@ internal sealed class CycleLayout
 
     public int Multiplier { get; }
 
+    public int Billed { get; }
+
+    /// <summary>The columns of demand, each with the period that its heading names.</summary>
+    public IReadOnlyList<(int Column, int? Period)> Demands { get; }
+
     public List<Amount> Amounts { get; private set; }
 
     public int NetSign { get; }
 
+    public static (int From, int To) FindDates(Header header)
+    {
+        int from = Array.FindIndex(header.Columns, column => column is { Meaning: Meaning.Time, IsStart: true });
+        int to = Array.FindIndex(header.Columns, column => column is { Meaning: Meaning.Time, IsEnd: true });
+        return (from >= 0 ? from : header.TimeColumns[0], to);
+    }
+
     public bool Has(Meaning meaning) => Amounts.Exists(amount => amount.Meaning == meaning);
+
+    private static bool IsDemand(Heading column) =>
+        column.Has("demand") && column.Unit is null or EnergyUnit.KW && !column.Has("charges?|usd|cost|amount|time|date")
+        && !column.Text.Contains('$', StringComparison.Ordinal);
+
+    private static bool IsMoney(Heading column) => column is { Meaning: Meaning.Unrelated, Unit: null }
+        && !column.Has("number|id|days|price|demand|bank|banked|credit|cents")
+        && (column.Has("billed|due|amount") || column.Words is ["bill" or "total"] or ["bill" or "total", "usd" or "total" or "bill"]);
 
     private Meaning RoleOf(Heading column) => column.Meaning switch
     {

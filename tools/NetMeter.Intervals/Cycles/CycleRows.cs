@@ -5,7 +5,10 @@ internal sealed class CycleRows(DateOnly from, DateOnly to, long line, PeriodNam
 {
     private readonly Dictionary<int, (PeriodTotals Totals, long Line)> _periods = [];
     private readonly List<long> _productionWh = [];
+    private readonly Dictionary<int, long> _demandW = [];
+    private readonly List<long> _billedCents = [];
     private long? _totalProductionWh;
+    private long? _totalBilledCents;
 
     public DateOnly From => from;
 
@@ -36,10 +39,18 @@ internal sealed class CycleRows(DateOnly from, DateOnly to, long line, PeriodNam
         }
     }
 
-    public BillCycle ToCycle()
+    public void AddDemand(int period, long w) => _demandW[period] = w;
+
+    public void AddBilled(long cents, bool isTotal)
     {
-        string[] missing = [.. periods.Names.Where((_, period) => !_periods.ContainsKey(period))];
-        if (missing.Length == periods.Names.Count)
+        _totalBilledCents = isTotal ? cents : _totalBilledCents;
+        _billedCents.Add(cents);
+    }
+
+    public BillCycle ToCycle(IEnumerable<string> inForce)
+    {
+        string[] missing = [.. periods.Names.Where((_, period) => !_periods.ContainsKey(period)).Intersect(inForce)];
+        if (_periods.Keys.All(period => period == PeriodNames.Total))
         {
             throw findings.Error(
                 line, $"{this} has only a total, but the tariff needs a row for each period: {string.Join(", ", missing)}");
@@ -57,7 +68,24 @@ internal sealed class CycleRows(DateOnly from, DateOnly to, long line, PeriodNam
             findings.Warn($"the total on line {total.Line} is not the sum of its periods. The periods were used");
         }
 
-        return new BillCycle(from, to, totals, _totalProductionWh ?? SumProduction());
+        long overallW = _demandW.GetValueOrDefault(PeriodNames.Total);
+        return new BillCycle(from, to, totals, _totalProductionWh ?? SumProduction())
+        {
+            BilledCents = _totalBilledCents ?? SumBilled(),
+            DemandW = _demandW.Count == 0 ? [] : [.. periods.Names.Select((_, period) => _demandW.GetValueOrDefault(period, overallW))],
+        };
+    }
+
+    /// <summary>A bill has one amount, which may have been copied to every row.</summary>
+    private long? SumBilled()
+    {
+        long[] amounts = [.. _billedCents.Where(cents => cents != 0).Distinct()];
+        if (amounts.Length > 1)
+        {
+            findings.Warn($"{this} has several amounts, which were added up. To be sure, give the amount billed in one row only");
+        }
+
+        return _billedCents.Count == 0 ? null : amounts.Length > 1 ? _billedCents.Sum() : amounts.Sum();
     }
 
     /// <summary>A production meter has no periods, so one figure may have been copied to every row.</summary>

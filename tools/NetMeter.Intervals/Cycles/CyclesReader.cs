@@ -4,6 +4,7 @@ namespace NetMeter.Intervals.Cycles;
 internal sealed class CyclesReader(TableScanner scanner, CellReader cells, PeriodNames periods, ReadOptions options, Findings findings)
 {
     private const int MaxCycleDays = 400;
+    private const int MaxDemandKw = 10_000;
     private const string Expected = "dates and energy, such as from,to,period,delivered_kwh,received_kwh";
     private readonly Dictionary<(DateOnly From, DateOnly To), CycleRows> _cycles = [];
     private readonly LocalClock _clock = new(options.TariffZone);
@@ -11,7 +12,7 @@ internal sealed class CyclesReader(TableScanner scanner, CellReader cells, Perio
 
     private CsvRows Row => scanner.Row;
 
-    public static CyclesFile Read(string path, IReadOnlyList<string> periodNames, ReadOptions options)
+    public static T Read<T>(string path, IReadOnlyList<string> periodNames, ReadOptions options, Func<CyclesReader, T> read)
     {
         string name = InputFile.NameOf(path);
         var findings = new Findings(name);
@@ -19,10 +20,26 @@ internal sealed class CyclesReader(TableScanner scanner, CellReader cells, Perio
         var source = new CsvSource(stream, name, findings);
         using var scanner = new TableScanner(source, options, Expected);
         var cells = new CellReader(source, options, scanner) { IsBill = true };
-        return new CyclesReader(scanner, cells, new PeriodNames(periodNames), options, findings).ReadAll();
+        return read(new CyclesReader(scanner, cells, new PeriodNames(periodNames), options, findings));
     }
 
-    private CyclesFile ReadAll()
+    public List<DateOnly> ReadDates()
+    {
+        List<DateOnly> dates = [];
+        while (scanner.MoveNext())
+        {
+            (int from, int to) = CycleLayout.FindDates(scanner.Header);
+            dates.Add(ToDate(cells.ReadStamp(from, needsDate: true, out Stamp end), from));
+            if (end.HasDate || (to >= 0 && to != from))
+            {
+                dates.Add(FindCycle(from, to).To);
+            }
+        }
+
+        return dates;
+    }
+
+    public CyclesFile ReadAll(Func<DateOnly, DateOnly, IEnumerable<string>> inForce)
     {
         CycleLayout? layout = null;
         bool isNetOnly = true;
@@ -55,7 +72,7 @@ internal sealed class CyclesReader(TableScanner scanner, CellReader cells, Perio
         }
 
         findings.Note($"{Findings.Count(cycles.Length, "cycle")} from {cycles[0].From:yyyy-MM-dd} to {cycles[^1].To:yyyy-MM-dd}");
-        BillCycle[] bills = [.. cycles.Select(cycle => cycle.ToCycle())];
+        BillCycle[] bills = [.. cycles.Select(cycle => cycle.ToCycle(inForce(cycle.From, cycle.To)))];
         return new CyclesFile(bills, findings) { HasProduction = _hasProduction, IsNetOnly = isNetOnly };
     }
 
@@ -70,7 +87,7 @@ internal sealed class CyclesReader(TableScanner scanner, CellReader cells, Perio
 
     private void ReadRow(CycleLayout layout)
     {
-        CycleRows cycle = FindCycle(layout);
+        CycleRows cycle = FindCycle(layout.From, layout.To);
         int? rowPeriod = layout.Period < 0 ? null : periods.Find(scanner.Understand(Row[layout.Period])) ?? throw findings.Error(
             Row.Line,
             $"the tariff has no period {Findings.Quote(Row[layout.Period])}, only {string.Join(", ", periods.Names)}. See --tariff");
@@ -92,13 +109,49 @@ internal sealed class CyclesReader(TableScanner scanner, CellReader cells, Perio
             cycle.AddProduction(wh, isTotal: rowPeriod == PeriodNames.Total);
             _hasProduction = true;
         }
+
+        foreach ((int column, int? period) in layout.Demands)
+        {
+            if (cells.ReadNumber(column, EnergyUnit.KW) is double kw)
+            {
+                cycle.AddDemand(
+                    period is >= 0 ? period.Value : rowPeriod ?? PeriodNames.Total,
+                    kw is >= 0 and <= MaxDemandKw ? (long)Math.Round(1000 * kw) : throw findings.Error(
+                        Row.Line, $"{scanner.Header.Columns[column]} does not give 0 to {MaxDemandKw:N0} kW"));
+            }
+        }
+
+        if (layout.Billed >= 0 && ReadCents(layout.Billed) is long cents)
+        {
+            cycle.AddBilled(cents, isTotal: rowPeriod == PeriodNames.Total);
+        }
     }
 
-    private CycleRows FindCycle(CycleLayout layout)
+    /// <summary>As bills write money: $1,234.50, and a credit as -$5, ($5) or 5 CR. The statements do not depend on it.</summary>
+    private long? ReadCents(int column)
     {
-        DateOnly from = ToDate(cells.ReadStamp(layout.From, needsDate: true, out Stamp end), layout.From);
-        DateOnly to = end.HasDate ? ToDate(end, layout.From)
-            : layout.To >= 0 ? ToDate(cells.ReadStamp(layout.To, needsDate: true, out _), layout.To)
+        string text = Row[column].ToString();
+        string figure = string.Concat(text.ToUpperInvariant().Replace("USD", "", StringComparison.Ordinal).Where(c => !"$€£ ".Contains(c)));
+        bool isCredit = figure.EndsWith("CR", StringComparison.Ordinal) || figure is ['(', .., ')'];
+        if (NumberParser.TryParse(isCredit ? figure.Trim('(', ')', 'C', 'R') : figure, out Number number) && Math.Abs(number.Value) < 1e9)
+        {
+            // No amount has three decimals.
+            return (long)Math.Round(number.Value * (number.IsDoubtful ? 100_000 : 100) * (isCredit ? -1 : 1));
+        }
+
+        if (!NumberParser.IsBlank(text))
+        {
+            findings.Warn($"line {Row.Line}: {Findings.Quote(text)} under {scanner.Header.Columns[column]} is no amount, and was left out");
+        }
+
+        return null;
+    }
+
+    private CycleRows FindCycle(int fromColumn, int toColumn)
+    {
+        DateOnly from = ToDate(cells.ReadStamp(fromColumn, needsDate: true, out Stamp end), fromColumn);
+        DateOnly to = end.HasDate ? ToDate(end, fromColumn)
+            : toColumn >= 0 ? ToDate(cells.ReadStamp(toColumn, needsDate: true, out _), toColumn)
             : throw findings.Error(Row.Line, "the row has only one of its two read dates");
         if (to <= from || to.DayNumber - from.DayNumber > MaxCycleDays)
         {

@@ -1,14 +1,19 @@
 using NetMeter.Core.Commands;
 using NetMeter.Core.Time;
+using NetMeter.Intervals;
 
 namespace NetMeter.Simulation.Replay;
 
 /// <summary>Gives an account's commands to a board as their times come.</summary>
-internal sealed class AccountScript(IReadOnlyList<AccountLine> lines, VirtualBoard board, bool hasReadings)
+internal sealed class AccountScript(IReadOnlyList<AccountLine> lines, IReadOnlyList<int> readDays, VirtualBoard board, bool hasReadings)
 {
+    /// <summary>What one next-read takes.</summary>
+    private const int ReadDatesAtOnce = 16;
+
     private readonly Queue<AccountLine> _commands = new(lines.Where(line => line.Tariff is null));
     private readonly Queue<AccountLine> _tariffs = new(lines.Where(line => line.Tariff is not null));
     private long _tariffDueUtcMs;
+    private long _moreDatesUtcMs = readDays.Count > 0 ? 0 : long.MaxValue;
 
     /// <summary>When the next line is due.</summary>
     public long NextUtcMs { get; private set; } = lines.Count > 0 ? lines[0].UtcMs : long.MaxValue;
@@ -16,6 +21,11 @@ internal sealed class AccountScript(IReadOnlyList<AccountLine> lines, VirtualBoa
     /// <summary>Moves the board to a time at which its meters can be read, gives it what is due by then, and runs it.</summary>
     public void RunAt(long utcMs)
     {
+        if (board.UtcMs >= _moreDatesUtcMs)
+        {
+            GiveReadDates();
+        }
+
         if (utcMs < NextUtcMs)
         {
             board.UtcMs = utcMs;
@@ -36,6 +46,22 @@ internal sealed class AccountScript(IReadOnlyList<AccountLine> lines, VirtualBoa
 
         NextUtcMs = _commands.Take(1).Concat(_tariffs.Take(1)).Select(line => line.UtcMs).DefaultIfEmpty(long.MaxValue).Min();
         board.Run();
+    }
+
+    /// <summary>A board holds only so many coming dates, so its list is filled up again each time that one has passed.</summary>
+    private void GiveReadDates()
+    {
+        LocalZone zone = board.Device.Tariff.Zone;
+        int[] coming = [.. readDays.Where(day => zone.StartOfDayUtcMs(day) > board.UtcMs)];
+        CommandResult? result = coming.Length == 0
+            ? null
+            : board.Device.Execute($"next-read {string.Join(' ', coming.Take(ReadDatesAtOnce).Select(TimeText.Date))}");
+        if (result is { Ok: false })
+        {
+            throw new InputException($"--read-dates: {result.Message}");
+        }
+
+        _moreDatesUtcMs = coming.Length > ReadDatesAtOnce ? zone.StartOfDayUtcMs(coming[0]) : long.MaxValue;
     }
 
     /// <summary>A tariff is loaded ahead of its time, so that it takes over exactly then, also between two readings.</summary>
@@ -76,6 +102,7 @@ internal sealed class AccountScript(IReadOnlyList<AccountLine> lines, VirtualBoa
         {
             "time" or "rewind" => "in a replay the data sets the time",
             "swap" when !hasReadings => "swap needs a readings file: an interval file has no meter to replace",
+            "next-read" when readDays.Count > 0 => "give read dates either here or with --read-dates",
             "set" when VirtualMeters.Decides(key) => $"{key} cannot change during a replay",
             _ => null,
         };

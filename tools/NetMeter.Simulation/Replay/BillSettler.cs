@@ -30,34 +30,22 @@ public sealed class BillSettler(Settings settings, Tariff tariff, IReadOnlyList<
     /// <exception cref="InputException">A line of the account was refused, or the bill has a period that its tariff lacks.</exception>
     public Statement Settle(BillCycle bill, IReadOnlyList<string> periods, string file)
     {
-        var cycle = new Cycle(StartOf(bill.From), StartOf(bill.To));
-        var priced = new HashSet<string>();
-
-        // The energy goes in before a change of tariff as well as after, since a dropped period is kept only if it has some.
-        Fill(cycle, bill, periods);
-        foreach (AccountLine line in _waiting.Where(line => IsDue(line, cycle)).ToArray())
-        {
-            priced.UnionWith(line.UtcMs > cycle.FromUtcMs ? _tariff.Periods : []);
-            _waiting.Remove(line);
-            Execute(line, cycle);
-            Fill(cycle, bill, periods);
-            if (Closes(line))
-            {
-                break;
-            }
-        }
-
-        priced.UnionWith(_tariff.Periods);
+        Cycle cycle = Gather(bill.From, bill.To, (open, _) => Fill(open, bill, periods), out HashSet<string> priced);
         if (periods.Where((name, at) => bill.Periods[at] != default && !priced.Contains(name)).FirstOrDefault() is { } stray)
         {
             throw new InputException($"{file}: the cycle from {bill.From:O} has energy in {stray}, which {_tariff.Name} does not have");
         }
 
         cycle.Wh[(PeriodSlots.Unclassified * Flow.Count) + Flow.Production] = bill.ProductionWh;
-        var settlement = Settlement.Close(cycle, Account, _tariff, _settings.Terms);
-        Account = settlement.Account;
-        return settlement.Statement;
+        return Close(cycle);
     }
+
+    /// <summary>Settles the days between two read dates.</summary>
+    /// <param name="from">The first day.</param>
+    /// <param name="to">The day after the last.</param>
+    /// <param name="fill">Sets the cycle's energy by <see cref="Account"/>'s slots. It is called again after each line that is due.</param>
+    /// <exception cref="InputException">A line of the account was refused.</exception>
+    public Statement Settle(DateOnly from, DateOnly to, Action<Cycle, Tariff> fill) => Close(Gather(from, to, fill, out _));
 
     /// <summary>On a read date, a command still belongs to the cycle that ends, and a tariff to the one that begins.</summary>
     private static bool IsDue(AccountLine line, Cycle cycle) =>
@@ -66,6 +54,36 @@ public sealed class BillSettler(Settings settings, Tariff tariff, IReadOnlyList<
     private static bool Closes(AccountLine line) => line.Name is "close" or "end-service" or "new-occupant";
 
     private long StartOf(DateOnly date) => _tariff.Zone.StartOfDayUtcMs(Calendar.DayNumber(date.Year, date.Month, date.Day));
+
+    private Cycle Gather(DateOnly from, DateOnly to, Action<Cycle, Tariff> fill, out HashSet<string> priced)
+    {
+        var cycle = new Cycle(StartOf(from), StartOf(to));
+        priced = [];
+
+        // The energy goes in before a change of tariff as well as after, since a dropped period is kept only if it has some.
+        fill(cycle, _tariff);
+        foreach (AccountLine line in _waiting.Where(line => IsDue(line, cycle)).ToArray())
+        {
+            priced.UnionWith(line.UtcMs > cycle.FromUtcMs ? _tariff.Periods : []);
+            _waiting.Remove(line);
+            Execute(line, cycle);
+            fill(cycle, _tariff);
+            if (Closes(line))
+            {
+                break;
+            }
+        }
+
+        priced.UnionWith(_tariff.Periods);
+        return cycle;
+    }
+
+    private Statement Close(Cycle cycle)
+    {
+        var settlement = Settlement.Close(cycle, Account, _tariff, _settings.Terms);
+        Account = settlement.Account;
+        return settlement.Statement;
+    }
 
     private void Fill(Cycle cycle, BillCycle bill, IReadOnlyList<string> periods)
     {
@@ -76,6 +94,7 @@ public sealed class BillSettler(Settings settings, Tariff tariff, IReadOnlyList<
             {
                 cycle.Wh[(slot * Flow.Count) + Flow.Delivered] = bill.Periods[at].DeliveredWh;
                 cycle.Wh[(slot * Flow.Count) + Flow.Received] = bill.Periods[at].ReceivedWh;
+                cycle.SetDemand(slot, bill.DemandW.ElementAtOrDefault(at));
             }
         }
     }
@@ -102,7 +121,7 @@ public sealed class BillSettler(Settings settings, Tariff tariff, IReadOnlyList<
                     ? changed
                     : throw line.Refusal("to change the election, use elect rollover or new-occupant");
             }
-            else if (line.Name != "close")
+            else if (line.Name is not ("close" or "next-read"))
             {
                 new AccountCommands(Account, cycle, _settings.Terms, _tariff.Zone).Execute(line.Command, line.UtcMs);
             }

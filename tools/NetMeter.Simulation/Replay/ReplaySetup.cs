@@ -14,6 +14,9 @@ public sealed record ReplaySetup(Settings Settings, Tariff Tariff, ICrypto Crypt
     /// <summary>In order of time.</summary>
     public IReadOnlyList<AccountLine> Account { get; init; } = [];
 
+    /// <summary>The local days, as rising day numbers, on which cycles close. After the last, the read day applies again.</summary>
+    public IReadOnlyList<int> ReadDays { get; init; } = [];
+
     /// <summary>Where the net meter's registers return to zero, or 0 if they never do.</summary>
     public long WrapWh { get; init; }
 

@@ -23,7 +23,7 @@ public sealed class Replayer
     {
         _setup = setup;
         _refusedTimesUtc = file is ReadingsFile readings ? ClockJumps.Find(readings) : [];
-        _startUtcMs = UnixMs(file is ReadingsFile all ? all.Rows.First(IsBelieved).TimeUtc : file.StartUtc);
+        _startUtcMs = StartUtcMs(file, _refusedTimesUtc);
         _endUtcMs = UnixMs(file.EndUtc);
 
         // An interval file states what happened, so none of it may be set aside as too much.
@@ -34,7 +34,7 @@ public sealed class Replayer
         }
 
         _board = new VirtualBoard(setup, _startUtcMs, peakKw) { TrustsMeters = file is IntervalFile };
-        _script = new AccountScript(setup.Account, _board, file is ReadingsFile);
+        _script = new AccountScript(setup.Account, setup.ReadDays, _board, file is ReadingsFile);
     }
 
     /// <exception cref="InputException">The firmware refused a line of the account, or the data is beyond its range.</exception>
@@ -53,7 +53,13 @@ public sealed class Replayer
         return replayer._board.Finish() with { RefusedTimesUtc = replayer._refusedTimesUtc };
     }
 
+    /// <summary>When a replay of the file starts: readings from a clock that jumped do not count.</summary>
+    public static long StartUtcMs(EnergyFile file) => StartUtcMs(file, file is ReadingsFile readings ? ClockJumps.Find(readings) : []);
+
     public static long UnixMs(DateTime utc) => (utc.Ticks - DateTime.UnixEpoch.Ticks) / TimeSpan.TicksPerMillisecond;
+
+    private static long StartUtcMs(EnergyFile file, DateTime[] refusedUtc) => UnixMs(
+        file is ReadingsFile readings ? readings.Rows.First(row => Array.BinarySearch(refusedUtc, row.TimeUtc) < 0).TimeUtc : file.StartUtc);
 
     private static long NextQuarter(long utcMs) => utcMs - (utcMs % Calendar.IntervalMs) + Calendar.IntervalMs;
 

@@ -8,7 +8,7 @@ public static class SecondPass
 {
     /// <summary>Settles a replay's cycles once more with the firmware's settlement, from the banks that the replay left.</summary>
     /// <param name="statements">The replay's, at least one.</param>
-    /// <param name="setup">The replay's. Its account may enter AHICs, and nothing else.</param>
+    /// <param name="setup">The replay's. Its account may enter AHICs and nothing else, and its tariff has no demand charge.</param>
     public static IReadOnlyList<Statement> Settle(IReadOnlyList<Statement> statements, ReplaySetup setup)
     {
         (Tariff tariff, Terms terms, Statement last) = (setup.Tariff, setup.Settings.Terms, statements[^1]);
