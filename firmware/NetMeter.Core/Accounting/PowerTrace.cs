@@ -28,6 +28,7 @@ internal sealed class PowerTrace
     public bool HasGap;
 
     private long _lastMs = long.MinValue / 2;
+    private long _lastW;
 
     /// <summary>Pairs of a quarter-hour's end and the flow until then. Only a register that has stalled has them.</summary>
     private long[]? _marks;
@@ -44,12 +45,13 @@ internal sealed class PowerTrace
 
     /// <param name="powerW">In the register's direction.</param>
     /// <param name="nowMs">The time of the read.</param>
-    /// <param name="hiddenWh">What the register may have counted without showing it.</param>
     /// <param name="offsetMs">From uptime to UTC.</param>
-    public void Add(long powerW, long nowMs, long hiddenWh, long offsetMs)
+    public void Add(long powerW, long nowMs, long offsetMs)
     {
         long lastMs = _lastMs;
+        long lastW = _lastW;
         _lastMs = nowMs;
+        _lastW = powerW;
         if (nowMs - lastMs > RegisterLimits.SilenceMs)
         {
             HasGap = IsStalled;
@@ -57,7 +59,8 @@ internal sealed class PowerTrace
             return;
         }
 
-        powerW = powerW < LeastW ? 0 : powerW;
+        // The lesser of two samples, so that a load that has only just begun does not pass for one that the register missed.
+        powerW = powerW < LeastW || lastW < LeastW ? 0 : powerW < lastW ? powerW : lastW;
         if (IsStalled)
         {
             long quarterMs = Calendar.IntervalStart(nowMs + offsetMs) - offsetMs;
@@ -71,7 +74,6 @@ internal sealed class PowerTrace
         {
             FromMs = WattMs == 0 ? lastMs : FromMs;
             WattMs += powerW * (nowMs - lastMs);
-            IsStalled = IsStalled || WattMs > hiddenWh * Calendar.HourMs;
         }
     }
 

@@ -195,7 +195,7 @@ internal sealed partial class RegisterGuard
     {
         long backWh = RiseWh < 0 ? stepWh : -stepWh;
         long riseWh = Exact.Abs(RiseWh);
-        return 2 * backWh >= riseWh && backWh <= 2 * riseWh && run.FirstWh != 0
+        return 2 * backWh >= riseWh && backWh <= 2 * riseWh && run.FirstWh != 0 && ReadAtMs - RiseAtMs < FormerCount.RecentMs
             && (Limits.Signed || Limits.Step(RiseFromWh, run.FirstWh) >= -Limits.WobbleWh());
     }
 }

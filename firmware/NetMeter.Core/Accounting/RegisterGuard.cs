@@ -1,4 +1,5 @@
 using NetMeter.Core.Clock;
+using NetMeter.Core.Events;
 using NetMeter.Core.Time;
 
 namespace NetMeter.Core.Accounting;
@@ -26,6 +27,7 @@ internal sealed partial class RegisterGuard
     /// <summary>The slowest refresh that is waited for: hourly, with some to spare.</summary>
     private const long MaxRefreshMs = 70 * Calendar.MinuteMs;
 
+    private const long StalledWh = 50;
     private const long StuckMs = 20 * Calendar.MinuteMs;
     private const long StuckWh = 500;
 
@@ -102,7 +104,7 @@ internal sealed partial class RegisterGuard
             return _runIsPossible ? Verdict.Waiting : Verdict.SetAside;
         }
 
-        Trace.Add(powerW, nowMs, (2 * Limits.ResolutionWh) + (Limits.WobbleWh() / 2), _time.OffsetMs);
+        Trace.Add(powerW, nowMs, _time.OffsetMs);
         long stepWh = Limits.Step(BaselineWh, readingWh);
         if (stepWh != 0 && !IsOrdinary(stepWh, readingWh, nowMs))
         {
@@ -118,11 +120,9 @@ internal sealed partial class RegisterGuard
         {
             TakeOrdinary(stepWh, readingWh, nowMs);
         }
-        else if (Trace.IsStalled && !Trace.IsStuck && nowMs - Trace.FromMs > Exact.Max(StuckMs, RefreshMs)
-            && Trace.Wh() >= StuckWh + (2 * Limits.ResolutionWh))
+        else if (Trace.WattMs > 0)
         {
-            Trace.IsStuck = true;
-            _intake.NoteChange(true);
+            NoteStanding(nowMs);
         }
 
         Believe(readingWh, nowMs);
@@ -245,11 +245,23 @@ internal sealed partial class RegisterGuard
             && (readingWh != 0 || !Limits.IsPassingZero(BaselineWh, readingWh));
     }
 
+    /// <summary>The register stands, while the meter's power says that energy flows.</summary>
+    private void NoteStanding(long nowMs)
+    {
+        long unseenWh = Trace.Wh() - (2 * Limits.ResolutionWh);
+        Trace.IsStalled |= unseenWh > StalledWh;
+        if (!Trace.IsStuck && unseenWh >= StuckWh && nowMs - Trace.FromMs > Exact.Max(StuckMs, RefreshMs))
+        {
+            Trace.IsStuck = true;
+            _intake.NoteChange(true);
+        }
+    }
+
     private void TakeOrdinary(long stepWh, long readingWh, long nowMs)
     {
         if (stepWh < 0 && !Limits.Signed)
         {
-            Slip(-stepWh);
+            Slip(-stepWh, readingWh);
             return;
         }
 
@@ -261,7 +273,7 @@ internal sealed partial class RegisterGuard
         else
         {
             CountStep(stepWh, nowMs, KnownToMs());
-            RefreshMs = MovedAtMs == ReadAtMs ? 0 : RefreshMs;
+            RefreshMs = MovedAtMs == ReadAtMs || Exact.Abs(stepWh) <= 2 * Limits.ResolutionWh ? 0 : RefreshMs;
             LastStepWh = stepWh;
         }
 
@@ -311,8 +323,13 @@ internal sealed partial class RegisterGuard
     }
 
     /// <summary>The register takes back a little, or a step that it has just shown. No energy is new until it has regained that.</summary>
-    private void Slip(long wh)
+    private void Slip(long wh, long readingWh)
     {
+        if (wh > Limits.WobbleWh())
+        {
+            _intake.NoteMove(this, EventCode.BaselineReturned, readingWh);
+        }
+
         TotalWh -= wh;
         SlippedWh += wh;
         OwedWh += wh - _intake.TakeBack(this, wh);

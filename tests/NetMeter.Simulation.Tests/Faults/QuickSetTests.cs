@@ -25,7 +25,8 @@ public class QuickSetTests
             "technician's clock steps", "outages across a close", "outages across a year end", "outages across a tariff change",
             "broker outages", "refused connections", "lost PUBACKs", "messages accepted but lost", "messages dropped on the way",
             "resends asked for", "commands replayed", "commands sent again", "account commands at the console",
-            "account commands over MQTT", "foreign replies", "stray bytes",
+            "account commands over MQTT", "foreign replies", "stray bytes", "frozen registers", "slow refreshes", "dips", "wobbles",
+            "lasting spikes", "spikes on waking", "daily resets", "held jumps discarded",
         ];
         Assert.AreEqual("", string.Join(", ", kinds.Except(Results.Value.SelectMany(run => run.Faults.Keys))));
     }

@@ -118,7 +118,7 @@ internal sealed class EnergyAudit(Inbox inbox, FlowWitness[] witnesses, Contract
             IReadOnlyList<Gap> gaps = witnesses[flow].Gaps;
             netWh += (flow == 0 ? 1 : -1) * (gaps[^1].To.Wh - gaps[0].To.Wh - last.Total(flow));
             unreadWh[flow] = gaps.Zip(gaps.Skip(1)).Where(pair => pair.Second.IsRestarted)
-                .Sum(pair => pair.Second.ResumedWh - pair.First.To.Wh);
+                .Sum(pair => pair.Second.ResumedWh - pair.First.To.Wh) + new Excuses(witnesses[1 - flow].Gaps).GainWh[^1];
         }
 
         if (netWh > unreadWh[0] || -netWh > unreadWh[1])

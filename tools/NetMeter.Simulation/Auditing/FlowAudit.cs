@@ -6,19 +6,26 @@ namespace NetMeter.Simulation.Auditing;
 /// </summary>
 internal sealed class FlowAudit
 {
+    private static readonly string[] Warnings = ["baseline-moved", "estimated", "unclassified", "power-up", "storage-fault"];
+
     private readonly int _flow;
     private readonly IReadOnlyList<Gap> _gaps;
     private readonly long _roundingWh;
     private readonly Contract _contract;
     private readonly Findings _findings;
 
-    /// <summary>For each gap, the most that it and all before it may have lost.</summary>
+    /// <summary>See <see cref="Excuses"/>.</summary>
     private readonly long[] _lossWh;
+    private readonly long[] _gainWh;
+    private readonly long[] _nettedWh;
     private Registers _anchor = new();
     private int _anchorGap;
 
     /// <summary>Since the anchor, energy has been flagged as read late, or may have been.</summary>
     private bool _late;
+
+    /// <summary>Since the anchor, a read has warned that its total may be off, or may have.</summary>
+    private bool _warned;
 
     /// <summary>The last gap that ends by the time being checked.</summary>
     private int _before;
@@ -30,14 +37,8 @@ internal sealed class FlowAudit
         _roundingWh = witness.RoundingWh;
         _contract = contract;
         _findings = findings;
-        _lossWh = new long[_gaps.Count];
-        for (int i = 1; i < _gaps.Count; i++)
-        {
-            Gap gap = _gaps[i];
-            long unreadWh = gap.IsRestarted ? gap.ResumedWh - _gaps[i - 1].To.Wh : 0;
-            long nettedWh = gap.OppositeWh - _gaps[i - 1].OppositeWh;
-            _lossWh[i] = _lossWh[i - 1] + Math.Min(EnergyWh(i), gap.CutLossWh + unreadWh + nettedWh);
-        }
+        var excuses = new Excuses(_gaps);
+        (_lossWh, _gainWh, _nettedWh) = (excuses.LossWh, excuses.GainWh, excuses.NettedWh);
     }
 
     /// <summary>How many reads had to match the truth to the Wh.</summary>
@@ -49,6 +50,7 @@ internal sealed class FlowAudit
     {
         int after = Seek(read.EndMs);
         _late |= read.Has("late") || read.Seq != (previous?.Seq ?? 0) + 1;
+        _warned |= read.Seq != (previous?.Seq ?? 0) + 1 || Array.Exists(Warnings, read.Has);
         bool silent = read.Has(_flow == 2 ? "production-silent" : "net-silent");
         CheckTotal(read, read.Wh, read.EndMs, read.EndMs, after, evenly: !silent);
         (Sample darkFrom, Sample darkTo) = _gaps[after].Dark;
@@ -58,10 +60,11 @@ internal sealed class FlowAudit
             _findings.Add("flag", $"{Describe(read)} lies within a gap of {Name}, and is not flagged as estimated");
         }
 
-        if (_gaps[after].To.Wh == _gaps[_before].To.Wh)
+        if (_gaps[after].To.Wh == _gaps[_before].To.Wh && (after == _before || _gaps[after].JumpsWh.Count + _gaps[after].DipsWh.Count == 0))
         {
             ExactReads += _lossWh[_before] == _lossWh[_anchorGap] ? 1 : 0;
             CheckPeriods(read, read.Wh, _before, _late);
+            CheckWarned(read);
             _anchor = read.Wh;
             _anchorGap = _before;
             _late = false;
@@ -93,7 +96,19 @@ internal sealed class FlowAudit
     private static decimal Between(Sample from, Sample to, long atMs) =>
         from.Wh + ((decimal)(to.Wh - from.Wh) * (atMs - from.AtMs) / (to.AtMs - from.AtMs));
 
-    private long EnergyWh(int gap) => _gaps[gap].To.Wh - _gaps[gap - 1].To.Wh;
+    private long EnergyWh(int gap) => _gaps[gap].To.Wh - _gaps[gap - 1].To.Wh + _gainWh[gap] - _gainWh[gap - 1];
+
+    /// <summary>What is excused must be flagged. A loss may show only as later energy makes good what was booked too early.</summary>
+    private void CheckWarned(PublishedRead read)
+    {
+        long offWh = Math.Abs(read.Wh.Total(_flow) - _anchor.Total(_flow) - (_gaps[_before].To.Wh - _gaps[_anchorGap].To.Wh));
+        if (!_warned && offWh > Excuses.WobbleWh + _nettedWh[_before] - _nettedWh[_anchorGap])
+        {
+            _findings.Add("flag", $"{Name} is off by {offWh} at {Describe(read)}, and no read since the last true one warns of it");
+        }
+
+        _warned &= offWh > 0 || _gaps[_before].To.Wh == _gaps[_anchorGap].To.Wh;
+    }
 
     private bool IsEven(int gap) =>
         gap > 0 && (_gaps[gap].Troubles & ~(Troubles.PowerCut | Troubles.Wrapped)) == 0 && _lossWh[gap] == _lossWh[gap - 1]
@@ -127,7 +142,7 @@ internal sealed class FlowAudit
         long offsetWh = _anchor.Total(_flow) - _gaps[_anchorGap].To.Wh;
         long startWh = _gaps[0].To.Wh;
         leastWh += Math.Max(offsetWh - (_lossWh[_before] - _lossWh[_anchorGap]) - _roundingWh, -startWh - _lossWh[_before] - _roundingWh);
-        mostWh += Math.Min(offsetWh, -startWh) + _roundingWh;
+        mostWh += Math.Min(offsetWh - _gainWh[_anchorGap], -startWh) + _gainWh[after] + _roundingWh;
         long totalWh = wh.Total(_flow);
         if (totalWh < leastWh || totalWh > mostWh)
         {
@@ -182,6 +197,6 @@ internal sealed class FlowAudit
 
         // A tariff that is gone can no longer place what is read late.
         bool outlivedTariff = mayBeLate && fromMs < _contract.TariffChangeMs && _contract.TariffChangeMs < gap.LatestMs;
-        mostWh[RateSheet.Unclassified] += gap.IsUndated || outlivedTariff ? energyWh : 0;
+        mostWh[RateSheet.Unclassified] += gap.IsUndated || outlivedTariff || gap.Troubles.HasFlag(Troubles.Held) ? energyWh : 0;
     }
 }

@@ -3,53 +3,50 @@ using NetMeter.Simulation.Emulation;
 
 namespace NetMeter.Simulation.Faults;
 
-/// <summary>A kind of Modbus meter. A <c>Map</c> makes it a custom one, and a <c>StepWh</c> of 0 means floats of kWh.</summary>
-internal sealed record MeterModel(string Layout, long StepWh, long WrapWh = 0, string Map = "")
-{
-    public static readonly MeterModel Plain = new("iem3x55", 1);
-    public static readonly MeterModel StandardNet = new("iem3x55", 1, Map: "net=0xc83/int64/1");
-    public static readonly MeterModel Inverter = new("sunspec-103", 1, 1L << 32);
+/// <summary>How a meter is installed and set.</summary>
+/// <param name="Reversed">Its CT is the wrong way round, and the settings say so.</param>
+/// <param name="Multiplier">It counts this many times too little, as behind a current transformer.</param>
+/// <param name="ResetsDaily">Its registers count today's energy.</param>
+internal sealed record Fitting(bool Reversed = false, int Multiplier = 1, bool ResetsDaily = false);
 
-    public static readonly MeterModel[] TwoWay =
-    [
-        Plain, new("sdm120", 0), new("sdm630", 0), new("wattnode-float", 0), new("wattnode", 100, 100_000_000_000), new("em24", 100),
-        new("em340", 100), new("abb-b23", 10), new("sunspec-203", 1, 1L << 32),
-        new("iem3x55", 1, 1L << 24, "import=0xc83/int64/1 export=0xc87/int64/1 wrap=16777216"),
-        new("abb-b23", 10, Map: "import=0x5000/uint64/10 export=0x5004/uint64/10"),
-
-        // Its two requests have the same length, so only the drain keeps a late reply from the wrong register.
-        new("em340", 100, Map: "function=4 words=low import=0x34/int32/100 export=0x4e/int32/100"),
-    ];
-
-    public bool HasSerial => Map.Length == 0;
-}
-
-/// <summary>A Modbus meter that can fall silent, answer nonsense, wrap, be reset and be replaced.</summary>
+/// <summary>A Modbus meter that can fall silent, answer nonsense, have quirks, wrap, be reset and be replaced.</summary>
 internal sealed class BusSource : VirtualMeter
 {
     /// <summary>More than 48 kW for the 400 days that a board may be off: no such step can be taken for energy.</summary>
-    private const long ImplausibleWh = 500_000_000;
+    public const long ImplausibleWh = 500_000_000;
+
+    /// <summary>A daily register with less than this is left alone: one poll could hide its fall, and nothing could flag that.</summary>
+    private const long VisibleFallWh = 5000;
 
     private readonly World _world;
     private readonly MeterModel _model;
+    private readonly Fitting _fitting;
 
-    /// <summary>By flow: what to add to true energy to get the register, and to the register to get countable energy.</summary>
+    /// <summary>By flow: what to add to true energy to get the count, and to the count to get countable energy.</summary>
     private readonly long[] _dialWh = new long[Registers.Flows];
     private readonly long[] _carriedWh = new long[Registers.Flows];
-    private readonly long[] _shownWh = new long[Registers.Flows];
-    private long _turns;
+    private readonly long[] _countWh = new long[Registers.Flows];
+    private readonly Quirk?[] _quirks = new Quirk?[Registers.Flows];
 
-    public BusSource(World world, bool isProduction, MeterModel model)
+    /// <summary>By flow: the highest reading that the device may have believed.</summary>
+    private readonly long[] _aheadWh = new long[Registers.Flows];
+    private long _turns;
+    private long _resetAtMs;
+
+    public BusSource(World world, bool isProduction, MeterModel model, Fitting? fitting = null)
         : base(isProduction)
     {
         _world = world;
         _model = model;
+        _fitting = fitting ?? new Fitting();
+        _resetAtMs = _fitting.ResetsDaily ? world.NowMs + world.Dice.Between(1, Denver.Day) : long.MaxValue;
         Emulated = new EmulatedMeter(model.Layout);
         bool nearWrap = model.WrapWh != 0 && world.Dice.Percent(60);
         for (int flow = FirstFlow; flow < EndFlow; flow++)
         {
-            _dialWh[flow] = nearWrap ? model.WrapWh - world.Dice.Scaled(500, 100_000)
-                : flow == 1 && model != MeterModel.StandardNet && world.Dice.Percent(50) ? _dialWh[0] + world.Dice.Between(100, 1000)
+            _dialWh[flow] = _fitting.ResetsDaily ? world.Dice.Between(1, 30_000)
+                : nearWrap ? WrapWh - world.Dice.Scaled(500, 100_000)
+                : flow == 1 && !IsNetRegister && world.Dice.Percent(50) ? _dialWh[0] + world.Dice.Between(100, 1000)
                 : DrawDialWh();
         }
     }
@@ -58,42 +55,62 @@ internal sealed class BusSource : VirtualMeter
 
     public long SilentUntilMs { get; set; }
 
-    /// <summary>
-    /// The device may have no baseline for it yet. It is spared passing zeros, since a first read of zero must be believed.
-    /// </summary>
+    /// <summary>The device may have no baseline for it yet.</summary>
     public bool IsNew { get; set; } = true;
 
-    public bool HasWrapped => _model.WrapWh != 0 && RegisterWh(FirstFlow) >= _model.WrapWh;
+    /// <summary>It has shown a jump that was no energy, so a technician who knows the site would discard what is held.</summary>
+    public bool HasJumped { get; set; }
+
+    /// <summary>Tells the auditor's witness of a flow what the meter has done.</summary>
+    public Action<int, Action<FlowWitness>> Tell { get; set; } = (_, _) => { };
+
+    public bool HasWrapped => WrapWh != 0 && CountWh(FirstFlow) >= WrapWh;
+
+    /// <summary>The true count is behind a wrong reading that the device may have believed.</summary>
+    public bool IsBehind => Enumerable.Range(FirstFlow, EndFlow - FirstFlow).Any(flow => CountWh(flow) < _aheadWh[flow]);
 
     public override string Settings =>
-        _model.Map.Length == 0 ? $"{Role}.meter = {Emulated.FirmwareProfile}\n" : $"{Role}.meter = custom\n{Role}.map = {_model.Map}\n";
+        (_model.Map.Length == 0 ? $"{Role}.meter = {Emulated.FirmwareProfile}\n" : $"{Role}.meter = custom\n{Role}.map = {_model.Map}\n")
+        + $"{Role}.reversed = {(_fitting.Reversed ? "yes" : "no")}\n{Role}.multiplier = {_fitting.Multiplier}\n";
 
     private bool IsNetRegister => _model == MeterModel.StandardNet;
 
-    public override long CountableWh(int flow) => _shownWh[flow] + _carriedWh[flow];
+    private long WrapWh => _model.WrapWh * _fitting.Multiplier;
+
+    public override long CountableWh(int flow) => _countWh[flow] + _carriedWh[flow];
 
     public override long OppositeWh(int flow) => IsNetRegister ? CountableWh(1 - flow) : 0;
+
+    public override bool IsTruthful(int flow) => _quirks[IsNetRegister ? 0 : flow] is null && CountWh(flow) >= _aheadWh[flow];
 
     /// <summary>True once after each wrap of a register small enough to wrap in an outage.</summary>
     public bool TakeWrap()
     {
         long before = _turns;
-        _turns = _model.WrapWh is > 0 and < ImplausibleWh ? (_shownWh[FirstFlow] / _model.WrapWh) + (_shownWh[1] / _model.WrapWh) : 0;
+        _turns = WrapWh is > 0 and < ImplausibleWh ? (_countWh[FirstFlow] / WrapWh) + (_countWh[1] / WrapWh) : 0;
         return _turns != before;
     }
 
     public override void Latch()
     {
-        for (int flow = FirstFlow; flow < EndFlow; flow++)
+        if (_world.NowMs >= _resetAtMs)
         {
-            long wh = RegisterWh(flow);
-            _shownWh[flow] = _model.StepWh == 0
-                ? (long)Math.Round(1000.0 * (float)(wh / 1000.0), MidpointRounding.AwayFromZero)
-                : wh - (wh % _model.StepWh);
+            ResetForTheDay();
         }
 
-        Emulated.DeliveredWh = IsNetRegister ? RegisterWh(0) - RegisterWh(1) : Wrapped(RegisterWh(FirstFlow));
-        Emulated.ReceivedWh = Wrapped(RegisterWh(1));
+        Span<long> showsWh = stackalloc long[Registers.Flows];
+        for (int flow = FirstFlow; flow < EndFlow; flow++)
+        {
+            _countWh[flow] = Resolved(CountWh(flow));
+            showsWh[flow] = ShowsWh(flow);
+        }
+
+        long forward = Wrapped(showsWh[FirstFlow]) / _fitting.Multiplier;
+        long back = Wrapped(showsWh[1]) / _fitting.Multiplier;
+        int sign = _fitting.Reversed ? -1 : 1;
+        Emulated.DeliveredWh = IsNetRegister ? sign * (forward - back) : _fitting.Reversed ? back : forward;
+        Emulated.ReceivedWh = _fitting.Reversed ? forward : back;
+        Emulated.PowerW = sign * (_world.PowerW(FirstFlow) - (FirstFlow == 0 ? _world.PowerW(1) : 0)) / _fitting.Multiplier;
         Emulated.RawDelivered = Emulated.RawReceived = null;
     }
 
@@ -104,7 +121,7 @@ internal sealed class BusSource : VirtualMeter
         bool zeroIsValid = Emulated.FirmwareProfile != "sunspec";
         for (int flow = FirstFlow; flow < EndFlow; flow++)
         {
-            Faulted |= IsNetRegister ? Emulated.DeliveredWh == 0 : Wrapped(_shownWh[flow]) == 0 && !(zeroIsValid && _shownWh[flow] == 0);
+            Faulted |= IsNetRegister ? Emulated.DeliveredWh == 0 : Wrapped(_countWh[flow]) == 0 && !(zeroIsValid && _countWh[flow] == 0);
         }
 
         if (_world.Dice.Percent(percent))
@@ -113,69 +130,143 @@ internal sealed class BusSource : VirtualMeter
         }
     }
 
-    /// <summary>
-    /// Resets the meter or puts another in its place. False if the new readings could pass for energy and no serial number tells the
-    /// two meters apart, since no firmware could get that right.
-    /// </summary>
-    public bool Replace(bool reset)
+    /// <summary>Gives one register a quirk, unless it has one. A standard net meter may truly run back, so it only lags.</summary>
+    public void StartQuirk(bool onWaking)
+    {
+        Dice dice = _world.Dice;
+        int flow = IsNetRegister ? 0 : (int)dice.Between(FirstFlow, EndFlow - 1);
+        var kind = (QuirkKind)dice.Between(0, (int)(IsNetRegister ? QuirkKind.SlowRefresh : QuirkKind.Spike));
+        long countWh = IsNetRegister ? CountWh(0) - CountWh(1) : CountWh(flow);
+        if (_quirks[flow] is not null || IsNew || (onWaking && IsNetRegister) || CountWh(flow) < _aheadWh[flow])
+        {
+            return;
+        }
+
+        Quirk quirk = onWaking ? Quirk.OnWaking(_world, countWh) : new Quirk(_world, kind, countWh);
+        long readingWh = Wrapped(countWh);
+        bool crossesWrap = WrapWh != 0 && (quirk.Kind == QuirkKind.Dip ? readingWh <= quirk.SizeWh : readingWh + (2 * quirk.SizeWh) >= WrapWh);
+        if (!crossesWrap && (quirk.Kind != QuirkKind.Dip || countWh > quirk.SizeWh))
+        {
+            _quirks[flow] = quirk;
+            _world.Count(onWaking ? "spikes on waking" : quirk.Name, $"of {Registers.FlowNames[flow]}, {quirk.SizeWh} Wh");
+            Tell(flow, witness => witness.NoteDip(quirk.Kind == QuirkKind.Dip ? quirk.SizeWh : 0));
+        }
+    }
+
+    public void EndQuirks()
+    {
+        foreach (Quirk? quirk in _quirks)
+        {
+            quirk?.EndMs = _world.NowMs;
+        }
+    }
+
+    /// <summary>Resets the meter, or puts another in its place.</summary>
+    public void Replace(bool reset)
     {
         Dice dice = _world.Dice;
         bool announced = !reset && _model.HasSerial;
         long[] nextWh = new long[Registers.Flows];
         for (int flow = FirstFlow; flow < EndFlow; flow++)
         {
-            nextWh[flow] = reset ? 0
-                : announced && dice.Percent(40) ? Wrapped(RegisterWh(flow) + dice.Between(200, 2000))
-                : DrawDialWh();
-            long stepWh = IsNetRegister ? nextWh[0] - nextWh[1] - RegisterWh(0) + RegisterWh(1) : nextWh[flow] - Wrapped(RegisterWh(flow));
-            if (!announced && IsPlausible(stepWh, flow))
-            {
-                return false;
-            }
+            nextWh[flow] = reset ? 0 : dice.Percent(40) ? Wrapped(CountWh(flow) + dice.Between(200, 2000)) : DrawDialWh();
         }
 
-        Latch();
-        long[] countableWh = [.. Enumerable.Range(0, Registers.Flows).Select(CountableWh)];
-        for (int flow = FirstFlow; flow < EndFlow; flow++)
-        {
-            _dialWh[flow] += nextWh[flow] - RegisterWh(flow);
-        }
-
-        Latch();
-        for (int flow = FirstFlow; flow < EndFlow; flow++)
-        {
-            _carriedWh[flow] = countableWh[flow] - _shownWh[flow];
-        }
-
+        SetDials(nextWh, announced);
         IsNew = announced;
+        HasJumped |= !announced;
         Emulated.Serial += announced ? 1u : 0;
-        SilentUntilMs = reset ? SilentUntilMs : _world.NowMs + dice.Scaled(2 * Denver.Minute, Denver.Hour);
+        SilentUntilMs = reset ? SilentUntilMs : _world.NowMs + dice.Scaled(20 * Denver.Minute, Denver.Hour);
         _world.Count(reset ? "meter resets" : announced ? "meter swaps with a serial number" : "meter swaps without one", Role);
-        return true;
     }
 
     private long DrawDialWh() =>
         _world.Dice.Percent(40) ? _world.Dice.Scaled(1_000_000, 50_000_000) : _world.Dice.Between(1, 1500) * 1_000_003;
 
-    private long RegisterWh(int flow) => _dialWh[flow] + (_world.WattMs(flow) / Denver.Hour);
+    private long CountWh(int flow) => _dialWh[flow] + (_world.WattMs(flow) / Denver.Hour);
 
-    private long Wrapped(long wh) => _model.WrapWh == 0 ? wh : wh % _model.WrapWh;
+    private long Wrapped(long wh) => WrapWh == 0 ? wh : wh % WrapWh;
 
-    private bool IsPlausible(long stepWh, int flow) =>
-        IsNetRegister ? flow == 1 && Math.Abs(stepWh) < ImplausibleWh
-        : (stepWh > -ImplausibleWh / 10 && stepWh < ImplausibleWh)
-        || (_model.WrapWh != 0 && Wrapped(Wrapped(stepWh) + _model.WrapWh) < ImplausibleWh);
+    /// <summary>What is left of a count after the meter's resolution, and the multiplier's.</summary>
+    private long Resolved(long wh) => _model.StepWh == 0
+        ? (long)Math.Round(1000.0 * _fitting.Multiplier * (float)(wh / _fitting.Multiplier / 1000.0), MidpointRounding.AwayFromZero)
+        : wh - (wh % (_model.StepWh * _fitting.Multiplier));
+
+    private long ShowsWh(int flow)
+    {
+        Quirk? quirk = _quirks[flow];
+        if (quirk is null)
+        {
+            return CountWh(flow);
+        }
+
+        for (int told = flow; told < (IsNetRegister ? 2 : flow + 1); told++)
+        {
+            Tell(told, witness => witness.NoteQuirk());
+        }
+
+        if (quirk.IsOver(_world.NowMs) || _world.NowMs < SilentUntilMs)
+        {
+            _quirks[flow] = quirk.IsOver(_world.NowMs) ? null : quirk;
+            return CountWh(flow);
+        }
+
+        long oppositeWh = IsNetRegister ? CountWh(1) : 0;
+        long wh = quirk.Show(CountWh(flow) - oppositeWh, _world.NowMs) + oppositeWh;
+        bool believable = quirk.Kind == QuirkKind.Wobble || (quirk.Kind == QuirkKind.Spike && quirk.SizeWh <= Quirk.BelievableWh);
+        _aheadWh[flow] = believable ? Math.Max(_aheadWh[flow], wh) : _aheadWh[flow];
+        return wh;
+    }
+
+    /// <summary>The reset is made when the meter is next looked at, as of the moment that it was due.</summary>
+    private void ResetForTheDay()
+    {
+        long lateMs = (_world.NowMs - _resetAtMs) % Denver.Day;
+        _resetAtMs = _world.NowMs - lateMs + Denver.Day;
+        if (Array.TrueForAll(_quirks, quirk => quirk is null) && !IsBehind)
+        {
+            // Today's share of what has flowed since it was last looked at is a guess, and any will do.
+            long TodayWh(int flow) => CountWh(flow) < VisibleFallWh ? CountWh(flow)
+                : lateMs < Denver.Minute ? 0 : _world.Dice.Between(0, Math.Max(0, CountWh(flow) - _countWh[flow]));
+            SetDials([.. Enumerable.Range(0, Registers.Flows).Select(TodayWh)], announced: false);
+            _world.Count("daily resets", Role);
+        }
+    }
+
+    private void SetDials(long[] nextWh, bool announced)
+    {
+        long netJumpWh = nextWh[0] - nextWh[1] - CountWh(0) + CountWh(1);
+        for (int flow = FirstFlow; flow < EndFlow; flow++)
+        {
+            long jumpWh = IsNetRegister ? (flow == 0 ? netJumpWh : -netJumpWh) : nextWh[flow] - Wrapped(CountWh(flow));
+            long wrappedWh = jumpWh < 0 && WrapWh != 0 ? jumpWh + WrapWh : 0;
+            _carriedWh[flow] += Resolved(CountWh(flow)) - Resolved(nextWh[flow]);
+            _dialWh[flow] += nextWh[flow] - CountWh(flow);
+            _countWh[flow] = Resolved(nextWh[flow]);
+            _aheadWh[flow] = 0;
+            Tell(flow, witness => witness.NoteNewCount(announced ? 0 : jumpWh, announced ? 0 : wrappedWh));
+        }
+    }
 
     private void AnswerNonsense()
     {
         Faulted = true;
         bool first = _world.Dice.Percent(70);
-        long kind = _world.Dice.Between(IsNew ? 1 : 0, 2);
+        long kind = _world.Dice.Between(0, 2);
         _world.Count(kind == 0 ? "passing zeros" : kind == 1 ? "sentinels" : "passing spikes", Role);
         if (kind == 2)
         {
-            Emulated.DeliveredWh += _world.Dice.Between(ImplausibleWh, 2 * ImplausibleWh);
+            Emulated.DeliveredWh += _world.Dice.Between(ImplausibleWh, 2 * ImplausibleWh) / _fitting.Multiplier;
+            HasJumped |= IsNew;
             return;
+        }
+
+        for (int flow = FirstFlow; kind == 0 && IsNew && flow < EndFlow; flow++)
+        {
+            // A first read of zero must be believed, so the true reading is a jump.
+            long jumpWh = IsNetRegister ? (flow == 0 ? 1 : -1) * (CountWh(0) - CountWh(1)) : Wrapped(CountWh(flow));
+            HasJumped = true;
+            Tell(flow, witness => witness.NoteNewCount(Math.Max(0, jumpWh), 0));
         }
 
         ulong bits = kind == 0 ? 0

@@ -28,6 +28,10 @@ internal sealed class Observer
         _site = site;
         _findings = findings;
         Auditor = new Auditor(site.Contract with { }, [.. Enumerable.Range(0, Registers.Flows).Select(NewWitness)], Site.Key, findings);
+        foreach (BusSource meter in site.Meters.OfType<BusSource>())
+        {
+            meter.Tell = (flow, tell) => tell(Auditor.Witnesses[flow]);
+        }
     }
 
     public Auditor Auditor { get; }
@@ -105,7 +109,7 @@ internal sealed class Observer
         VirtualMeter? meter = _site.Meters.ElementAtOrDefault(flow / 2);
         meter?.Latch();
         var start = new Sample(_world.NowMs, meter?.CountableWh(flow) ?? 0);
-        return new FlowWitness(start, meter?.OppositeWh(flow) ?? 0, meter?.RoundingWh ?? 0);
+        return new FlowWitness(start, meter?.OppositeWh(flow) ?? 0, meter?.RoundingWh ?? 0, _site.PollSeconds * Denver.Second);
     }
 
     /// <summary>A read that flags a meter as silent does not record when that meter last answered.</summary>
@@ -154,6 +158,7 @@ internal sealed class Observer
     private void Report(VirtualMeter meter)
     {
         bool wrapped = meter is BusSource onBus && onBus.TakeWrap();
+        bool holds = (_device!.ActiveFaults() & Core.Faults.EnergyHeld) != 0;
         for (int flow = meter.FirstFlow; flow < meter.EndFlow; flow++)
         {
             FlowWitness witness = Auditor.Witnesses[flow];
@@ -162,11 +167,18 @@ internal sealed class Observer
                 witness.Note(Troubles.Wrapped);
             }
 
+            // What is held is not lost, and is not in a register either: nothing binds the device until a technician has decided.
+            if (holds)
+            {
+                witness.Note(Troubles.Held | Troubles.Uneven);
+            }
+
             var sample = new Sample(meter.AskedAtMs!.Value, meter.CountableWh(flow));
-            witness.See(sample, meter.OppositeWh(flow), !meter.Faulted, _livedToMs);
+            witness.See(sample, meter.OppositeWh(flow), !meter.Faulted && meter.IsTruthful(flow), _world.TakePeakW(flow), _livedToMs);
             if (_world.Trace is not null)
             {
-                string remark = meter.Faulted ? ", in a faulty poll" : "";
+                string remark = (meter.Faulted ? ", in a faulty poll" : "")
+                    + (meter is BusSource { Emulated: var shown } ? $"; shows {shown.DeliveredWh} and {shown.ReceivedWh}" : "");
                 _world.Tell($"true {Registers.FlowNames[flow]} {sample.Wh - witness.Gaps[0].To.Wh} at {Denver.Iso(sample.AtMs)}{remark}");
             }
         }

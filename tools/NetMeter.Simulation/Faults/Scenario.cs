@@ -107,10 +107,9 @@ internal sealed class Scenario
 
         foreach (BusSource meter in _site.Meters.OfType<BusSource>())
         {
-            if (_dice.Percent(25) && meter.Replace(reset: _dice.Percent(50)))
+            if (_dice.Percent(25))
             {
-                Board.Observer.Tell(other => other == meter, witness => witness.Note(Troubles.Restarted));
-                Board.Auditor.MeterChanges++;
+                meter.Replace(reset: _dice.Percent(50));
             }
         }
     }
@@ -152,7 +151,8 @@ internal sealed class Scenario
         (int Percent, Action Fault)[] kinds =
         [
             (100, () => { }), (80, Board.CutPower), (60, Board.CutPower), (80, ArmTornWrite), (60, ArmTornWrite), (25, ChangeFlashHealth),
-            (modbus ? 25 : 0, SilenceMeter), (25, ToggleBroker), (40, SyncNetwork), (10, UpsetRtc), (12, StepClock),
+            (modbus ? 25 : 0, SilenceMeter), (modbus ? 35 : 0, () => PickMeter().StartQuirk(onWaking: false)),
+            (25, ToggleBroker), (40, SyncNetwork), (10, UpsetRtc), (12, StepClock),
             (60, ChooseCommand), (30, _trial.HeadEnd.Replay),
         ];
         return [.. kinds.Where(kind => _dice.Percent(kind.Percent)).Select(kind => kind.Fault)];
@@ -217,10 +217,16 @@ internal sealed class Scenario
 
     private void SilenceMeter()
     {
-        BusSource meter = _dice.Pick<BusSource>([.. _site.Meters.OfType<BusSource>()]);
+        BusSource meter = PickMeter();
         meter.SilentUntilMs = Math.Max(meter.SilentUntilMs, _world.NowMs + _dice.Scaled(Denver.Minute, 4 * Denver.Hour));
         _world.Count("silent meters");
+        if (_dice.Percent(25))
+        {
+            meter.StartQuirk(onWaking: true);
+        }
     }
+
+    private BusSource PickMeter() => _dice.Pick<BusSource>([.. _site.Meters.OfType<BusSource>()]);
 
     private void ToggleBroker()
     {

@@ -46,13 +46,18 @@ internal sealed record Site(VirtualMeter[] Meters, Contract Contract)
         VirtualMeter Pulses(bool isProduction) =>
             new PulseSource(world, isProduction, dice.Pick("s0", "kyz"), dice.Pick(1000, 1000, 100, 800, 3200));
 
+        VirtualMeter OnBus(bool isProduction, MeterModel model) => new BusSource(world, isProduction, model, new Fitting(
+            Reversed: model != MeterModel.Inverter && dice.Percent(20),
+            Multiplier: dice.Percent(75) ? 1 : model.StepWh is 0 or 100 ? 2 : dice.Pick(2, 5, 20),
+            ResetsDaily: model != MeterModel.StandardNet && dice.Percent(8)));
+
         bool netRegister = dice.Percent(12);
-        VirtualMeter net = netRegister ? new BusSource(world, false, MeterModel.StandardNet)
+        VirtualMeter net = netRegister ? OnBus(false, MeterModel.StandardNet)
             : dice.Percent(22) ? Pulses(false)
-            : new BusSource(world, false, dice.Pick<MeterModel>(MeterModel.TwoWay));
+            : OnBus(false, dice.Pick<MeterModel>(MeterModel.TwoWay));
         VirtualMeter? production = dice.Percent(35) ? null
             : dice.Percent(20) ? Pulses(true)
-            : new BusSource(world, true, dice.Percent(30) ? MeterModel.Inverter : dice.Pick<MeterModel>(MeterModel.TwoWay));
+            : OnBus(true, dice.Percent(30) ? MeterModel.Inverter : dice.Pick<MeterModel>(MeterModel.TwoWay));
         world.BothWays = !netRegister;
         world.ExportPercent = dice.Pick(35, 50, 65);
         var contract = new Contract(dice.Pick(1, 1, 8, 9, 9, 10, 15, 29, 31), dice.Pick("cash-out", "cash-out", "rollover", "rollover-kwh"))

@@ -54,6 +54,7 @@ internal sealed class Trial
         foreach (BusSource meter in _site.Meters.OfType<BusSource>())
         {
             meter.SilentUntilMs = Math.Min(meter.SilentUntilMs, _world.NowMs + (2 * Denver.Minute));
+            meter.EndQuirks();
         }
 
         Run(2 * Denver.Minute);
@@ -63,10 +64,13 @@ internal sealed class Trial
             Board.Observer.SetErrorsMs.RemoveRange(1, Board.Observer.SetErrorsMs.Count - 1);
         }
 
-        foreach (bool exports in (bool[])[false, true])
+        _world.Hold(40_000, 40_000, 40_000);
+        Wait(() => !_site.Meters.OfType<BusSource>().Any(meter => meter.IsBehind), () => { }, () => "a meter never caught up");
+        MoveEveryRegister();
+        if ((Device.ActiveFaults() & Core.Faults.EnergyHeld) != 0)
         {
-            _world.Hold(exports ? 0 : 6000, exports ? 6000 : 0, 6000);
-            Run(Math.Max(2 * Denver.Minute, 4 * _site.PollSeconds * Denver.Second));
+            ResolveHeld();
+            MoveEveryRegister();
         }
 
         _world.Vary();
@@ -109,7 +113,35 @@ internal sealed class Trial
         Clerk = new Clerk(_world, Board, HeadEnd);
     }
 
-    private void MarkMeters(bool areNew) => _site.Meters.OfType<BusSource>().ToList().ForEach(meter => meter.IsNew = areNew);
+    private void MarkMeters(bool areNew) =>
+        _site.Meters.OfType<BusSource>().ToList().ForEach(meter => (meter.IsNew, meter.HasJumped) = (areNew, false));
+
+    /// <summary>For long enough that any step is confirmed, and every register is seen to be lively.</summary>
+    private void MoveEveryRegister()
+    {
+        foreach (bool exports in (bool[])[false, true])
+        {
+            _world.Hold(exports ? 0 : 9000, exports ? 9000 : 0, 9000);
+            Run(Math.Max(6 * Denver.Minute, 7 * _site.PollSeconds * Denver.Second));
+        }
+    }
+
+    /// <summary>A technician who knows what happened to the meters accepts what really flowed.</summary>
+    private void ResolveHeld()
+    {
+        foreach (VirtualMeter meter in _site.Meters)
+        {
+            bool discards = meter is BusSource { HasJumped: true };
+            foreach (string flow in meter.FirstFlow == 0 ? (string[])["delivered", "received"] : ["production"])
+            {
+                if (Board.Execute($"held {(discards ? "discard" : "accept")} {flow}") is { Ok: true })
+                {
+                    _world.Count(discards ? "held jumps discarded" : "held jumps accepted", flow);
+                    Board.Observer.Tell(other => other == meter && discards, witness => witness.Note(Troubles.Restarted));
+                }
+            }
+        }
+    }
 
     private void Deliver() => Wait(
         () => Device.Backlog == 0 && Device.IsPublished && !HeadEnd.AskForMissing(Device), () => { }, () => "the backlog never cleared");

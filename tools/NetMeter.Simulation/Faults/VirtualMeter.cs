@@ -35,6 +35,9 @@ internal abstract class VirtualMeter(bool isProduction)
     /// <summary>All that a perfect device would have counted of a flow by the last <see cref="Latch"/>.</summary>
     public abstract long CountableWh(int flow);
 
+    /// <summary>False while a register shows something other than its count, or has yet to catch up with what it showed.</summary>
+    public virtual bool IsTruthful(int flow) => true;
+
     /// <summary>See <see cref="Gap.OppositeWh"/>.</summary>
     public virtual long OppositeWh(int flow) => 0;
 }

@@ -7,6 +7,7 @@ internal sealed class World(Dice dice, long startMs)
 {
     private readonly long[] _powerW = new long[Registers.Flows];
     private readonly long[] _wattMs = new long[Registers.Flows];
+    private readonly long[] _peakW = new long[Registers.Flows];
     private long _changeAtMs;
 
     public Dice Dice => dice;
@@ -25,6 +26,16 @@ internal sealed class World(Dice dice, long startMs)
     public Action<string>? Trace { get; init; }
 
     public long WattMs(int flow) => _wattMs[flow];
+
+    public long PowerW(int flow) => _powerW[flow];
+
+    /// <summary>A flow's highest power since this was last asked.</summary>
+    public long TakePeakW(int flow)
+    {
+        long peakW = _peakW[flow];
+        _peakW[flow] = 0;
+        return peakW;
+    }
 
     public void Count(string fault, string detail = "")
     {
@@ -56,6 +67,7 @@ internal sealed class World(Dice dice, long startMs)
             for (int flow = 0; flow < _wattMs.Length; flow++)
             {
                 _wattMs[flow] += _powerW[flow] * stepMs;
+                _peakW[flow] = Math.Max(_peakW[flow], _powerW[flow]);
             }
 
             NowMs += stepMs;
