@@ -21,6 +21,7 @@ internal static class CheckReport
     {
         string serial = device.Vault.State.Serials[meter.Index];
         return meter.Settings.Profile + (meter is BusMeter ? " at unit " + meter.Settings.Unit.ToString() : " pulses")
+            + (meter.Settings.Address == null ? "" : " of " + meter.Settings.Address.ToString())
             + (serial.Length > 0 ? ", serial " + serial : "") + (meter.Settings.Reversed ? ", reversed" : "");
     }
 
@@ -37,7 +38,8 @@ internal static class CheckReport
 
     public static string Errors(Meter meter) => (meter is BusMeter onBus
         ? Count(onBus, BusResult.Ok) + " replies, " + Count(onBus, BusResult.Timeout) + " timeouts, " + Count(onBus, BusResult.Corrupt)
-            + " corrupt, " + Count(onBus, BusResult.Refused) + " refused, " + Count(onBus, BusResult.PortDown) + " no port, "
+            + " corrupt, " + Count(onBus, BusResult.Refused) + " refused, " + Count(onBus, BusResult.PortDown)
+            + (meter.Settings.Address == null ? " no port, " : " not connected, ")
         : "") + Numbers.Whole(meter.InvalidReads) + " invalid";
 
     public static void Write(Device device, Page page)
@@ -105,6 +107,11 @@ internal static class CheckReport
             }
 
             WriteKnown(json, "powerW", meter.PowerW).Number("invalid", meter.InvalidReads);
+            if (meter.Settings.Address != null)
+            {
+                json.String("address", meter.Settings.Address.ToString());
+            }
+
             if (meter is BusMeter onBus)
             {
                 string[] names = Words.Split("replies timeouts corrupt refused noPort");
@@ -181,9 +188,9 @@ internal static class CheckReport
         {
             if (meter != null && meter.IsSilent())
             {
-                warnings.Add("The " + meter.Name + " meter is silent, so it shows no present values. See status, or use scan.");
+                warnings.Add("The " + meter.Name + " meter is silent, so it shows no present values. " + meter.Silence());
             }
-            else if (meter != null && meter.AnsweredAtMs < 0)
+            else if (meter != null && meter.AnsweredAtMs < 0 && !meter.IsAsleep)
             {
                 warnings.Add("The " + meter.Name + " meter has not been read yet. Type check again in a few seconds.");
             }

@@ -18,6 +18,7 @@ internal sealed class HelpReport : Report
         + "settings;the settings, secrets hidden\n"
         + "check;raw and scaled meter values, with wiring warnings\n"
         + "scan [FIRST [LAST]];look for meters at units 1-10, at each usual speed\n"
+        + "scan ADDRESS [FIRST LAST];the same at tcp://HOST:PORT or rtu+tcp://HOST:PORT\n"
         + "read;read the meters now\n"
         + "help [COMMAND];this list; Ctrl-C stops any long output\n"
         + ";Change (after login):\n"

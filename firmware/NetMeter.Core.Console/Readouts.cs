@@ -27,7 +27,7 @@ internal static class Readouts
             case "events":
                 return new EventsReport(device, Expect(arguments, 1, "events [COUNT] [json]"), json);
             case "scan":
-                return new ScanReport(device, Expect(arguments, 2, "scan [FIRST-UNIT [LAST-UNIT]] [json]"), json);
+                return new ScanReport(device, Expect(arguments, 3, "scan [ADDRESS] [FIRST-UNIT [LAST-UNIT]] [json]"), json);
             case "backup":
                 Expect(arguments, 0, "backup [json]");
                 WriteBackup(device.Metering.Backup(device.Ports.Monotonic.NowMs()), json, page);

@@ -22,6 +22,7 @@ internal static class StatusReport
         bool isNew = !device.Publisher.IsConfigured && device.LastStatementSeq == 0;
         return config.PasswordDigest.Length == 0 ? "type login to choose a password."
             : device.UtcMs == 0 ? login + "set the clock: time 2026-01-31 14:30"
+            : !hasMeter && device.Settings.Net.Address != null ? "bring the net meter up: see its fault above."
             : !hasMeter ? "connect the net meter. Use scan, " + login + "set net.meter, net.unit and bus.baud; then check."
             : isNew ? "compare check, tariff and read-day with the meter and the bill. "
                 + "To publish reads, " + login + "set mqtt.url, id and key."
@@ -56,8 +57,8 @@ internal static class StatusReport
         {
             if (meter != null)
             {
-                page.Field(meter.Index == Meter.Net ? "Net meter" : "Production",
-                    CheckReport.Identity(device, meter) + ": " + Health(meter));
+                string label = meter.Index == Meter.Net ? "Net meter" : "P" + Words.From(meter.Name, 1);
+                page.Field(label, CheckReport.Identity(device, meter) + ": " + Health(meter));
                 page.Field("", CheckReport.Values(meter)).Field("", CheckReport.RawValues(device, meter));
                 page.Field("", CheckReport.Errors(meter));
             }
@@ -121,7 +122,8 @@ internal static class StatusReport
     }
 
     public static string Health(Meter meter) =>
-        meter.IsSilent() ? "silent" : meter.IsImplausible() ? "implausible" : meter.AnsweredAtMs < 0 ? "not read yet" : "ok";
+        meter.IsAsleep ? "asleep"
+        : meter.IsSilent() ? "silent" : meter.IsImplausible() ? "implausible" : meter.AnsweredAtMs < 0 ? "not read yet" : "ok";
 
     private static string Period(Tariff tariff, long utcMs) => tariff.Periods[tariff.PeriodAt(utcMs)];
 

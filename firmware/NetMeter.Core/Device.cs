@@ -80,6 +80,9 @@ public sealed class Device
     /// <summary>It is catching up with the clock, and wants another tick at once.</summary>
     public bool IsBusy => Books.Busy;
 
+    /// <summary>A meter's reply is awaited. A host may tick on for a moment before <see cref="Shutdown"/>, to have it.</summary>
+    public bool IsPolling => Poller.Lines.IsPolling();
+
     /// <summary>No broker is set up, or it has acknowledged all that is due.</summary>
     public bool IsPublished => Publisher.IsIdle(_ports.Monotonic.NowMs());
 
@@ -99,7 +102,7 @@ public sealed class Device
     internal DevicePorts Ports => _ports;
 
     /// <summary>
-    /// Does what is due. It waits only for Modbus replies and for the flash. A host in real time calls it every 10-50 ms.
+    /// Does what is due. It waits only for the flash, and for an IRegisterBus. A host in real time calls it every 10-50 ms.
     /// </summary>
     public void Tick()
     {
@@ -162,13 +165,14 @@ public sealed class Device
     /// <summary>For a gap in a recording: flags the open interval's read as silent, and the open cycle as incomplete.</summary>
     public void NoteMissingData() => Metering.NoteMissingData();
 
-    /// <summary>Saves every Wh and lets go of the broker. Nothing may be called after it.</summary>
+    /// <summary>Saves every Wh and lets go of the broker and the meters. Nothing may be called after it.</summary>
     public void Shutdown()
     {
         long nowMs = Now();
         Poller.PollPulses(nowMs, true);
         Vault.CheckpointDue = true;
         Save(nowMs);
+        Poller.Stop();
         Publisher.Stop();
     }
 

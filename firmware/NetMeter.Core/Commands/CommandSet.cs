@@ -1,3 +1,4 @@
+using NetMeter.Core.Configuration;
 using NetMeter.Core.Health;
 using NetMeter.Core.Text;
 using NetMeter.Core.Time;
@@ -191,7 +192,7 @@ internal sealed class CommandSet
     private string Swap(string[] words)
     {
         Expect(words.Length == 2, "swap net, or swap production");
-        string reply = _metering.Swap(Words.Choose(words[1], "net production"));
+        string reply = _metering.Swap(Words.Choose(words[1], MeterKeys.Names));
         ReadNow();
         return reply;
     }

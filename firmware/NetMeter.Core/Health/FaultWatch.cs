@@ -1,6 +1,7 @@
 using NetMeter.Core.Clock;
 using NetMeter.Core.Polling;
 using NetMeter.Core.Storage;
+using NetMeter.Core.Text;
 using NetMeter.Core.Time;
 using NetMeter.Core.Transitions;
 using static NetMeter.Core.Faults;
@@ -33,10 +34,7 @@ internal sealed class FaultWatch
         faults |= (clock.RtcProblem.Length > 0 ? Rtc : 0) | (clock.NetworkDisagrees && clock.IsSet ? NetworkTime : 0);
         foreach (Meter? meter in _metering.Poller.Meters)
         {
-            if (meter != null)
-            {
-                faults |= (meter.IsSilent() ? NetSilent : meter.IsImplausible() ? NetImplausible : 0) << meter.Index;
-            }
+            faults |= Of(meter);
         }
 
         faults |= MeterWatch.Active(_metering.Poller.Meters, vault.State.Ledger, clock.UtcMs(nowMs));
@@ -57,9 +55,7 @@ internal sealed class FaultWatch
         Rtc => "The RTC " + _metering.Vault.Clock.RtcProblem + ". Check its wiring and battery, then use time.",
         NetworkTime => "The network's time is more than 2 minutes from the meter's, or has run away from its RTC."
             + " If the meter is wrong, use time.",
-        NetSilent or ProductionSilent => Silence(_metering.Poller.Meters[fault == NetSilent ? Meter.Net : Meter.Production]),
-        NetImplausible or ProductionImplausible =>
-            "The meter's readings are set aside. Use check; if it was replaced, use swap; on a large site, raise max-power-kw.",
+        NetSilent or ProductionSilent or NetImplausible or ProductionImplausible => OfMeters(fault),
         StorageFailing => "The flash cannot be written. Metering goes on in memory only. Read the registers out, and replace the board.",
         StorageNewer => "A newer firmware wrote the flash. It is left untouched, and nothing is saved. Install that firmware again.",
         StorageUnreadable =>
@@ -72,8 +68,21 @@ internal sealed class FaultWatch
         _ => "The broker cannot be reached (" + Uplink.Outage() + "). Reads are kept for 45 days. Check the wifi and mqtt settings.",
     };
 
-    private static string Silence(Meter? meter) => meter is BusMeter onBus
-        ? "The " + onBus.Name + " meter gives no reading (" + onBus.Cause() + "). "
-            + "Check its power, the A and B wires and its profile, or use scan."
-        : "The meter is set to pulses, but this board has no such input wired. Check the pin map.";
+    private static int Of(Meter? meter) => meter == null ? 0
+        : (meter.IsSilent() ? NetSilent : meter.IsImplausible() ? NetImplausible : 0) << (meter.Index == Meter.Net ? 0 : 1);
+
+    /// <summary>The production sources share their faults, so the advice names each one that it is about.</summary>
+    private string OfMeters(int fault)
+    {
+        string advice = string.Empty;
+        foreach (Meter? meter in _metering.Poller.Meters)
+        {
+            advice += Of(meter) != fault ? string.Empty
+                : meter!.IsSilent() ? " " + meter.Silence()
+                : " The " + meter.Name + " meter's readings are set aside. Use check; if it was replaced, use swap; on a large site, "
+                    + "raise max-power-kw.";
+        }
+
+        return Words.Trim(advice);
+    }
 }

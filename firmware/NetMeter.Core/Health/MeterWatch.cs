@@ -86,7 +86,14 @@ internal static class MeterWatch
     private static bool ExportsAtNight(Ledger ledger, long utcMs) =>
         NightOf(Flow.Received, ledger, utcMs) >= NightWh + (10 * NightOf(Flow.Delivered, ledger, utcMs));
 
-    private static bool ExportsMoreThanIsMade(Meter?[] meters, Ledger ledger) =>
-        meters[Meter.Production] is Meter production && !production.IsSilent() && production.StuckGuard() == null
-            && ExportExceeds(ledger.Intake.CountedWh, BatteryWh);
+    private static bool ExportsMoreThanIsMade(Meter?[] meters, Ledger ledger)
+    {
+        bool allCount = meters[Meter.Production] != null;
+        for (int index = Meter.Production; index < meters.Length; index++)
+        {
+            allCount &= meters[index] is not Meter source || (!source.IsSilent() && !source.IsAsleep && source.StuckGuard() == null);
+        }
+
+        return allCount && ExportExceeds(ledger.Intake.CountedWh, BatteryWh);
+    }
 }

@@ -29,12 +29,15 @@ internal abstract class BusLine
 
     public int TimeoutMs;
 
+    /// <summary>For a scan, most of whose requests get no reply: none waits longer than it must.</summary>
+    public bool IsHurried;
+
     /// <summary>The RS-485 line of a host, through whichever port it supplies.</summary>
     public static BusLine Serial(DevicePorts ports) =>
         ports.SerialBus == null ? new RegisterBusLine(ports.Bus, ports.Monotonic) : new SerialBusLine(ports.SerialBus, ports.Monotonic);
 
     /// <summary>How long one unanswered request keeps the line from other meters.</summary>
-    public virtual long SilenceCostMs() => TimeoutMs + Exact.Max(MinQuietMs, TimeoutMs);
+    public virtual long SilenceCostMs(long nowMs) => TimeoutMs + Exact.Max(MinQuietMs, TimeoutMs);
 
     public abstract void Configure(int baud, BusParity parity, int stopBits, int timeoutMs, int pauseMs);
 
@@ -45,6 +48,9 @@ internal abstract class BusLine
     public virtual void Abandon()
     {
     }
+
+    /// <summary>Whether a request's result shows that no unit on the line can be reached.</summary>
+    public virtual bool IsOutOfReach(BusResult result) => result == BusResult.PortDown;
 
     /// <summary>A request's result, in a few words.</summary>
     public virtual string Cause(BusResult result) => result switch

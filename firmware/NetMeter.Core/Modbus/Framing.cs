@@ -26,6 +26,9 @@ internal abstract class Framing
     /// <summary>Bytes since the request that belonged to no frame of ours.</summary>
     public int StrayBytes;
 
+    /// <summary>Until when a late reply may keep a request waiting; 0 if none is expected.</summary>
+    public long OwedUntilMs;
+
     protected int Unit;
     protected int Function;
     protected int Count;

@@ -20,9 +20,6 @@ internal sealed class NetworkLine : FramedLine
 
     public readonly MeterAddress Address;
 
-    /// <summary>For a scan, most of whose requests get no reply: each waits the least time.</summary>
-    public bool IsHurried;
-
     /// <summary>Holds the Wi-Fi settings.</summary>
     public BrokerOptions Wifi;
 
@@ -57,7 +54,12 @@ internal sealed class NetworkLine : FramedLine
         PauseMs = pauseMs;
     }
 
-    public override long SilenceCostMs() => PauseMs + Patience() + (_tcp == null ? MinQuietMs + SettleMs : 0);
+    public override long SilenceCostMs(long nowMs) =>
+        Exact.Max(PauseMs, Framing.OwedUntilMs - nowMs) + Patience() + (_tcp == null ? MinQuietMs + SettleMs : 0);
+
+    /// <summary>Some hosts close the connection when asked for a unit that they lack.</summary>
+    public override bool IsOutOfReach(BusResult result) =>
+        _wasForeign || (result == BusResult.PortDown && (_network == null || _state != TcpState.Closed));
 
     public void Close()
     {
@@ -80,9 +82,9 @@ internal sealed class NetworkLine : FramedLine
         };
 
     public override string Advice(BusResult result) =>
-        result == BusResult.Refused ? "Check its unit and its profile, or use scan."
-        : result != BusResult.PortDown ? "The connection is made. Check the port, the unit, and whether it needs "
-            + (_tcp == null ? MeterAddress.Tcp : MeterAddress.RtuOverTcp) + "://, or use scan."
+        result == BusResult.Refused ? "Check its unit and its profile, or use scan " + Address.ToString() + "."
+        : result != BusResult.PortDown ? "The host takes the connection. Check the port, the unit, and whether it needs "
+            + (_tcp == null ? MeterAddress.Tcp : MeterAddress.RtuOverTcp) + "://."
         : _network == null ? "This host cannot reach meters on a network."
         : _state switch
         {

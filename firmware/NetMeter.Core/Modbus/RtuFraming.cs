@@ -25,8 +25,6 @@ internal sealed class RtuFraming : Framing
     /// </summary>
     private readonly long[] _owed = new long[2 * MaxOwed];
 
-    private long _owedUntilMs;
-
     /// <summary>The present request: what its reply shows, and in the low 16 bits its address.</summary>
     private long _key;
 
@@ -63,7 +61,7 @@ internal sealed class RtuFraming : Framing
         Seal(Request, RequestBytes);
         _key = (65_536L * ((unit << 16) | (function << 8) | count)) + (address & 0xFFFF);
         long clearAtMs = 0;
-        for (int at = 0; _owedUntilMs != 0 && at < _owed.Length; at += 2)
+        for (int at = 0; OwedUntilMs != 0 && at < _owed.Length; at += 2)
         {
             clearAtMs = _owed[at] != _key && _owed[at] >> 16 == _key >> 16 ? Exact.Max(clearAtMs, _owed[at + 1]) : clearAtMs;
         }
@@ -118,8 +116,8 @@ internal sealed class RtuFraming : Framing
 
     public override void Finish(bool answered, long nowMs)
     {
-        _owedUntilMs = nowMs < _owedUntilMs ? _owedUntilMs : 0;
-        if (answered && _owedUntilMs == 0)
+        OwedUntilMs = nowMs < OwedUntilMs ? OwedUntilMs : 0;
+        if (answered && OwedUntilMs == 0)
         {
             return;
         }
@@ -134,7 +132,7 @@ internal sealed class RtuFraming : Framing
         if (!answered || (_owed[slot] == _key && nowMs < _owed[slot + 1]))
         {
             _owed[slot] = _key;
-            _owed[slot + 1] = _owedUntilMs = nowMs + LateMs;
+            _owed[slot + 1] = OwedUntilMs = nowMs + LateMs;
         }
     }
 }

@@ -26,7 +26,8 @@ internal sealed class SerialBusLine : FramedLine
         _port.Configure(baud, parity, stopBits);
     }
 
-    public override long SilenceCostMs() => PauseMs + TransferMs(RtuFraming.RequestBytes) + base.SilenceCostMs();
+    public override long SilenceCostMs(long nowMs) =>
+        Exact.Max(PauseMs, Framing.OwedUntilMs - nowMs) + TransferMs(RtuFraming.RequestBytes) + base.SilenceCostMs(nowMs);
 
     protected override BusResult Open() => BusResult.Ok;
 

@@ -25,41 +25,23 @@ internal sealed class BusMeter : Meter
     public readonly ModbusMeter Modbus;
     public readonly MapCheck MapCheck = new();
 
-    /// <summary>Attempts left in this round.</summary>
-    public int AttemptsLeft;
-
     /// <summary>1 if the map's import and export change places, else 0.</summary>
     private readonly int _swap;
 
+    private readonly BusLine _line;
     private long _serialDueMs;
     private int _serialFailures;
 
     public BusMeter(int index, Settings settings, BusLine line, Vault vault)
         : base(index, settings, vault)
     {
+        _line = line;
         Modbus = new ModbusMeter(line, Settings, index != Net);
         _swap = Settings.Reversed && !Guards[0].Limits.Signed ? 1 : 0;
     }
 
     /// <summary>Empty if the meter has not given one.</summary>
     public string KnownSerial() => Vault.State.Serials[Index];
-
-    /// <summary>False if the meter did not answer.</summary>
-    public bool Poll(long nowMs)
-    {
-        if (!Modbus.Poll())
-        {
-            Miss();
-            return false;
-        }
-
-        bool asked = WantsSerial(nowMs);
-        bool lineIsClear = Modbus.LastResult == BusResult.Ok || Modbus.LastResult == BusResult.Refused;
-        string? serial = asked && lineIsClear ? Modbus.ReadSerial() : null;
-        bool differs = serial != null && serial.Length > 0 && serial != KnownSerial();
-        Take(nowMs, asked, differs && Modbus.ReadSerial() != serial ? null : serial);
-        return true;
-    }
 
     /// <summary>Call first, once the poll's values are in. True if they may be another meter's, and need its serial number.</summary>
     public bool WantsSerial(long nowMs)
@@ -113,15 +95,12 @@ internal sealed class BusMeter : Meter
     }
 
     /// <summary>The last request's result, in words.</summary>
-    public string Cause() => Modbus.LastResult switch
-    {
-        BusResult.Timeout => "no reply",
-        BusResult.Corrupt => "corrupt replies",
-        BusResult.Refused when Modbus.Map == null && Modbus.Listing.Length > 0 => "nothing to read: see check, and " + Name + ".device",
-        BusResult.Refused => "request refused",
-        BusResult.PortDown => "no serial port",
-        _ => "ok",
-    };
+    public string Cause() => Modbus.LastResult == BusResult.Refused && Modbus.Map == null && Modbus.Listing.Length > 0
+        ? "nothing to read: see check, and " + Name + ".device"
+        : _line.Cause(Modbus.LastResult);
+
+    public override string Silence() => "The " + Name + " meter" + (Settings.Address == null ? "" : " at " + Settings.Address.ToString())
+        + " gives no reading (" + Cause() + "). " + _line.Advice(Modbus.LastResult);
 
     /// <summary>The map's point for one of its flows.</summary>
     public int PointOf(int part) => part ^ _swap;

@@ -38,6 +38,9 @@ internal abstract class Meter
     public long AnsweredAtMs = -1;
     public int FailedRounds;
 
+    /// <summary>It is an inverter that gives no answer at a time when it may have switched itself off, which is no fault.</summary>
+    public bool IsAsleep;
+
     /// <summary>Its flows are <see cref="FirstFlow"/> and, for a net meter with two registers, the next.</summary>
     public readonly int FirstFlow;
     public readonly int FlowCount;
@@ -75,7 +78,10 @@ internal abstract class Meter
 
     public string Name => Index == Net ? "net" : Intake.NameOf(Guards[0]);
 
-    public bool IsSilent() => FailedRounds >= 3 || (FailedRounds > 0 && AnsweredAtMs < 0);
+    public bool IsSilent() => !IsAsleep && (FailedRounds >= 3 || (FailedRounds > 0 && AnsweredAtMs < 0));
+
+    /// <summary>Why it is silent, and what to do, in sentences.</summary>
+    public virtual string Silence() => "The meter is set to pulses, but this board has no such input wired. Check the pin map.";
 
     /// <summary>It answers, but a register that it should have has not been believable for three reads.</summary>
     public bool IsImplausible() => _badReads[0] >= BadReadsForFault || (_badReads[1] >= BadReadsForFault && Guards[1].HasBaseline);

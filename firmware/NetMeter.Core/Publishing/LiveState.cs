@@ -32,14 +32,7 @@ internal static class LiveState
             json.String("period", tariff.Periods[tariff.PeriodAt(nowUtcMs)]);
         }
 
-        foreach (Meter? meter in metering.Poller.Meters)
-        {
-            if (meter != null && meter.PowerW != RegisterPoint.Invalid)
-            {
-                json.Number(meter.Index == Meter.Net ? "powerW" : "productionW", meter.PowerW);
-            }
-        }
-
+        WritePower(metering.Poller.Meters, json);
         if (HasTotals(metering))
         {
             IntervalRead.WriteRegisters(vault.Reads.Newest.Wh, account.Slots, json.Time("end", vault.Reads.Newest.EndUtcMs));
@@ -68,5 +61,45 @@ internal static class LiveState
         }
 
         json.Close().Number("bankCents", account.BankCents).Number("gardenCents", account.GardenCents);
+    }
+
+    /// <summary>Production is the sum of its sources, so it is known only if each is. One that sleeps makes nothing.</summary>
+    private static void WritePower(Meter?[] meters, JsonWriter json)
+    {
+        long productionW = 0;
+        int sources = 0;
+        int known = 0;
+        foreach (Meter? meter in meters)
+        {
+            if (meter != null && meter.Index != Meter.Net)
+            {
+                sources++;
+                known += meter.IsAsleep || meter.PowerW != RegisterPoint.Invalid ? 1 : 0;
+                productionW += meter.PowerW == RegisterPoint.Invalid ? 0 : meter.PowerW;
+            }
+            else if (meter != null && meter.PowerW != RegisterPoint.Invalid)
+            {
+                json.Number("powerW", meter.PowerW);
+            }
+        }
+
+        if (sources > 0 && known == sources)
+        {
+            json.Number("productionW", productionW);
+        }
+
+        if (sources > 1)
+        {
+            json.Open("sourcesW");
+            for (int index = Meter.Production; index < meters.Length; index++)
+            {
+                if (meters[index] is Meter source && (source.IsAsleep || source.PowerW != RegisterPoint.Invalid))
+                {
+                    json.Number(source.Name, source.IsAsleep ? 0 : source.PowerW);
+                }
+            }
+
+            json.Close();
+        }
     }
 }

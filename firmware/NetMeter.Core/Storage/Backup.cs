@@ -14,8 +14,8 @@ internal sealed class Backup
     /// <summary>By flow: energy that was counted, and was in no cycle yet.</summary>
     public readonly long[] WaitingWh = new long[Flow.Count];
 
-    public readonly long[] MeterCrc = new long[2];
-    public readonly string[] Serials = { string.Empty, string.Empty };
+    public readonly long[] MeterCrc = new long[5];
+    public readonly string[] Serials = { string.Empty, string.Empty, string.Empty, string.Empty, string.Empty };
     public string Id = string.Empty;
     public long Epoch;
     public long UtcMs;
@@ -67,9 +67,7 @@ internal sealed class Backup
         TariffNames = a.String(TariffNames);
         TariffUtcMs = a.List(TariffUtcMs, long.MaxValue);
         Priced = a.Bool(Priced != null) ? AccountFormat.Transfer(a, Priced ?? new Cycle(0, 0)) : null;
-        a.Longs(MeterCrc);
-        Serials[0] = a.String(Serials[0]);
-        Serials[1] = a.String(Serials[1]);
+        CheckpointFormat.TransferMeters(a, MeterCrc, Serials, MeterCrc.Length);
         a.Longs(BaselineWh);
         a.Longs(BaselineUtcMs);
         a.Longs(WaitingWh);

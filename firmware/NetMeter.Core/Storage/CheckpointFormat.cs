@@ -21,9 +21,7 @@ internal static class CheckpointFormat
         state.LoginFailures = a.Int(state.LoginFailures, 0, int.MaxValue);
         a.Longs(state.Sent);
         a.Longs(state.CommandIds);
-        a.Longs(state.MeterCrc);
-        state.Serials[0] = a.String(state.Serials[0]);
-        state.Serials[1] = a.String(state.Serials[1]);
+        TransferMeters(a, state.MeterCrc, state.Serials, a.Version >= 2 ? state.Serials.Length : 2);
         Transfer(a, state.Ledger);
         AccountFormat.Transfer(a, state.Ledger.Account);
         state.Unlogged.Transfer(a);
@@ -38,6 +36,20 @@ internal static class CheckpointFormat
         for (int i = 0; i < events.Count; i++)
         {
             events.Waiting[i] = Transfer(a, events.Waiting[i] ?? new DeviceEvent { Seq = events.LastSeq - events.Count + 1 + i });
+        }
+    }
+
+    /// <summary>How each of the first meters is read, and then their serial numbers.</summary>
+    public static void TransferMeters(Archive a, long[] crcs, string[] serials, int count)
+    {
+        for (int meter = 0; meter < count; meter++)
+        {
+            crcs[meter] = a.Long(crcs[meter]);
+        }
+
+        for (int meter = 0; meter < count; meter++)
+        {
+            serials[meter] = a.String(serials[meter]);
         }
     }
 

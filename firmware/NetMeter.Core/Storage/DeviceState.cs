@@ -51,9 +51,9 @@ internal sealed class DeviceState
     public int ReadDay = 1;
 
     /// <summary>For the net and the production meter: the CRC of the settings that the baselines were read under.</summary>
-    public readonly long[] MeterCrc = new long[2];
+    public readonly long[] MeterCrc = new long[5];
 
-    public readonly string[] Serials = { string.Empty, string.Empty };
+    public readonly string[] Serials = { string.Empty, string.Empty, string.Empty, string.Empty, string.Empty };
 
     /// <summary>Changes whenever a pulse count starts anew, which makes the older pulse journal void.</summary>
     public long PulseGeneration;

@@ -177,7 +177,7 @@ internal sealed class Metering
     public string Swap(int index)
     {
         Meter meter = Poller.Meters[index] ?? throw new BadInputException("no such meter is set up");
-        long baselineWh = Ledger.Channels[meter.FirstFlow].Guard.BaselineWh;
+        long baselineWh = meter.Guards[0].BaselineWh;
         Log(EventCode.MeterSwapped, meter.Name + " " + Serial(index) + " by technician", baselineWh, baselineWh);
         Ledger.Flags |= ReadFlags.BaselineMoved;
         meter.Forget();

@@ -3,6 +3,7 @@ using NetMeter.Core.Billing;
 using NetMeter.Core.Clock;
 using NetMeter.Core.Configuration;
 using NetMeter.Core.Events;
+using NetMeter.Core.Profiles;
 using NetMeter.Core.Registers;
 using NetMeter.Core.Storage;
 using NetMeter.Core.Text;
@@ -220,7 +221,7 @@ internal sealed class Takeover
     private bool IsSame(int meter)
     {
         bool same = _backup.MeterCrc[meter] == _state.MeterCrc[meter]
-            && (meter == 0 ? _metering.Settings.Net : _metering.Settings.Production).IsModbus()
+            && (_metering.Settings.Meters[meter] is not MeterSettings settings || settings.IsModbus())
             && (_state.Serials[meter].Length == 0 || _state.Serials[meter] == _backup.Serials[meter]);
         _state.Serials[meter] = same ? _backup.Serials[meter] : _state.Serials[meter];
         return same;
@@ -248,7 +249,7 @@ internal sealed class Takeover
 
     private bool RecoverProduction()
     {
-        if (!_metering.Settings.Terms.HasProductionMeter || !IsSame(1))
+        if (!_metering.Settings.Terms.HasProductionMeter || !(IsSame(1) && IsSame(2) && IsSame(3) && IsSame(4)))
         {
             return !_metering.Settings.Terms.HasProductionMeter && _backup.BaselineUtcMs[Flow.Production] == 0;
         }

@@ -25,6 +25,8 @@ internal sealed class Bench
     public readonly TestBroker Broker = new();
     public readonly TestTerminal Terminal = new();
     public TestBus Bus = new();
+    public ISerialBus? SerialBus;
+    public INetwork? Network;
     public MemoryFiles Files = new();
 
     /// <summary>Set by <see cref="Boot"/>.</summary>
@@ -74,6 +76,8 @@ internal sealed class Bench
         var ports = new DevicePorts(Clocks, Files, Crypto)
         {
             Bus = Bus,
+            SerialBus = SerialBus,
+            Network = Network,
             Pulses = Pulses,
             PowerFail = Pulses,
             Rtc = Clocks,
@@ -116,6 +120,16 @@ internal sealed class Bench
         {
             Pass(Exact.Min(stepMs, durationMs));
             Tick();
+        }
+    }
+
+    /// <summary>Lets time pass with a tick whenever the device wants one, as ports that never wait need.</summary>
+    public void Live(long durationMs)
+    {
+        for (long endMs = Clocks.UtcMs + durationMs; Clocks.UtcMs < endMs;)
+        {
+            Pass(Exact.Min(endMs - Clocks.UtcMs, Exact.Max(20, Device.NextDueMs() - Clocks.NowMs())));
+            Device.Tick();
         }
     }
 

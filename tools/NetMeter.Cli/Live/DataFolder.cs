@@ -20,8 +20,8 @@ internal static class DataFolder
 
         if ((emulated || real) && File.Exists(Path.Combine(path, emulated ? RealMark : EmulatedMark)))
         {
-            string flag = emulated ? "--port" : "--emulate";
-            throw new InputException($"{path} was used with {flag}. Choose another folder, so that real and made-up energy do not mix.");
+            string use = emulated ? "--port or a meter's address" : "--emulate";
+            throw new InputException($"{path} was used with {use}. Choose another folder, so that real and made-up energy do not mix.");
         }
 
         var store = new FolderStore(path);
@@ -32,4 +32,9 @@ internal static class DataFolder
 
         return store;
     }
+
+    public static bool IsEmulated(string path) => File.Exists(Path.Combine(path, EmulatedMark));
+
+    /// <summary>For a meter on the network, which the settings can name at any time.</summary>
+    public static void MarkReal(FolderStore store) => store.Write(RealMark, 0, [], 0, 0);
 }

@@ -13,9 +13,10 @@ internal sealed class EmulatedSite : IRegisterBus, IPulseInputs
 
     private const int ProductionInput = 2;
 
+    private static readonly string[] Roles = ["net", "production", "production2", "production3", "production4"];
+
     private readonly SyntheticHome _home = new();
     private readonly SteadyUtc _clock = new();
-    private Settings? _followed;
     private Dictionary<string, string> _values = [];
     private PlacedMeter[] _meters = [];
     private (int Baud, BusParity Parity) _line;
@@ -26,12 +27,12 @@ internal sealed class EmulatedSite : IRegisterBus, IPulseInputs
 
     public void Follow(Settings settings)
     {
-        if (settings != _followed)
-        {
-            _followed = settings;
-            _values = SettingsFile.ValuesOf(settings);
-            _meters = [Place("net", otherwise: "sdm630"), Place("production", otherwise: "sdm120")];
-        }
+        _values = SettingsFile.ValuesOf(settings);
+        _meters =
+        [
+            .. Roles.Where((role, index) => index < 2 || !_values[$"{role}.meter"].Equals("none", StringComparison.OrdinalIgnoreCase))
+                .Select(role => Place(role, otherwise: role == "net" ? "sdm630" : "sdm120")),
+        ];
     }
 
     public void Configure(int baud, BusParity parity, int stopBits, int timeoutMs) => _line = (baud, parity);
@@ -75,7 +76,7 @@ internal sealed class EmulatedSite : IRegisterBus, IPulseInputs
     private PlacedMeter Place(string role, string otherwise)
     {
         string profile = _values[$"{role}.meter"].ToLowerInvariant();
-        bool isProduction = role == "production";
+        bool isProduction = role != "net";
         profile = !EmulatedMeter.Profiles.Contains(profile) ? otherwise : isProduction && profile == "sunspec" ? "sunspec-103" : profile;
         return PlacedMeter.Place(new EmulatedMeter(profile), Number($"{role}.unit"), isProduction);
     }

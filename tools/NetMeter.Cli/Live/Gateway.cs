@@ -1,6 +1,7 @@
 using NetMeter.Cli.Tariffs;
 using NetMeter.Core;
 using NetMeter.Core.Commands;
+using NetMeter.Core.Configuration;
 using NetMeter.Core.Ports;
 using NetMeter.Core.Terminal;
 using NetMeter.Intervals;
@@ -12,13 +13,20 @@ internal sealed class Gateway(DevicePorts ports, IConsolePort console, EmulatedS
 {
     private const int TickMs = 20;
 
+    /// <summary>How long a poll that is under way may delay a stop.</summary>
+    private const int LastPollMs = 1500;
+
     private readonly object _gate = new();
     private bool _isWanted;
+    private Settings? _followed;
 
     /// <summary>Applied in order at the first start. Those that change nothing are not stored again.</summary>
     public IReadOnlyList<SettingsFile> Changes { get; init; } = [];
 
     public TariffSource? Tariff { get; init; }
+
+    /// <summary>Told of the settings before the first tick, and after each change.</summary>
+    public Action<Settings>? Follow { get; init; }
 
     /// <summary>Asks for a tick at once. Any thread may call it.</summary>
     public void Wake()
@@ -45,10 +53,13 @@ internal sealed class Gateway(DevicePorts ports, IConsolePort console, EmulatedS
             TechnicianConsole.Attach(device, console);
             while (!stop.IsCancellationRequested && !device.RebootRequested)
             {
-                site?.Follow(device.Settings);
-                device.Tick();
-                reporter.Report();
-                Rest(device.IsBusy ? 0 : (int)Math.Clamp(device.NextDueMs() - ports.Monotonic.NowMs(), 1, TickMs));
+                Tick(device, reporter);
+            }
+
+            long endMs = ports.Monotonic.NowMs() + LastPollMs;
+            while (device.IsPolling && !device.RebootRequested && ports.Monotonic.NowMs() < endMs)
+            {
+                Tick(device, reporter);
             }
 
             device.Shutdown();
@@ -64,6 +75,20 @@ internal sealed class Gateway(DevicePorts ports, IConsolePort console, EmulatedS
         {
             throw new InputException($"{source}: {result.Message}");
         }
+    }
+
+    private void Tick(Device device, DeviceReporter reporter)
+    {
+        if (device.Settings != _followed)
+        {
+            _followed = device.Settings;
+            site?.Follow(_followed);
+            Follow?.Invoke(_followed);
+        }
+
+        device.Tick();
+        reporter.Report();
+        Rest(device.IsBusy ? 0 : (int)Math.Clamp(device.NextDueMs() - ports.Monotonic.NowMs(), 1, TickMs));
     }
 
     private void ApplyFlags(Device device)

@@ -4,6 +4,7 @@ using NetMeter.Core.Configuration;
 using NetMeter.Core.Ports;
 using NetMeter.Desktop;
 using NetMeter.Desktop.Consoles;
+using NetMeter.Desktop.Network;
 using NetMeter.Desktop.Serial;
 using NetMeter.Intervals;
 using NetMeter.Itron;
@@ -15,7 +16,7 @@ internal sealed class RunCommand
 {
     private readonly Option<string> _data = Flag("--data", "DIR", "The folder that stands for the board's flash. It is made if need be.");
     private readonly Option<bool> _emulate = new("--emulate") { Description = "Read a net and a production meter of a synthetic home." };
-    private readonly Option<string> _port = Flag("--port", "DEVICE", "Read real meters through this RS-485 adapter.");
+    private readonly Option<string> _port = Flag("--port", "DEVICE", "The RS-485 adapter. A meter with an address needs none.");
     private readonly Option<string> _console = Flag("--console", "DEVICE", "The console's device. Default: standard input and output.");
     private readonly Option<string> _settings = Flag("--settings", "FILE", "Settings to apply and store.");
     private readonly Option<string> _tariff = Flag("--tariff", "NAME|FILE", "A tariff to apply and store. A new folder has xcel-co-2022.");
@@ -70,25 +71,41 @@ internal sealed class RunCommand
         using var broker = new MqttLink();
         log.MakeRoomFor(standardConsole);
         files.Failed = log.WriteUnlessRepeated;
+        bool isEmulated = site is not null || DataFolder.IsEmulated(folder);
         var monotonic = new SystemMonotonicClock();
         using var itron = new ItronLink(folder, monotonic) { Warn = log.Write };
         var ports = new DevicePorts(monotonic, files, new SystemCrypto())
         {
-            Bus = busLine is null ? site : new RtuMaster(busLine),
-            UtilityMeter = site is null ? itron : null,
+            SerialBus = busLine is null ? null : new SerialBus(busLine),
+            Bus = site,
+            Network = isEmulated ? null : new SystemNetwork(),
+            UtilityMeter = isEmulated ? null : itron,
             Pulses = site,
             Rtc = new SystemRealTimeClock(files, TimeProvider.System),
             Broker = broker,
         };
         IConsolePort console = (IConsolePort?)serialConsole ?? standardConsole!;
-        var gateway = new Gateway(ports, console, site, log.Write) { Changes = changes, Tariff = tariff };
-        broker.Changed += gateway.Wake;
-        itron.Changed += gateway.Wake;
-        if (ports.Bus is null)
+        void Follow(Settings settings)
         {
-            log.Write("warning: there are no meters to read; give --port DEVICE or --emulate");
+            bool hasAddress = SettingsFile.ValuesOf(settings)
+                .Any(entry => entry.Key.EndsWith(".address", StringComparison.Ordinal) && entry.Value.Length > 0);
+            if (hasAddress && isEmulated)
+            {
+                log.WriteUnlessRepeated($"warning: {folder} holds made-up energy, so no address is connected to; use another folder");
+            }
+            else if (hasAddress)
+            {
+                DataFolder.MarkReal(files);
+            }
+            else if (site is null && port is null)
+            {
+                log.WriteUnlessRepeated("warning: there are no meters to read; give --port DEVICE or --emulate, or set net.address");
+            }
         }
 
+        var gateway = new Gateway(ports, console, site, log.Write) { Changes = changes, Tariff = tariff, Follow = Follow };
+        broker.Changed += gateway.Wake;
+        itron.Changed += gateway.Wake;
         gateway.Run(stop);
         return 0;
     }
