@@ -75,6 +75,9 @@ internal sealed partial class RegisterGuard
     /// <summary>A read has been missed since the baseline.</summary>
     public bool Missed;
 
+    /// <summary>The meter keeps a history, which will soon tell what flowed since the last read.</summary>
+    public bool HistoryIsDue;
+
     private readonly Intake _intake;
     private readonly Timebase _time;
     private long _lastGapMs;
@@ -141,9 +144,9 @@ internal sealed partial class RegisterGuard
 
     /// <summary>Whether the meter answers, and its next few reads will tell what flowed. It is never true for long.</summary>
     public bool IsAwaited(long nowMs) =>
-        nowMs - (Run == null ? ReadAtMs : Run.LastAtMs) <= Limits.PollMs + Calendar.MinuteMs && (Run == null
+        HistoryIsDue || (nowMs - (Run == null ? ReadAtMs : Run.LastAtMs) <= Limits.PollMs + Calendar.MinuteMs && (Run == null
             ? IsRefreshing(nowMs)
-            : _runsInARow <= DoubtfulRun.ReadsToConfirm && (_runIsPossible || Run.Reads < DoubtfulRun.ReadsToConfirm));
+            : _runsInARow <= DoubtfulRun.ReadsToConfirm && (_runIsPossible || Run.Reads < DoubtfulRun.ReadsToConfirm)));
 
     /// <summary>Takes over the baseline that another board had.</summary>
     public void Adopt(long readingWh, long readUtcMs)

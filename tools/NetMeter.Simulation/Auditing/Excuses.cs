@@ -25,9 +25,9 @@ internal sealed class Excuses
         {
             Gap gap = gaps[i];
             long energyWh = gap.To.Wh - gaps[i - 1].To.Wh;
-            long dippedWh = gap.DipsWh.Where(wh => IsHidden(gap, wh)).Sum();
+            long dippedWh = gap.DipsWh.Where(wh => IsHidden(gap, wh)).Sum(Rounded);
             fallsWh.AddRange(gap.DipsWh.Where(wh => IsHidden(gap, wh)));
-            fallsWh.AddRange(gap.JumpsWh.Where(wh => wh < 0).Select(wh => -wh));
+            fallsWh.AddRange(gap.JumpsWh.Where(wh => wh < 0).Select(Rounded));
 
             // Energy that is as large as an earlier fall, and comes in one step, looks like the way back from it.
             long stepWh = Math.Min(energyWh, LargestStepWh(gap));
@@ -35,7 +35,7 @@ internal sealed class Excuses
 
             // A fall that is no larger than a recent step looks like that step being taken back.
             long recentWh = gap.JumpsWh.Count == 0 ? 0 : LargestEnergyWh(gaps, i);
-            owingWh += gap.JumpsWh.Where(wh => wh < 0 && -wh <= WobbleWh + (2 * recentWh)).Sum(wh => -wh);
+            owingWh += gap.JumpsWh.Where(wh => wh < 0 && -wh <= WobbleWh + (2 * recentWh)).Sum(Rounded);
 
             long unreadWh = gap.IsRestarted ? gap.ResumedWh - gaps[i - 1].To.Wh : 0;
             NettedWh[i] = NettedWh[i - 1] + gap.OppositeWh - gaps[i - 1].OppositeWh;
@@ -45,7 +45,7 @@ internal sealed class Excuses
 
             // A jump that the time since the register last moved could hold looks like energy.
             long spanMs = gap.IsUndated ? UnknownDowntimeMs : gap.LatestMs - gap.MovedAtMs + (2 * Denver.Hour);
-            GainWh[i] = GainWh[i - 1] + dippedWh + gap.JumpsWh.Where(wh => wh > 0 && wh <= MaxPowerW * spanMs / Denver.Hour).Sum();
+            GainWh[i] = GainWh[i - 1] + dippedWh + gap.JumpsWh.Where(wh => wh > 0 && wh <= MaxPowerW * spanMs / Denver.Hour).Sum(Rounded);
         }
     }
 
@@ -57,6 +57,9 @@ internal sealed class Excuses
 
     /// <summary>On a standard net meter, the energy that went the other way, and so may have cancelled.</summary>
     public long[] NettedWh { get; }
+
+    /// <summary>A size as the coarsest meter may show it.</summary>
+    private static long Rounded(long wh) => Math.Abs(wh) + (WobbleWh / 2);
 
     /// <summary>A dip is hidden by energy of its own size that flows between two reads: one cannot be told from the other.</summary>
     private static bool IsHidden(Gap gap, long dipWh) => dipWh > WobbleWh / 8 && dipWh <= WobbleWh + (3 * LargestStepWh(gap));

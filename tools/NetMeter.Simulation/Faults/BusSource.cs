@@ -169,7 +169,7 @@ internal sealed class BusSource : VirtualMeter
         long[] nextWh = new long[Registers.Flows];
         for (int flow = FirstFlow; flow < EndFlow; flow++)
         {
-            nextWh[flow] = reset ? 0 : dice.Percent(40) ? Wrapped(CountWh(flow) + dice.Between(200, 2000)) : DrawDialWh();
+            nextWh[flow] = reset ? 0 : Wrapped(dice.Percent(40) ? CountWh(flow) + dice.Between(200, 2000) : DrawDialWh());
         }
 
         SetDials(nextWh, announced);
