@@ -66,11 +66,17 @@ public enum BlockKind
     Skip,
 }
 
+/// <summary>An inverter's exports, with the answers to what they leave open. Their production takes the place of any other.</summary>
+public sealed record ProductionFiles(IReadOnlyList<string> Paths, ReadOptions Options);
+
 /// <summary>The user's answers to what a file leaves open. Each is null or empty until given, and has a flag that messages name.</summary>
 /// <param name="TariffZone">The tariff's local time: that of times without an offset, unless <see cref="Zone"/> is given.</param>
 public sealed record ReadOptions(DateTimeZone TariffZone)
 {
     public DateTimeZone? Zone { get; init; }
+
+    /// <summary>Times are what the local clock showed, even where they claim to be UTC or fall in the hour that it skips.</summary>
+    public bool WallClock { get; init; }
 
     public EnergyUnit? Unit { get; init; }
 
@@ -104,6 +110,22 @@ public sealed record ReadOptions(DateTimeZone TariffZone)
 
     public IReadOnlyList<string> NetColumns { get; init; } = [];
 
-    /// <summary>Which electricity meter of a Green Button file to read, from 1.</summary>
+    /// <summary>Which of a file's electricity meters to read, from 1.</summary>
     public int? UsagePoint { get; init; }
+
+    public ProductionFiles? Production { get; init; }
+
+    /// <summary>Only production is wanted of the file, whatever its one series is called.</summary>
+    internal bool IsProduction { get; init; }
+
+    /// <summary>The unit of values that state none. Unlike <see cref="Unit"/>, it overrules nothing.</summary>
+    internal EnergyUnit? UnstatedUnit { get; init; }
+
+    internal IEnumerable<(Meaning Meaning, string Name)> NamedColumns => DeliveredColumns.Select(name => (Meaning.Delivered, name))
+        .Concat(ReceivedColumns.Select(name => (Meaning.Received, name)))
+        .Concat(ProductionColumns.Select(name => (Meaning.Production, name)))
+        .Concat(NetColumns.Select(name => (Meaning.Net, name)));
+
+    internal ReadOptions WithoutColumns() =>
+        this with { DeliveredColumns = [], ReceivedColumns = [], ProductionColumns = [], NetColumns = [] };
 }

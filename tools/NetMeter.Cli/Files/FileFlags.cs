@@ -10,41 +10,85 @@ namespace NetMeter.Cli.Files;
 /// <summary>The flags that settle what a data file leaves open. Add them to a command, then read the file through them.</summary>
 internal sealed partial class FileFlags
 {
-    private readonly Option<string> _zone =
-        Flag("--zone", "ZONE", "Zone of times without an offset: Europe/Amsterdam, UTC, -07:00. Default: the tariff's.");
-    private readonly Option<string> _unit = Choice<EnergyUnit>("--unit", "Unit of the values, where the file does not say.");
-    private readonly Option<string> _dateOrder = Choice<DateOrder>("--date-order", "How to read a date such as 01/02/2024.");
-    private readonly Option<string> _decimalMark = Choice<DecimalMark>("--decimal-mark", "How to read a number such as 1,234.");
-    private readonly Option<string> _stamp = Choice<StampPosition>("--stamp", "Which end of its interval a row's time marks.");
-    private readonly Option<string> _step = Flag("--step", "LENGTH", "Length of a row, such as 15m, 1h or 1d. Default: the usual spacing.");
-    private readonly Option<string> _values = Choice<ValueKind>("--values", "Whether values are energy per interval or register readings.");
+    private const string ProductionPrefix = "--production-";
+    private readonly Option<string> _zone;
+    private readonly Option<bool> _wallClock;
+    private readonly Option<string> _unit;
+    private readonly Option<string> _dateOrder;
+    private readonly Option<string> _decimalMark;
+    private readonly Option<string> _stamp;
+    private readonly Option<string> _step;
+    private readonly Option<string> _values;
+    private readonly Option<string> _blocks;
+    private readonly Option<string> _timeColumn;
+    private readonly Option<int?> _usagePoint;
     private readonly Option<string> _netPositive =
         Choice<Direction>("--net-positive", "What a positive net value is: from the grid, or to it.");
     private readonly Option<string> _consumption =
         Choice<ConsumptionKind>("--consumption", "Whether consumption is from the grid, or all the home used.");
     private readonly Option<string> _emptyCells =
         Choice<EmptyCells>("--empty-cells", "Whether an empty cell is zero, or makes its row a gap.");
-    private readonly Option<string> _blocks =
-        Flag("--blocks", "KINDS", "What stacked blocks hold, in order: received,delivered,net,production,skip.");
-    private readonly Option<string> _timeColumn = Flag("--time-column", "COLUMN", "The column of times, by heading or number.");
     private readonly Option<string[]> _delivered =
-        Columns("--delivered-column", "A column of energy from the grid. Repeat it to sum several.");
+        Columns("--delivered-column", "A column, device or entity of energy from the grid. Repeat it to sum several.");
     private readonly Option<string[]> _received = Columns("--received-column", "A column of energy to the grid.");
     private readonly Option<string[]> _production = Columns("--production-column", "A column of solar production.");
     private readonly Option<string[]> _net = Columns("--net-column", "A column of signed net energy.");
-    private readonly Option<int?> _usagePoint =
-        new("--usage-point") { HelpName = "N", Description = "Which meter of a Green Button file to read." };
-
-    private FileFlags()
+    private readonly Option<string[]> _productionFiles = new("--production")
     {
+        HelpName = "FILE",
+        Description = "An inverter's export, to take production from. It has flags of its own, such as --production-unit.",
+    };
+
+    private readonly Argument<string[]> _moreFiles = new("MORE")
+    {
+        Arity = ArgumentArity.ZeroOrMore,
+        Description = "More files of the same home, such as other months.",
+    };
+
+    /// <summary>The twins of the flags that a file of production may need.</summary>
+    private FileFlags? _forProduction;
+
+    private FileFlags(string prefix = "--")
+    {
+        _zone = Flag($"{prefix}zone", "ZONE", "Zone of times without an offset: Europe/Amsterdam, UTC, -07:00. Default: the tariff's.");
+        _wallClock = new($"{prefix}wall-clock") { Description = "Times are what the local clock showed, even if marked as UTC." };
+        _unit = Choice<EnergyUnit>($"{prefix}unit", "Unit of the values, where the file does not say.");
+        _dateOrder = Choice<DateOrder>($"{prefix}date-order", "How to read a date such as 01/02/2024.");
+        _decimalMark = Choice<DecimalMark>($"{prefix}decimal-mark", "How to read a number such as 1,234.");
+        _stamp = Choice<StampPosition>($"{prefix}stamp", "Which end of its interval a row's time marks.");
+        _step = Flag($"{prefix}step", "LENGTH", "Length of a row, such as 15m, 1h or 1d. Default: the usual spacing.");
+        _values = Choice<ValueKind>($"{prefix}values", "Whether values are energy per interval or register readings.");
+        _blocks = Flag($"{prefix}blocks", "KINDS", "What stacked blocks hold, in order: received,delivered,net,production,skip.");
+        _timeColumn = Flag($"{prefix}time-column", "COLUMN", "The column of times, by heading or number.");
+        _usagePoint = new($"{prefix}usage-point") { HelpName = "N", Description = "Which of a file's meters to read." };
     }
 
-    /// <summary>Adds the flags of interval and readings files.</summary>
+    private Option[] SpellingFlags => [_dateOrder, _decimalMark, _unit];
+
+    private Option[] LayoutFlags => [_zone, _wallClock, _stamp, _step, _values, _blocks, _usagePoint, _timeColumn];
+
+    /// <summary>Adds the flags of interval and readings files, and an argument for the files that follow the command's own.</summary>
     public static FileFlags AddForIntervals(Command command)
     {
         FileFlags flags = AddForCycles(command);
-        Add(command, flags._zone, flags._stamp, flags._step, flags._values, flags._consumption, flags._blocks, flags._usagePoint);
-        Add(command, flags._timeColumn, flags._delivered, flags._received, flags._production, flags._net);
+        Add(command, [.. flags.LayoutFlags, flags._consumption, flags._delivered, flags._received, flags._production, flags._net]);
+        Add(command, flags._productionFiles);
+        flags._forProduction = new FileFlags(ProductionPrefix);
+        foreach (Option twin in flags._forProduction.SpellingFlags.Concat(flags._forProduction.LayoutFlags))
+        {
+            twin.Hidden = true;
+            command.Add(twin);
+        }
+
+        // A mistyped flag would otherwise be taken for a file.
+        flags._moreFiles.Validators.Add(result =>
+        {
+            if (result.Tokens.FirstOrDefault(token => token.Value is ['-', _, ..]) is { } unknown)
+            {
+                result.AddError($"Unrecognized command or argument '{unknown.Value}'.");
+            }
+        });
+        command.Add(flags._moreFiles);
         return flags;
     }
 
@@ -52,7 +96,7 @@ internal sealed partial class FileFlags
     public static FileFlags AddForCycles(Command command)
     {
         var flags = new FileFlags();
-        Add(command, flags._dateOrder, flags._decimalMark, flags._unit, flags._netPositive, flags._emptyCells);
+        Add(command, [.. flags.SpellingFlags, flags._netPositive, flags._emptyCells]);
         return flags;
     }
 
@@ -75,11 +119,13 @@ internal sealed partial class FileFlags
                 $"--zone {text}: there is no such time zone. Give a name such as America/Denver, UTC, or an offset such as -07:00.");
     }
 
-    /// <summary>Reads an interval or readings file, and says on standard error how it was read.</summary>
+    /// <summary>Reads an interval or readings file with those that join it, and says on standard error how.</summary>
     public EnergyFile ReadEnergy(ParseResult parsed, string path, DateTimeZone tariffZone)
     {
-        EnergyFile file = EnergyFile.Read(path, ToOptions(parsed, tariffZone));
-        Report(path, file.Notes, file.Warnings);
+        string[] paths = [path, .. parsed.GetValue(_moreFiles) ?? []];
+        ReadOptions options = ToOptions(parsed, tariffZone);
+        EnergyFile file = EnergyFile.ReadAll(paths, options);
+        Report([.. paths, .. options.Production?.Paths ?? []], file.Notes, file.Warnings);
         return file;
     }
 
@@ -88,12 +134,32 @@ internal sealed partial class FileFlags
         ParseResult parsed, string path, string[] periods, DateTimeZone tariffZone, Func<DateOnly, DateOnly, IEnumerable<string>> inForce)
     {
         CyclesFile file = CyclesFile.Read(path, periods, ToOptions(parsed, tariffZone), inForce);
-        Report(path, file.Notes, file.Warnings);
+        Report([path], file.Notes, file.Warnings);
         return file;
     }
 
-    public ReadOptions ToOptions(ParseResult parsed, DateTimeZone tariffZone) => new(tariffZone)
+    public ReadOptions ToOptions(ParseResult parsed, DateTimeZone tariffZone)
     {
+        ReadOptions options = OwnOptions(parsed, tariffZone);
+        if (_forProduction is null || parsed.GetValue(_productionFiles) is not [_, ..] paths)
+        {
+            return options;
+        }
+
+        // Both files come from one home, so what says where it is carries over.
+        ReadOptions own = _forProduction.OwnOptions(parsed, tariffZone);
+        own = own with
+        {
+            Zone = own.Zone ?? options.Zone,
+            DateOrder = own.DateOrder ?? options.DateOrder,
+            ProductionColumns = options.ProductionColumns,
+        };
+        return options with { ProductionColumns = [], Production = new ProductionFiles(paths, own) };
+    }
+
+    private ReadOptions OwnOptions(ParseResult parsed, DateTimeZone tariffZone) => new(tariffZone)
+    {
+        WallClock = parsed.GetValue(_wallClock),
         Zone = parsed.GetValue(_zone) is { } zone ? ParseZone(zone) : null,
         Unit = Chosen<EnergyUnit>(parsed, _unit),
         DateOrder = Chosen<DateOrder>(parsed, _dateOrder),
@@ -113,9 +179,9 @@ internal sealed partial class FileFlags
         UsagePoint = parsed.GetValue(_usagePoint),
     };
 
-    private static void Report(string path, IReadOnlyList<string> notes, IReadOnlyList<string> warnings)
+    private static void Report(string[] paths, IReadOnlyList<string> notes, IReadOnlyList<string> warnings)
     {
-        Console.Error.WriteLine($"Read {(path == "-" ? "standard input" : path)}");
+        Console.Error.WriteLine($"Read {string.Join(", ", paths.Select(path => path == "-" ? "standard input" : path))}");
         foreach (string line in notes.Select(note => $"  {note}").Concat(warnings.Select(warning => $"warning: {warning}")))
         {
             Console.Error.WriteLine(line);

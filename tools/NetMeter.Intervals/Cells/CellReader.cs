@@ -10,7 +10,7 @@ internal sealed class CellReader(CsvSource source, ReadOptions options, TableSca
     /// <summary>Whether the values are a bill's, which counts in whole kWh.</summary>
     public bool IsBill { get; init; }
 
-    private CsvRows Row => scanner.Row;
+    private Rows Row => scanner.Row;
 
     /// <summary>The cell's value in the given unit, or null if it is blank.</summary>
     public double? ReadNumber(int column, EnergyUnit unit)

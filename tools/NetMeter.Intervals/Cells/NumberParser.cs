@@ -15,7 +15,7 @@ internal static class NumberParser
     private const int MaxLength = 400;
     private const NumberStyles Style = NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
     private static readonly string[] Blanks =
-        ["-", "--", "---", "\u2013", "\u2014", "n/a", "#n/a", "na", "null", "none", "unknown", "unavailable"];
+        ["-", "--", "---", "\u2013", "\u2014", "n/a", "#n/a", "na", "null", "none", "unknown", "unavailable", "no ct", "no data"];
 
     /// <summary>Whether the cell is empty, or holds one of the ways to say so.</summary>
     public static bool IsBlank(ReadOnlySpan<char> text)

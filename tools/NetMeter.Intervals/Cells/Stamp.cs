@@ -26,7 +26,7 @@ internal record struct Stamp
 
     public (int First, int Second, int Third) Parts { get; set; }
 
-    /// <summary>Up to and including 24:00.</summary>
+    /// <summary>Up to and including 24:00, or 25:00 for a time without a date.</summary>
     public int? SecondOfDay { get; set; }
 
     public int? OffsetSeconds { get; set; }

@@ -199,7 +199,7 @@ internal ref struct StampParser
     {
         bool isFirst = !_stamp.HasTime;
         _stamp.SecondOfDay = (hour * 3600) + (minute * 60) + second;
-        return isFirst && minute < 60 && second < 60 && _stamp.SecondOfDay <= Stamp.SecondsPerDay;
+        return isFirst && minute < 60 && second < 60 && _stamp.SecondOfDay <= Stamp.SecondsPerDay + (_count == 0 ? 3600 : 0);
     }
 
     private bool ReadOffset()

@@ -10,17 +10,24 @@ internal sealed class CyclesReader(TableScanner scanner, CellReader cells, Perio
     private readonly LocalClock _clock = new(options.TariffZone);
     private bool _hasProduction;
 
-    private CsvRows Row => scanner.Row;
+    private Rows Row => scanner.Row;
 
     public static T Read<T>(string path, IReadOnlyList<string> periodNames, ReadOptions options, Func<CyclesReader, T> read)
     {
-        string name = InputFile.NameOf(path);
-        var findings = new Findings(name);
-        using Stream stream = InputFile.Open(path, TextFile.DefaultMaxBytes);
-        var source = new CsvSource(stream, name, findings);
+        // Of a workbook, the first sheet is read.
+        using IEnumerator<Part> parts = Unpacker.Open(path, TextFile.DefaultMaxBytes).GetEnumerator();
+        parts.MoveNext();
+        var findings = new Findings(parts.Current.Name);
+        var source = new CsvSource(parts.Current.Stream, options, findings);
         using var scanner = new TableScanner(source, options, Expected);
         var cells = new CellReader(source, options, scanner) { IsBill = true };
-        return read(new CyclesReader(scanner, cells, new PeriodNames(periodNames), options, findings));
+        T result = read(new CyclesReader(scanner, cells, new PeriodNames(periodNames), options, findings));
+        if (parts.MoveNext())
+        {
+            findings.Warn($"only {findings.File} was read, and not {parts.Current.Name}");
+        }
+
+        return result;
     }
 
     public List<DateOnly> ReadDates()

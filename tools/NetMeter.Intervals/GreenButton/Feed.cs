@@ -19,6 +19,9 @@ internal sealed class Entry(long line)
     /// <summary>The numbers of a ReadingType or a UsagePoint, by element name.</summary>
     public Dictionary<string, long>? Codes { get; set; }
 
+    /// <summary>The unit that a block names in words, as some do in place of a ReadingType.</summary>
+    public string? UnitText { get; set; }
+
     /// <summary>Its place among the feed's readings.</summary>
     public int FirstReading { get; set; }
 
@@ -37,6 +40,9 @@ internal sealed class Entry(long line)
 internal sealed class Feed
 {
     public List<Entry> Entries { get; } = [];
+
+    /// <summary>The home's offset from UTC in winter, from LocalTimeParameters.</summary>
+    public int? StandardOffset { get; set; }
 
     public PackedList Starts { get; } = new();
 

@@ -54,7 +54,7 @@ internal sealed class FeedParser(XmlReader xml, int linesBefore, Findings findin
     private static int SkipSpace(TextReader reader)
     {
         int lines = 0;
-        for (int i = 0; i < Limits.MaxLineLength && reader.Peek() is ' ' or '\t' or '\r' or '\n' or '\uFEFF'; i++)
+        for (int i = 0; i < Limits.MaxCellLength && reader.Peek() is ' ' or '\t' or '\r' or '\n' or '\uFEFF'; i++)
         {
             lines += reader.Read() == '\n' ? 1 : 0;
         }
@@ -83,6 +83,12 @@ internal sealed class FeedParser(XmlReader xml, int linesBefore, Findings findin
                 case "kind" when _entry.Resource == "UsagePoint" && ReadNumber() is double service:
                     _entry.Codes = new() { ["kind"] = (long)service };
                     break;
+                case "tzOffset" when ReadNumber() is double offset and >= -14 * 3600 and <= 14 * 3600:
+                    _feed.StandardOffset ??= (int)offset;
+                    break;
+                case "unitOfMeasure":
+                    _entry.UnitText = ReadText().ToString();
+                    break;
                 case "secondsPerInterval":
                     _blockStep = (long?)ReadNumber();
                     break;
@@ -94,7 +100,7 @@ internal sealed class FeedParser(XmlReader xml, int linesBefore, Findings findin
 
         return _feed.Values.Count > 0
             ? _feed
-            : throw findings.Error(1, "this XML has no IntervalReading, so it is not Green Button usage data");
+            : throw findings.NoEnergy(1, "this XML has no IntervalReading, so it is not Green Button usage data");
     }
 
     private bool NextElement(int parentDepth)
@@ -182,7 +188,7 @@ internal sealed class FeedParser(XmlReader xml, int linesBefore, Findings findin
             }
         }
 
-        if (!(start >= FirstSecond && start < LastSecond) || duration is < 0 or > MaxDurationSeconds)
+        if (!(start >= FirstSecond && start < LastSecond) || duration is < -3600 or > MaxDurationSeconds)
         {
             throw findings.Error(line, $"the IntervalReading at position {_feed.Values.Count + 1} needs a start within the years "
                 + $"{Limits.FirstYear} to {Limits.LastYear}, and a duration of at most 400 days");

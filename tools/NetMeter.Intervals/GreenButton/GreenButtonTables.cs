@@ -40,7 +40,8 @@ internal sealed class GreenButtonTables(Feed feed, ReadOptions options, Findings
 
     private Source ToSource(Entry? owner, Entry[] blocks)
     {
-        Entry? type = owner?.Resource != "MeterReading" ? owner : Array.Find(_types, type => type.BelongsTo(owner));
+        Entry? type = owner?.Resource != "MeterReading" ? owner
+            : Array.Find(_types, type => owner.Related.Contains(type.Self)) ?? Array.Find(_types, type => type.BelongsTo(owner));
         if (type is null && _types.Length > 0)
         {
             type = _types.Length == 1 ? _types[0]
@@ -67,13 +68,14 @@ internal sealed class GreenButtonTables(Feed feed, ReadOptions options, Findings
         long? unit = source.Type?.Code("uom");
         bool isElectric = source.Type?.Code("commodity") is null or 0 or Espi.ElectricitySecondary or Espi.ElectricityPrimary
             && source.Point?.Code("kind") is null or Espi.ElectricityService;
-        if (unit is not (null or Espi.WattHours) || !isElectric || source.Meaning == Meaning.Unrelated)
+        bool namesOtherUnit = source.Blocks[0].UnitText is [_, ..] && source.NamedUnit is null;
+        if (unit is not (null or Espi.WattHours) || namesOtherUnit || !isElectric || source.Meaning == Meaning.Unrelated)
         {
             findings.Note($"not used: a series that is not electric energy in one direction (uom {unit}, {source.Label})");
             return false;
         }
 
-        return unit is not null || options.Unit is not null
+        return unit is not null || (options.Unit ?? source.NamedUnit ?? options.UnstatedUnit) is not null
             ? true
             : throw findings.Error(source.Blocks[0].Line, $"no ReadingType gives the unit of these readings. {Units.Ask}");
     }
@@ -117,12 +119,19 @@ internal sealed class GreenButtonTables(Feed feed, ReadOptions options, Findings
         }
 
         bool isReadings = options.Values == ValueKind.Readings;
-        var channel = new Channel(best.Label, alike.Key, options.Unit ?? EnergyUnit.Wh)
+        EnergyUnit? stated = best.Type?.Code("uom") is null ? best.NamedUnit : EnergyUnit.Wh;
+        var channel = new Channel(best.Label, alike.Key, options.Unit ?? stated ?? options.UnstatedUnit)
         {
             NetPositive = Direction.Delivered,
             IsRegister = isReadings,
         };
-        var table = new Table(best.Blocks[0].Line, "timePeriod", [channel]) { Position = StampPosition.Start, HasClock = true };
+        var table = new Table(best.Blocks[0].Line, "timePeriod", [channel])
+        {
+            Position = StampPosition.Start,
+            HasClock = true,
+            StandardOffset = feed.StandardOffset,
+        };
+        bool isUtc = !options.WallClock;
         foreach (Source source in ranked[0])
         {
             long power = source.Type?.Code("powerOfTenMultiplier") ?? 0;
@@ -134,8 +143,8 @@ internal sealed class GreenButtonTables(Feed feed, ReadOptions options, Findings
             foreach (int i in source.Blocks.SelectMany(block => Enumerable.Range(block.FirstReading, block.ReadingCount)))
             {
                 long duration = feed.Durations[i] > 0 || isReadings ? feed.Durations[i] : source.Type?.Code("intervalLength") ?? 0;
-                table.AddRow(feed.Lines[i], new WrittenTime(feed.Starts[i] + (isReadings ? duration : 0), IsUtc: true));
-                table.AddEnd(new WrittenTime(feed.Starts[i] + Math.Clamp(duration, 0, int.MaxValue), IsUtc: true), isClockOnly: false);
+                table.AddRow(feed.Lines[i], new WrittenTime(feed.Starts[i] + (isReadings ? duration : 0), isUtc));
+                table.AddEnd(new WrittenTime(feed.Starts[i] + Math.Clamp(duration, 0, int.MaxValue), isUtc), isClockOnly: false);
                 channel.Values.Add(feed.Values[i] * Math.Pow(10, power));
             }
         }
@@ -149,6 +158,8 @@ internal sealed class GreenButtonTables(Feed feed, ReadOptions options, Findings
         public Meaning Meaning { get; init; }
 
         public long StepSeconds { get; init; }
+
+        public EnergyUnit? NamedUnit => Units.Parse(Blocks[0].UnitText);
 
         public bool IsRegister => Type?.Code("accumulationBehaviour") is Espi.BulkQuantity or Espi.Cumulative or Espi.Summation;
 

@@ -22,11 +22,8 @@ internal sealed class IntervalJoiner(Spans[] series, LocalClock clock, ReadOptio
             if (!IsGap())
             {
                 double production = Energy(Meaning.Production);
-                double received = Energy(Meaning.Received);
-                double net = _roles.Contains(Meaning.Consumption)
-                    ? Energy(Meaning.Consumption) - production + received
-                    : Energy(Meaning.Net);
-                rows.Add(_start, _end, _line, Energy(Meaning.Delivered) + Math.Max(net, 0), received + Math.Max(-net, 0), production);
+                (double delivered, double received) = Directions(production);
+                rows.Add(_start, _end, _line, delivered, received, production);
             }
         }
 
@@ -35,7 +32,31 @@ internal sealed class IntervalJoiner(Spans[] series, LocalClock clock, ReadOptio
             findings.Warn($"{remark}: {Findings.Count(count, "row")}, the first on line {line}");
         }
 
-        return rows.ToFile(series.Max(spans => spans.StepSeconds), _roles.Contains(Meaning.Production));
+        bool isNetted = Has(Meaning.Net) || Has(Meaning.Consumption);
+        long step = series.Max(spans => spans.StepSeconds);
+        return rows.ToFile(step, isNetted || Has(Meaning.Delivered), isNetted || Has(Meaning.Received), Has(Meaning.Production));
+    }
+
+    private bool Has(Meaning role) => _roles.Contains(role);
+
+    private (double Delivered, double Received) Directions(double production)
+    {
+        (double delivered, double received) = (Energy(Meaning.Delivered), Energy(Meaning.Received));
+        if (Has(Meaning.Consumption))
+        {
+            double rest = Energy(Meaning.Consumption) - production + received;
+            return (Math.Max(rest, 0), received + Math.Max(-rest, 0));
+        }
+
+        if (Has(Meaning.Net))
+        {
+            // At most one gross column stands beside a net one, and shows how much flowed both ways.
+            double net = Energy(Meaning.Net);
+            delivered = Math.Max(Math.Max(delivered, net), received + net);
+            return (delivered, delivered - net);
+        }
+
+        return (delivered, received);
     }
 
     /// <summary>Gathers the earliest row from every series that has it.</summary>
@@ -81,15 +102,24 @@ internal sealed class IntervalJoiner(Spans[] series, LocalClock clock, ReadOptio
             double? value = channel.Values[spans.Timeline.RowAt(index)];
             double hours = channel.Unit.IsPower() ? (_end - _start) / (double)LocalClock.Hour : 1;
             double? wh = value is double.NaN ? null : value * channel.Sign * channel.Unit.Scale() * hours;
-            if (_cells[(int)channel.Meaning] is { } other && !(Math.Abs((other.Wh - wh) ?? 1) < 1e-6))
-            {
-                throw findings.Error(
-                    line, $"{clock.ShowUtc(_start)} is a duplicate of line {other.Line}, with other values. Remove the wrong one");
-            }
-
-            _cells[(int)channel.Meaning] = new Cell(channel, wh, line);
+            var cell = new Cell(channel, wh, line);
+            _cells[(int)channel.Meaning] = _cells[(int)channel.Meaning] is { } other ? Combine(other, cell) : cell;
         }
     }
+
+    /// <summary>Of two series with one role, parts add up, a whole stands for its parts, and two wholes must agree.</summary>
+    private Cell Combine(Cell first, Cell second) => (first, second) switch
+    {
+        ({ Wh: null, Channel.IsOfRows: true }, _) => second,
+        (_, { Wh: null, Channel.IsOfRows: true }) => first,
+        ({ Channel.IsPart: true }, { Channel.IsPart: true }) => first with { Wh = first.Wh + second.Wh },
+        ({ Channel.IsPart: true }, _) => second,
+        _ when second.Channel.IsPart || Math.Abs((first.Wh - second.Wh) ?? 1) < 1e-6 => first,
+        _ => throw findings.Error(second.Line, $"{clock.ShowUtc(_start)} is a duplicate of line {first.Line}, with other values. " + (
+            first.Channel.IsOfRows
+                ? $"Name the type to read with {ValueLayout.FlagFor(first.Channel.Meaning, options)}, or repeat that flag to add them up"
+                : "Remove the wrong one")),
+    };
 
     private bool IsGap()
     {
@@ -97,10 +127,11 @@ internal sealed class IntervalJoiner(Spans[] series, LocalClock clock, ReadOptio
         Cell? blank = null;
         foreach (Meaning role in _roles)
         {
-            if (role != Meaning.Production && _cells[(int)role] is { } cell)
+            if ((role != Meaning.Production || _roles.Length == 1) && _cells[(int)role] is { } cell)
             {
                 hasValue |= cell.Wh is not null;
-                blank ??= cell.Wh is null ? cell : null;
+                bool mayBeBlank = (cell.Channel.IsOfRows && options.EmptyCells is null) || (role != Meaning.Net && Has(Meaning.Net));
+                blank ??= cell.Wh is null && !mayBeBlank ? cell : null;
             }
         }
 
@@ -111,7 +142,7 @@ internal sealed class IntervalJoiner(Spans[] series, LocalClock clock, ReadOptio
         }
 
         bool isGap = blank is null ? !hasValue : options.EmptyCells != EmptyCells.Zero;
-        if (isGap)
+        if (isGap && _roles is not [Meaning.Production])
         {
             Remark("left out for lack of a value", _line);
         }
@@ -123,7 +154,9 @@ internal sealed class IntervalJoiner(Spans[] series, LocalClock clock, ReadOptio
     {
         if (_cells[(int)role] is not { Wh: double wh } cell)
         {
-            if (_roles.Contains(role))
+            // Inverters write nothing at night.
+            if (Has(role) && (role != Meaning.Production || clock.ToLocal(_start) % LocalClock.Day / LocalClock.Hour is >= 9 and < 15
+                || _end - _start > LocalClock.Hour))
             {
                 Remark($"{role.ToString().ToLowerInvariant()} is missing, and was counted as zero", _line);
             }
@@ -148,8 +181,8 @@ internal sealed class IntervalJoiner(Spans[] series, LocalClock clock, ReadOptio
             return 0;
         }
 
-        throw findings.Error(
-            cell.Line, $"{cell.Channel.Label} is negative. Write the energy without a sign, or name a signed net column with --net-column");
+        string advice = role == Meaning.Delivered && !Has(Meaning.Received) ? ", or name a signed net column with --net-column" : "";
+        throw findings.Error(cell.Line, $"{cell.Channel.Label} is negative. Write the energy without a sign{advice}");
     }
 
     private void Remark(string remark, long line) =>

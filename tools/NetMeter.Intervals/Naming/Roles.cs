@@ -1,8 +1,8 @@
 namespace NetMeter.Intervals.Naming;
 
 /// <summary>
-/// Decides what each series is used as, from what else the file has. Afterwards a channel is delivered, received, net, production, the
-/// home's whole consumption, or unrelated.
+/// Decides what each series is used as, from what else the file has. Afterwards a channel is delivered, received, net, production, or
+/// the home's whole consumption. The others are dropped.
 /// </summary>
 internal sealed class Roles(List<Table> tables, ReadOptions options, Findings findings)
 {
@@ -12,6 +12,12 @@ internal sealed class Roles(List<Table> tables, ReadOptions options, Findings fi
 
     public void Assign()
     {
+        if (options.IsProduction)
+        {
+            Use((FindProduction(), Meaning.Production));
+            return;
+        }
+
         Meaning? inward = First(Meaning.Delivered, Meaning.Consumption, Meaning.Energy);
         bool isHome = options.Consumption == ConsumptionKind.Home && inward is Meaning.Consumption or Meaning.Energy;
         Meaning? outward = isHome ? First(Meaning.Received) : First(Meaning.Received, Meaning.Generation);
@@ -22,26 +28,63 @@ internal sealed class Roles(List<Table> tables, ReadOptions options, Findings fi
 
         if (First(Meaning.Net) is not null && (inward is null || outward is null || mayBeHome))
         {
-            Use((Meaning.Net, Meaning.Net), (production, Meaning.Production));
-        }
-        else if (inward is null)
-        {
-            throw findings.Error(Line, "no column holds energy from the grid. Name one with --delivered-column or --net-column");
+            UseNet(inward, outward, production);
         }
         else if (isSigned)
         {
             Use((inward, Meaning.Net), (production, Meaning.Production));
         }
-        else if (isHome || mayBeHome)
+        else if (mayBeHome || (isHome && (production is not null || options.Production is null)))
         {
             CheckHome(inward, outward, production, isHome);
             Use((inward, Meaning.Consumption), (outward, Meaning.Received), (production, Meaning.Production));
         }
         else
         {
-            CheckGrid(inward, outward);
+            NoteGeneration(inward, outward);
             Use((inward, Meaning.Delivered), (outward, Meaning.Received), (production, Meaning.Production));
         }
+    }
+
+    /// <summary>A net column hides what flowed both ways within a row. One gross column beside it brings that back.</summary>
+    private void UseNet(Meaning? inward, Meaning? outward, Meaning? production)
+    {
+        Channel net = Of(Meaning.Net).First();
+        if (inward is not null && outward is null && !net.Values.HasNegative
+            && Math.Abs(Of(inward).First().Values.Total - net.Values.Total) < 1e-3)
+        {
+            Use((inward, Meaning.Delivered), (production, Meaning.Production));
+            return;
+        }
+
+        Meaning? gross = First(Meaning.Delivered, Meaning.Received);
+        gross = Of(gross).All(channel => channel.Values.Count == net.Values.Count) ? gross : null;
+        if (gross is not null)
+        {
+            findings.Note($"{(gross == Meaning.Delivered ? "received" : "delivered")}: the difference of {Label(gross)} and {net.Label}");
+        }
+
+        Use((Meaning.Net, Meaning.Net), (gross, gross.GetValueOrDefault()), (production, Meaning.Production));
+    }
+
+    /// <summary>A production meter's one series may have any name, even "delivered".</summary>
+    private Meaning FindProduction()
+    {
+        Meaning[] live = [.. _channels.Where(channel => channel.Values.Total != 0).Select(channel => channel.Meaning).Distinct()];
+        Meaning? named = First(Meaning.Production, Meaning.Generation);
+        if (named is null && live.Length > 1)
+        {
+            string labels = string.Join(", ", _channels.Select(channel => channel.Label));
+            throw findings.Error(Line, $"none of {labels} is plainly production. Name it with --production-column");
+        }
+
+        Meaning found = named ?? live.FirstOrDefault(_channels[0].Meaning);
+        if (found is Meaning.Consumption or Meaning.Delivered or Meaning.Net)
+        {
+            findings.Warn($"{Label(found)} does not sound like production, but it is all that the file has, and was read as that");
+        }
+
+        return found;
     }
 
     private void CheckHome(Meaning? inward, Meaning? outward, Meaning? production, bool isHome)
@@ -66,16 +109,16 @@ internal sealed class Roles(List<Table> tables, ReadOptions options, Findings fi
         }
     }
 
-    private void CheckGrid(Meaning? inward, Meaning? outward)
+    private void NoteGeneration(Meaning? inward, Meaning? outward)
     {
-        if (outward is null)
+        if (outward == Meaning.Generation)
         {
-            findings.Warn(
-                "the file has no energy sent to the grid, so received is zero. If a column holds it, name it with --received-column");
-        }
-        else if (outward == Meaning.Generation)
-        {
-            string flag = inward == Meaning.Delivered ? "name it with --production-column" : "add --consumption home";
+            string flag = inward switch
+            {
+                null => "give the file with --production",
+                Meaning.Delivered => "name it with --production-column",
+                _ => "add --consumption home",
+            };
             findings.Note($"{Label(outward)} was taken as what the grid received (if it is all that the panels made, {flag})");
         }
     }
@@ -85,10 +128,17 @@ internal sealed class Roles(List<Table> tables, ReadOptions options, Findings fi
         foreach (Channel channel in _channels)
         {
             channel.Meaning = roles.FirstOrDefault(role => role.Written == channel.Meaning).Role;
-            if (channel.Meaning == Meaning.Production && !channel.Values.HasAny)
+            if (channel.Meaning == Meaning.Unrelated || (!channel.Values.HasAny && _channels.Any(other => other.Values.HasAny)))
             {
-                channel.Meaning = Meaning.Unrelated;
+                findings.Note($"not used: {channel.Label}");
+                tables.ForEach(table => table.Channels.Remove(channel));
             }
+        }
+
+        long line = Line;
+        if (tables.RemoveAll(table => table.Channels.Count == 0) > 0 && tables.Count == 0)
+        {
+            throw findings.NoEnergy(line, "no column holds energy from the grid. Name one with --delivered-column or --net-column");
         }
     }
 

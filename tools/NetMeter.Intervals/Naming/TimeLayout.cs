@@ -4,7 +4,7 @@ namespace NetMeter.Intervals.Naming;
 internal sealed class TimeLayout
 {
     private static readonly int EpochDay = DateOnly.FromDateTime(DateTime.UnixEpoch).DayNumber;
-    private readonly CsvRows _row;
+    private readonly Rows _row;
     private readonly CellReader _cells;
     private readonly Findings _findings;
     private readonly int _date;
@@ -13,6 +13,7 @@ internal sealed class TimeLayout
     private readonly int _endClock = -1;
     private readonly int _zone;
     private readonly int? _offsetSeconds;
+    private readonly bool _isWallClock;
 
     /// <summary>Headings say which columns are about time; the block's first row shows what is in each.</summary>
     public TimeLayout(TableScanner scanner, CellReader cells, ReadOptions options, Findings findings)
@@ -23,6 +24,12 @@ internal sealed class TimeLayout
             ? scanner.Header.TimeColumns
             : scanner.Header.TimeColumns.Concat(
                 Enumerable.Range(0, columns.Length).Where(i => columns[i].Meaning == Meaning.Time && !Peek(i).HasDate));
+
+        // A row may also say when it was revised or how long a price held. Such a time serves only if there is no other.
+        int clock = candidates.FirstOrDefault(i => columns[i].IsStart && IsClock(i, columns[i]), -1);
+        bool IsAside(int i) => columns[i].IsAside || (clock >= 0 && !columns[i].IsEnd && !columns[i].IsStart
+            && Peek(i) is { HasDate: true, SecondOfDay: > 0, OffsetSeconds: null } && columns[i].OffsetSeconds is null);
+        candidates = candidates.Any(i => !IsAside(i) && Peek(i).HasDate) ? candidates.Where(i => !IsAside(i)) : candidates;
         int[] best =
             [.. candidates.OrderByDescending(i => (Peek(i).HasTime, (Peek(i).OffsetSeconds ?? columns[i].OffsetSeconds) is not null))];
         int Date(bool isEnd) => best.FirstOrDefault(i => columns[i].IsEnd == isEnd && Peek(i).HasDate, -1);
@@ -43,11 +50,29 @@ internal sealed class TimeLayout
         bool marksEnds = !hasStart || (!HasEnds && _clock < 0 && columns[_date].Has("(bill|statement|invoice) date"));
         Position = marksEnds ? StampPosition.End : HasEnds || used.Any(i => columns[i].IsStart) ? StampPosition.Start : null;
         Label = string.Join(", ", used.Select(i => columns[i]));
+        IsLogOfChanges = columns[_date].Has("last changed");
+        _isWallClock = options.WallClock;
         _zone = options.Zone is null ? Array.FindIndex(columns, column => column.Meaning == Meaning.Zone) : -1;
-        _offsetSeconds = options.Zone is null
-            ? used.Select(i => columns[i].OffsetSeconds).FirstOrDefault(offset => offset is not null)
-            : null;
+        if (options.Zone is null)
+        {
+            string? title = scanner.Header.Titles.FirstOrDefault(title => scanner.Understand(title).Has("time ?zone"));
+            Zone = used.Select(i => columns[i].Text).Append(_row[_zone].ToString()).Append(title ?? "")
+                .Select(ZoneNames.Find).FirstOrDefault(zone => zone is not null);
+            _zone = ZoneNames.Find(_row[_zone].ToString()) is null ? _zone : -1;
+            _offsetSeconds = used.Select(i => columns[i].OffsetSeconds).FirstOrDefault(offset => offset is not null);
+            if (title is not null && Zone is null)
+            {
+                findings.Warn(
+                    $"a title says {Findings.Quote(title)}. If that is not the zone that the times were read in, give it with --zone");
+            }
+        }
     }
+
+    /// <summary>The zone that a heading, a column or a title names.</summary>
+    public NodaTime.DateTimeZone? Zone { get; }
+
+    /// <summary>A row is written only when its value changes.</summary>
+    public bool IsLogOfChanges { get; }
 
     public bool HasEnds { get; }
 
@@ -86,10 +111,12 @@ internal sealed class TimeLayout
         }
 
         start.OffsetSeconds ??= _offsetSeconds ?? ReadZone();
-        table.HasHour24 |= start.SecondOfDay == Stamp.SecondsPerDay;
+        table.HasHour24 |= start.SecondOfDay >= Stamp.SecondsPerDay;
         table.HasFractions |= start.HasFraction;
         table.HasClock |= start.HasTime || end.HasTime;
-        table.AddRow(_row.Line, ToTime(start, _date));
+        WrittenTime time = ToTime(start, _date);
+        table.AddRow(_row.Line, time);
+        table.NoteOffset(time, start.OffsetSeconds);
         if (HasEnds)
         {
             end.OffsetSeconds ??= start.OffsetSeconds;
@@ -101,7 +128,7 @@ internal sealed class TimeLayout
     private WrittenTime ToTime(Stamp stamp, int column)
     {
         long seconds = ((long)(_cells.ToDate(stamp, column).DayNumber - EpochDay) * Stamp.SecondsPerDay) + (stamp.SecondOfDay ?? 0);
-        return new WrittenTime(seconds - (stamp.OffsetSeconds ?? 0), IsUtc: stamp.OffsetSeconds is not null);
+        return stamp.OffsetSeconds is int offset && !_isWallClock ? new(seconds - offset, IsUtc: true) : new(seconds, IsUtc: false);
     }
 
     private Stamp ReadClock(int column, out Stamp end)
@@ -125,7 +152,7 @@ internal sealed class TimeLayout
                 _row.Line, $"cannot read {Findings.Quote(_row[_zone])} as an offset from UTC. Name the zone with --zone");
     }
 
-    private int? Hour(int column) => int.TryParse(_row[column], out int hour) && hour is >= 0 and <= 24 ? hour : null;
+    private int? Hour(int column) => int.TryParse(_row[column], out int hour) && hour is >= 0 and <= 25 ? hour : null;
 
     private bool IsClock(int column, Heading heading) =>
         Peek(column) is { HasTime: true, HasDate: false } || (heading.Has("hour|hora|heure") && Hour(column) is not null);

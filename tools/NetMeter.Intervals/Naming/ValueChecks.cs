@@ -9,20 +9,20 @@ internal static class ValueChecks
     /// Where no unit is stated, a day or more of hourly values can rule out all but one: no home stays under 50 W, or reaches 500 kW.
     /// In shorter rows kW and kWh are too close to tell apart.
     /// </summary>
-    public static void SettleUnit(Timeline timeline, long stepSeconds, Findings findings)
+    public static void SettleUnit(Timeline[] series, long stepSeconds, Findings findings)
     {
-        Channel[] open = [.. timeline.Table.Channels.Where(channel => !channel.HasStatedUnit)];
+        Channel[] open = [.. series.SelectMany(timeline => timeline.Table.Channels).Where(channel => !channel.HasStatedUnit)];
         if (open.Length == 0)
         {
             return;
         }
 
         double most = open.Max(channel => Enumerable.Range(0, channel.Values.Count).Max(row => Math.Abs(channel.Values[row] ?? 0)));
-        EnergyUnit unit = (stepSeconds == LocalClock.Hour && timeline.Count >= ManyRows, most) switch
+        EnergyUnit unit = (stepSeconds == LocalClock.Hour && series.Max(timeline => timeline.Count) >= ManyRows, most) switch
         {
             (true, < 50) => EnergyUnit.KWh,
             (true, > 500) => EnergyUnit.Wh,
-            _ => throw findings.Error(timeline.Table.Line, $"{open[0].Label} has no unit. {Units.Ask}"),
+            _ => throw findings.Error(series[0].Table.Line, $"{open[0].Label} has no unit. {Units.Ask}"),
         };
         Array.ForEach(open, channel => channel.Unit = unit);
         findings.Warn(
@@ -32,8 +32,9 @@ internal static class ValueChecks
     /// <summary>Sets the channel's sign, and returns what a note should say about it.</summary>
     public static string SettleSign(Channel channel, Spans spans, LocalClock clock, ReadOptions options, Findings findings)
     {
-        if (channel.Meaning is Meaning.Received or Meaning.Production && !channel.IsOwnFormat
-            && channel.Values is { HasNegative: true, HasPositive: false })
+        // Production may have a little of the other sign, which is what an inverter draws at night.
+        if (!channel.IsOwnFormat && channel is { Meaning: Meaning.Production, Values.Total: < 0 }
+            or { Meaning: Meaning.Received, Values: { HasNegative: true, HasPositive: false } })
         {
             channel.Sign = -1;
             return ", written as negatives";
@@ -58,8 +59,8 @@ internal static class ValueChecks
     public static void CheckKind(Timeline timeline, ReadOptions options, Findings findings)
     {
         List<Channel> channels = timeline.Table.Channels;
-        Channel? grid = channels.Find(channel => channel.Meaning is not (Meaning.Received or Meaning.Production));
-        if (options.Values is not null || grid is null || grid.IsOwnFormat)
+        Channel grid = channels.Find(channel => channel.Meaning is not (Meaning.Received or Meaning.Production)) ?? channels[0];
+        if (options.Values is not null || grid.IsOwnFormat)
         {
             return;
         }
@@ -69,10 +70,16 @@ internal static class ValueChecks
         bool barelyMoves = trend.First > 20 * Math.Abs(trend.Last - trend.First);
         bool onlyRises = all.All(t => t.Falls * 100 <= t.Rises) && (trend.Rises >= ManyRows || (barelyMoves && all.Sum(t => t.Rises) >= 3));
         bool oftenFalls = trend.Falls >= 3 && trend.Falls * 3 > trend.Rises;
-        if (grid.IsRegister ? oftenFalls : onlyRises)
+
+        // Energy by the row falls all afternoon. A counter of the day's production falls once a night.
+        long days = (timeline.TimeAt(timeline.Count - 1) - timeline.TimeAt(0)) / LocalClock.Day;
+        bool countsDays = grid.Meaning == Meaning.Production && trend.Falls <= days + 1 && trend.Rises >= 8 * Math.Max(1, trend.Falls);
+        if (grid.IsRegister ? oftenFalls : onlyRises || countsDays)
         {
-            string doubt = grid.IsRegister ? "often falls, unlike a meter's register" : "never falls, like a meter's register";
-            throw findings.Error(timeline.Table.Line, $"{grid.Label} {doubt}. Add --values readings or --values intervals");
+            throw findings.Error(timeline.Table.Line, grid.IsRegister
+                ? $"{grid.Label} often falls, unlike a meter's register. Add --values intervals, or else --values readings"
+                : $"{grid.Label} {(onlyRises ? "never falls" : "rises all day")}, like a meter's register. "
+                    + "Add --values readings, or else --values intervals");
         }
     }
 

@@ -2,8 +2,8 @@ using nietras.SeparatedValues;
 
 namespace NetMeter.Intervals.Reshaping;
 
-/// <summary>A cursor over rows of any width. Cells are trimmed, and reading them allocates nothing.</summary>
-internal sealed class CsvRows(TextReader text, char separator, Findings findings) : IDisposable
+/// <summary>The rows of delimited text. Reading a cell allocates nothing.</summary>
+internal sealed class CsvRows(TextReader text, char separator, Findings findings) : Rows
 {
     private const string OpenQuote = "a quotation mark opens here and is not closed";
 
@@ -18,12 +18,7 @@ internal sealed class CsvRows(TextReader text, char separator, Findings findings
     private SepReader? _reader;
     private long _nextLine = 1;
 
-    public long Line { get; private set; }
-
-    public int Count { get; private set; }
-
-    /// <summary>A cell, or nothing where the row has no such column.</summary>
-    public ReadOnlySpan<char> this[int column]
+    public override ReadOnlySpan<char> this[int column]
     {
         get
         {
@@ -39,7 +34,7 @@ internal sealed class CsvRows(TextReader text, char separator, Findings findings
         }
     }
 
-    public bool MoveNext()
+    public override bool MoveNext()
     {
         try
         {
@@ -64,7 +59,7 @@ internal sealed class CsvRows(TextReader text, char separator, Findings findings
 
         // A cell may hold a line break, as a wrapped heading does, but not whole rows of data.
         if (row.Span.ContainsAny('\r', '\n')
-            && (row.Span.Length > Limits.MaxLineLength
+            && (row.Span.Length > Limits.MaxCellLength
                 || row.ToString().Split('\r', '\n').Skip(1).Any(line => CsvSource.HasDateCell(line, separator))))
         {
             throw findings.Error(Line, OpenQuote);
@@ -73,9 +68,7 @@ internal sealed class CsvRows(TextReader text, char separator, Findings findings
         return true;
     }
 
-    public string[] ToStrings() => [.. Enumerable.Range(0, Count).Select(column => this[column].ToString())];
-
-    public void Dispose()
+    public override void Dispose()
     {
         _reader?.Dispose();
         text.Dispose();

@@ -1,21 +1,22 @@
 namespace NetMeter.Intervals.Reshaping;
 
-/// <summary>A delimited file whose separator has been found, and which can be read from its start again and again.</summary>
+/// <summary>A delimited file whose separator and shape have been found, and which can be read from its start again and again.</summary>
 internal sealed class CsvSource
 {
     private const int SampleLines = 200;
+    private const int SampleLength = 64 * 1024;
 
     // Commas come last: they also stand inside the numbers and dates of files that use another separator.
     private const string Separators = "\t;|,";
     private readonly Stream _stream;
-    private readonly string _name;
+    private readonly Func<Rows, Rows> _reshape;
 
-    public CsvSource(Stream stream, string name, Findings findings)
+    public CsvSource(Stream stream, ReadOptions options, Findings findings)
     {
         _stream = stream;
-        _name = name;
         Findings = findings;
         Separator = FindSeparator();
+        _reshape = FindShape(options);
     }
 
     public Findings Findings { get; }
@@ -29,7 +30,8 @@ internal sealed class CsvSource
         return cells.Length > 1 && cells.Any(cell => StampParser.IsDate(cell.AsSpan().Trim(" \"'=")));
     }
 
-    public CsvRows OpenRows() => new(OpenText(), Separator, Findings);
+    /// <summary>Rows with one time each, under their headings, whatever the shape of the file.</summary>
+    public Rows OpenRows() => _reshape(new CsvRows(OpenText(), Separator, Findings));
 
     /// <summary>Runs a second reading in the middle of a first, which then carries on.</summary>
     public T LookAhead<T>(Func<T> read)
@@ -40,13 +42,42 @@ internal sealed class CsvSource
         return result;
     }
 
-    private BoundedReader OpenText() => new(TextEncoding.OpenReader(_stream, _name), Findings, isXml: false);
+    private BoundedReader OpenText() => new(TextEncoding.OpenReader(_stream, Findings.File), Findings, isXml: false);
+
+    /// <summary>The shape shows before the first row that has both a date and a number.</summary>
+    private Func<Rows, Rows> FindShape(ReadOptions options)
+    {
+        using var rows = new CsvRows(OpenText(), Separator, Findings);
+        for (int count = 0; count < SampleLines && rows.MoveNext(); count++)
+        {
+            string[] cells = rows.ToStrings();
+            if (Nem12Rows.Begins(cells))
+            {
+                Findings.Note("layout: NEM12");
+                return source => new Nem12Rows(source, options, Findings);
+            }
+
+            if (TimesAcross.Find(cells) is { } times)
+            {
+                Findings.Note($"layout: {times.Count:N0} times across, from {Findings.Quote(cells[times.First])}");
+                return source => new AcrossRows(source);
+            }
+
+            if (cells.Count(cell => NumberParser.TryParse(cell, out _) || StampParser.IsDate(cell)) > 1
+                && cells.Any(cell => NumberParser.TryParse(cell, out _)) && cells.Any(cell => StampParser.IsDate(cell)))
+            {
+                break;
+            }
+        }
+
+        return source => source;
+    }
 
     private char FindSeparator()
     {
         using BoundedReader reader = OpenText();
         List<string> lines = [];
-        while (lines.Count < SampleLines && reader.ReadLine() is { } line)
+        for (int length = 0; lines.Count < SampleLines && length < SampleLength && reader.ReadLine() is { } line; length += line.Length)
         {
             lines.Add(line);
         }

@@ -2,17 +2,21 @@ namespace NetMeter.Intervals.Reshaping;
 
 /// <summary>
 /// Reads a CSV file into tables. Blocks that continue one another share a table. A block that starts at the same time as an earlier one
-/// with the same single column is another series, and so are rows that a "type" column tells apart.
+/// with the same single column is another series, and so are rows of another type, device or entity.
 /// </summary>
 internal sealed class CsvTables
 {
     private const string Expected = "a time and an energy, such as start,delivered_kwh,received_kwh. "
         + "To name other columns use --time-column, --delivered-column and --received-column";
 
+    private const int MaxLayouts = 50;
     private readonly TableScanner _scanner;
+    private readonly CsvSource _source;
     private readonly CellReader _cells;
     private readonly ReadOptions _options;
     private readonly Findings _findings;
+    private readonly MeterChoice _meters;
+    private readonly Dictionary<string, BlockLayout> _layouts = [];
     private readonly Dictionary<string, Table> _tables = [];
     private readonly Dictionary<string, int> _blocksByStart = [];
     private long _undatedRows;
@@ -20,25 +24,26 @@ internal sealed class CsvTables
 
     private CsvTables(TableScanner scanner, CsvSource source, ReadOptions options)
     {
-        _scanner = scanner;
+        (_scanner, _source, _options, _findings) = (scanner, source, options, source.Findings);
         _cells = new CellReader(source, options, scanner);
-        _options = options;
-        _findings = source.Findings;
+        _meters = new MeterChoice(options, _findings);
     }
 
-    private CsvRows Row => _scanner.Row;
+    private Rows Row => _scanner.Row;
 
     public static List<Table> Read(CsvSource source, ReadOptions options)
     {
         using var scanner = new TableScanner(source, options, Expected);
         var reader = new CsvTables(scanner, source, options);
         Block? block = null;
+        scanner.IsSum = () => block is not null && reader.IsSum(block);
         while (scanner.MoveNext())
         {
             block = ReferenceEquals(block?.Header, scanner.Header) ? block! : reader.OpenBlock();
             reader.ReadRow(block);
         }
 
+        reader._meters.Finish();
         reader.ReportUndated();
         return [.. reader._tables.Values];
     }
@@ -59,60 +64,58 @@ internal sealed class CsvTables
             + $"the first on line {_firstUndatedLine}. Energy is counted from the first reading that has a real time");
     }
 
+    private bool IsSum(Block block) => block.Targets.Values.ToArray() is [{ Table.Count: > 1 } only]
+        && only.Table.Channels.Index().All(column => ValueList.IsTotal(
+            Sum(block.Layout.Groups[column.Index], only.Units[column.Index], null, column.Item) ?? 0, column.Item.Values.Total));
+
     private Block OpenBlock()
     {
         Header header = _scanner.Header;
         var times = new TimeLayout(_scanner, _cells, _options, _findings);
-        int[] kindColumns = [.. Enumerable.Range(0, header.Columns.Length).Where(IsKindColumn)];
-        List<ColumnGroup> groups = ValueLayout.Choose(header, kindColumns, _options, _findings);
-        bool isUndirected = groups is [{ Meaning: Meaning.Energy or Meaning.Consumption }];
-        int kindColumn = isUndirected
-            ? kindColumns.OrderBy(i => _scanner.Understand(Row[i]).Meaning == Meaning.Energy).FirstOrDefault(-1)
-            : -1;
+        if (!_layouts.TryGetValue(header.Signature, out BlockLayout? layout))
+        {
+            layout = _layouts[header.Signature] = _layouts.Count < MaxLayouts
+                ? new BlockLayout(_scanner, _source, _options)
+                : throw _findings.Error(header.Line, $"the file has more than {MaxLayouts} different rows of headings");
+        }
+
         int lane = 0;
-        if (isUndirected && kindColumn < 0)
+        if (layout.IsUndirected)
         {
-            string start = string.Join(' ', header.TimeColumns.Select(i => Row[i].ToString()));
-            lane = _blocksByStart.GetValueOrDefault(start);
-            _blocksByStart[start] = lane + 1;
+            lane = _blocksByStart.GetValueOrDefault(_scanner.TimeText);
+            _blocksByStart[_scanner.TimeText] = lane + 1;
         }
 
-        if (_options.Zone is null && header.Titles.FirstOrDefault(title => _scanner.Understand(title).Has("time ?zone")) is { } zoneTitle)
-        {
-            _findings.Warn(
-                $"a title says {Findings.Quote(zoneTitle)}. If that is not the zone that the times were read in, give it with --zone");
-        }
-
-        int unitColumn = Array.FindIndex(header.Columns, column => column.Meaning == Meaning.Unit);
-        return new Block(header, times, groups, kindColumn, unitColumn, lane);
+        return new Block(header, times, layout, lane);
     }
-
-    /// <summary>Whether the column, called "type" or "register" or the like, says in words what each row holds.</summary>
-    private bool IsKindColumn(int column) =>
-        _scanner.Header.Columns[column] is { Meaning: Meaning.Kind or Meaning.Energy, Unit: null }
-        && !NumberParser.TryParse(Row[column], out _)
-        && _scanner.Understand(Row[column]) is var cell && (cell.IsValue || cell.Has("gas|water"));
 
     private void ReadRow(Block block)
     {
-        if (block.Times.LacksClock && _scanner.IsTotalRow)
+        BlockLayout layout = block.Layout;
+        RowSeries? series = layout.Series?.Of(Row);
+        if ((block.Times.LacksClock && _scanner.IsTotalRow) || (layout.Series is not null && series is null) || layout.Groups.Count == 0)
         {
             return;
         }
 
-        Heading? kind = block.KindColumn >= 0 ? _scanner.Understand(Row[block.KindColumn]) : null;
-        if (kind is { IsValue: false })
+        Heading? unit = layout.UnitColumn >= 0 ? _scanner.Understand(Row[layout.UnitColumn]) : null;
+        if (unit is { Unit: null, IsOther: true } && layout.Groups.TrueForAll(group => group.Headings[0].Unit is null))
         {
-            _findings.Warn(kind.Has("gas|water|reactive|k?varh?")
-                ? $"rows of the type {kind} were left out"
-                : throw _findings.Error(Row.Line, $"cannot tell whether rows of the type {kind} are energy from the grid or to it"));
+            _findings.Note($"not used: the rows in {unit}");
             return;
         }
 
-        if (!block.Targets.TryGetValue(kind?.Text ?? "", out Target? target))
+        if (!_meters.IsChosen(Row[layout.MeterColumn]))
         {
-            target = block.Targets[kind?.Text ?? ""] = OpenTarget(block, kind);
+            return;
         }
+
+        if (!block.Targets.TryGetValue(series ?? (object)block, out Target? target))
+        {
+            target = block.Targets[series ?? (object)block] = OpenTarget(block, series);
+        }
+
+        _meters.Check(target.Table, _scanner);
 
         // A register keeps its count, so the next reading still brings the energy. An interval's would be lost.
         if (target.Table.HasRegisters && block.Times.HasUnsetClock)
@@ -122,17 +125,23 @@ internal sealed class CsvTables
         }
 
         block.Times.AddRow(target.Table);
-        EnergyUnit? rowUnit = _options.Unit is null && block.UnitColumn >= 0 ? _scanner.Understand(Row[block.UnitColumn]).Unit : null;
-        for (int i = 0; i < block.Groups.Count; i++)
+        for (int i = 0; i < layout.Groups.Count; i++)
         {
             Channel channel = target.Table.Channels[i];
-            channel.Values.Add(Sum(block.Groups[i], target.Units[i], rowUnit, channel));
+            channel.Values.Add(Sum(layout.Groups[i], target.Units[i], _options.Unit is null ? unit?.Unit : null, channel));
         }
     }
 
     /// <summary>Of several tariff registers, those not in use may be blank; a sum of readings needs them all.</summary>
     private double? Sum(ColumnGroup group, EnergyUnit?[] units, EnergyUnit? rowUnit, Channel channel)
     {
+        if (group.Families.Length > 1
+            && group.Families.Where(set => set.Any(i => _cells.ReadNumber(group.Columns[i], channel.Unit) is not (null or 0)))
+                .Select(set => group.Headings[set[0]]).ToArray() is [_, _, ..] rivals)
+        {
+            throw _findings.Error(Row.Line, ValueLayout.SeemAlike(rivals, _options));
+        }
+
         double? sum = null;
         for (int i = 0; i < group.Columns.Length; i++)
         {
@@ -154,37 +163,42 @@ internal sealed class CsvTables
         return sum;
     }
 
-    private Target OpenTarget(Block block, Heading? kind)
+    private Target OpenTarget(Block block, RowSeries? series)
     {
-        EnergyUnit?[][] units = [.. block.Groups.Select(group => group.Columns.Select(column => FindUnit(block, column, kind)).ToArray())];
-        List<Channel> channels = [.. block.Groups.Select((group, i) => ToChannel(group, units[i][0], kind))];
-        string key = $"{block.Lane} {block.Times.HasEnds} {block.Times.Position} {kind?.Text.ToUpperInvariant()} "
+        List<ColumnGroup> groups = block.Layout.Groups;
+        EnergyUnit?[][] units =
+            [.. groups.Select(group => group.Columns.Select(column => FindUnit(block, column, series?.Name)).ToArray())];
+        List<Channel> channels = [.. groups.Select((group, i) => ToChannel(group, units[i][0], series, block.Times.IsLogOfChanges))];
+        string key = $"{block.Lane} {block.Times.HasEnds} {block.Times.Position} {series?.Name.Text.ToUpperInvariant()} {series?.Entity} "
             + string.Join(' ', channels.Select(channel => (channel.Meaning, channel.Unit)));
         if (!_tables.TryGetValue(key, out Table? table))
         {
             table = _tables[key] = new Table(block.Header.Line, block.Times.Label, channels)
             {
                 Position = block.Times.Position,
+                Zone = block.Times.Zone,
+                IsLogOfChanges = block.Times.IsLogOfChanges,
                 Lane = block.Lane,
                 TitleMeaning = block.Header.Titles.Select(title => _scanner.Understand(title))
-                    .LastOrDefault(title => title.Words.Length <= 5 && title.IsValue && title.Meaning != Meaning.Energy)?.Meaning,
+                    .LastOrDefault(title => title.Words.Length <= 5 && title.IsDirected)?.Meaning,
             };
-            NoteUnused(block);
         }
 
-        return _tables.Count <= Limits.MaxSeries && block.Targets.Count <= Limits.MaxSeries
+        return _tables.Count <= Limits.MaxSeries
             ? new Target(table, units)
             : throw _findings.Error(Row.Line, $"the file has more than {Limits.MaxSeries} series of values");
     }
 
-    private Channel ToChannel(ColumnGroup group, EnergyUnit? unit, Heading? kind)
+    private Channel ToChannel(ColumnGroup group, EnergyUnit? unit, RowSeries? series, bool isLog)
     {
         Heading heading = group.Headings[0];
-        Meaning meaning = kind is null or { Meaning: Meaning.Energy } ? group.Meaning : kind.Meaning;
-        return new Channel(kind is null ? group.Label : $"{group.Label} of {kind}", meaning, unit)
+        return new Channel(series is null ? group.Label : $"{group.Label} of {series.Label}", series?.Meaning ?? group.Meaning, unit)
         {
-            NetPositive = kind?.NetPositive ?? heading.NetPositive,
-            IsRegister = _options.Values is { } values ? values == ValueKind.Readings : heading.IsRegister,
+            NetPositive = series?.Name.NetPositive ?? heading.NetPositive,
+            IsRegister =
+                _options.Values is { } values ? values == ValueKind.Readings : heading.IsRegister || (isLog && unit?.IsPower() != true),
+            IsPart = series?.IsPart == true,
+            IsOfRows = series is not null,
             IsOwnFormat = heading.Words is ["delivered" or "received" or "production", "kwh"] or [_, "register", "kwh"]
                 && heading.Text.Contains('_', StringComparison.Ordinal),
         };
@@ -193,7 +207,7 @@ internal sealed class CsvTables
     private EnergyUnit? FindUnit(Block block, int column, Heading? kind)
     {
         Heading heading = block.Header.Columns[column];
-        EnergyUnit? stated = heading.Unit ?? _scanner.Understand(Row[block.UnitColumn]).Unit ?? kind?.Unit
+        EnergyUnit? stated = heading.Unit ?? _scanner.Understand(Row[block.Layout.UnitColumn]).Unit ?? kind?.Unit
             ?? (NumberParser.TryParse(Row[column], out Number number) ? number.Unit : null);
         if (_options.Unit is { } given && stated is not null && stated != given)
         {
@@ -204,23 +218,13 @@ internal sealed class CsvTables
             .Where(unit => unit?.IsPower() == false).Distinct().ToArray() is [{ } only] ? only : null;
         EnergyUnit? Earlier() => _tables.Values.SelectMany(table => table.Channels)
             .FirstOrDefault(channel => channel.HasStatedUnit && channel.Label == heading.ToString())?.Unit;
-        return _options.Unit ?? stated ?? Titled() ?? Earlier();
+        return _options.Unit ?? stated ?? Titled() ?? Earlier() ?? _options.UnstatedUnit;
     }
 
-    private void NoteUnused(Block block)
+    private sealed record Block(Header Header, TimeLayout Times, BlockLayout Layout, int Lane)
     {
-        int[] used = [.. block.Header.TimeColumns, .. block.Groups.SelectMany(group => group.Columns)];
-        Heading[] unused = [.. block.Header.Columns.Where((column, i) =>
-            !used.Contains(i) && column.Text.Length > 0 && (column.IsValue || column.Meaning == Meaning.Unrelated))];
-        if (unused.Length > 0)
-        {
-            _findings.Note($"not used: {string.Join(", ", unused.Take(12))}{(unused.Length > 12 ? " and more" : "")}");
-        }
-    }
-
-    private sealed record Block(Header Header, TimeLayout Times, List<ColumnGroup> Groups, int KindColumn, int UnitColumn, int Lane)
-    {
-        public Dictionary<string, Target> Targets { get; } = [];
+        /// <summary>By the kind of row, or by the block itself where it has one kind.</summary>
+        public Dictionary<object, Target> Targets { get; } = new(ReferenceEqualityComparer.Instance);
     }
 
     /// <summary>The table that rows go to, and the unit of each column of each group.</summary>

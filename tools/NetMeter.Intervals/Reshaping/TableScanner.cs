@@ -3,6 +3,9 @@ namespace NetMeter.Intervals.Reshaping;
 /// <summary>A row of headings, and the title rows between it and the data before it.</summary>
 internal sealed record Header(Heading[] Columns, int[] TimeColumns, long Line, IReadOnlyList<string> Titles)
 {
+    /// <summary>The same for blocks with the same headings.</summary>
+    public string Signature => field ??= string.Join('\n', Columns.Select(column => column.Text));
+
     /// <summary>The column that a flag names by heading or by number, or -1.</summary>
     public static int Find(Heading[] columns, string name) => int.TryParse(name, out int number)
         ? (number >= 1 && number <= columns.Length ? number - 1 : -1)
@@ -16,6 +19,7 @@ internal sealed record Header(Heading[] Columns, int[] TimeColumns, long Line, I
 internal sealed class TableScanner(CsvSource source, ReadOptions options, string expected) : IDisposable
 {
     private const string TotalWords = "(sub|grand )?totals?|sum|summe|gesamt|totaal|average|avg|mean|max|maximum|min|minimum";
+    private const int MaxTitleLength = 500;
     private readonly Findings _findings = source.Findings;
     private readonly Dictionary<string, Heading> _headings = [];
     private List<string> _titles = [];
@@ -25,9 +29,16 @@ internal sealed class TableScanner(CsvSource source, ReadOptions options, string
     private int _otherRows;
     private int _textRowsInARun;
 
-    public CsvRows Row { get; } = source.OpenRows();
+    public Rows Row { get; } = source.OpenRows();
+
+    /// <summary>
+    /// Whether a row with numbers but no date is the sum of those above it. A scanner that only looks ahead takes any for one.
+    /// </summary>
+    public Func<bool> IsSum { get; set; } = () => expected.Length == 0;
 
     public Header Header => _header!;
+
+    public string TimeText => string.Join(' ', Header.TimeColumns.Select(column => Row[column].ToString()));
 
     /// <summary>Whether the row's first cell, or one that should hold its time, calls it a total.</summary>
     public bool IsTotalRow => Header.TimeColumns.Select(column => Row[column].ToString())
@@ -132,6 +143,11 @@ internal sealed class TableScanner(CsvSource source, ReadOptions options, string
             throw _unexplained ?? NoData();
         }
 
+        if (Array.FindLastIndex(cells, cell => cell.Length > 0) >= Limits.MaxColumns)
+        {
+            throw _findings.Error(Row.Line, $"the row has more than the limit of {Limits.MaxColumns} columns");
+        }
+
         bool hasNumbers = cells.Any(IsNumber);
         if (!hasNumbers && (TakeUnits(cells) || TakeHeadings(cells)))
         {
@@ -139,11 +155,11 @@ internal sealed class TableScanner(CsvSource source, ReadOptions options, string
         }
 
         _otherRows++;
-        _titles.Add(string.Join(' ', cells).Trim());
+        _titles.Add(string.Concat(string.Join(' ', cells).Trim().Take(MaxTitleLength)));
         if (_header is null)
         {
             bool isData = hasNumbers && cells.Any(cell => StampParser.IsDate(cell));
-            _unexplained ??= isData ? _findings.Error(Row.Line, $"no row above this one has headings for {expected}") : null;
+            _unexplained ??= isData ? _findings.NoEnergy(Row.Line, $"no row above this one has headings for {expected}") : null;
         }
         else if (!cells[0].StartsWith('#') && !IsTotalRow)
         {
@@ -157,7 +173,7 @@ internal sealed class TableScanner(CsvSource source, ReadOptions options, string
             }
 
             // It may yet turn out to be a title of the next block.
-            _unexplained ??= hasNumbers ? _findings.Error(Row.Line, cause) : null;
+            _unexplained ??= hasNumbers && !(time.IsEmpty && IsSum()) ? _findings.Error(Row.Line, cause) : null;
         }
     }
 
@@ -175,16 +191,20 @@ internal sealed class TableScanner(CsvSource source, ReadOptions options, string
     private bool TakeHeadings(string[] cells)
     {
         int width = Array.FindLastIndex(cells, cell => cell.Length > 0) + 1;
-        if (width > Limits.MaxColumns)
+        Heading[] columns = [.. cells.Take(width).Select(cell => Understand(cell))];
+
+        // A circuit monitor puts its own name, which may be anything, before that of each circuit.
+        if (Array.Find(columns, column => column.IsLeg)?.Text is { } mains
+            && mains.IndexOf("mains", StringComparison.OrdinalIgnoreCase) is > 1 and int length)
         {
-            throw _findings.Error(Row.Line, $"the row has more than the limit of {Limits.MaxColumns} columns");
+            columns = [.. columns.Select(column =>
+                column.Text.StartsWith(mains[..length], StringComparison.Ordinal) ? new Heading(column.Text, length) : column)];
         }
 
-        Heading[] columns = [.. cells.Take(width).Select(cell => Understand(cell))];
         int[] times = options.TimeColumn is { } name
             ? [Header.Find(columns, name)]
             : [.. Enumerable.Range(0, columns.Length).Where(i => columns[i].Meaning == Meaning.Time)];
-        bool hasValues = columns.Any(column => column.IsValue) || NamedColumns().Any(named => Header.Find(columns, named) >= 0);
+        bool hasValues = columns.Any(column => column.IsValue) || options.NamedColumns.Any(flag => Header.Find(columns, flag.Name) >= 0);
 
         // A table's index, saved by a data tool, has no heading.
         times = times.Length == 0 && columns is [{ Text: "" }, ..] ? [0] : times;
@@ -201,18 +221,15 @@ internal sealed class TableScanner(CsvSource source, ReadOptions options, string
 
     /// <summary>A file without headings can be read when flags number its columns.</summary>
     private Header? HeaderFromFlags() =>
-        int.TryParse(options.TimeColumn, out int number) && NamedColumns().Any() && StampParser.IsDate(Row[number - 1])
+        int.TryParse(options.TimeColumn, out int number) && options.NamedColumns.Any() && StampParser.IsDate(Row[number - 1])
             ? new Header([.. Enumerable.Range(1, Row.Count).Select(n => new Heading($"column {n}"))], [number - 1], Row.Line, [])
             : null;
 
-    private IEnumerable<string> NamedColumns() =>
-        options.DeliveredColumns.Concat(options.ReceivedColumns).Concat(options.ProductionColumns).Concat(options.NetColumns);
-
     private InputException NoData() => (_header, _otherRows) switch
     {
-        (null, 0) => _findings.Error(1, "the file is empty"),
-        (null, _) => _findings.Error(1, $"no row has headings for {expected}"),
+        (null, 0) => _findings.NoEnergy(1, "the file is empty"),
+        (null, _) => _findings.NoEnergy(1, $"no row has headings for {expected}"),
         _ when _dataRows > 0 => _findings.Error(Row.Line, $"more than {Limits.MaxTitleRows:N0} rows in a run have no date"),
-        _ => _findings.Error(Header.Line, "no rows of data follow these headings"),
+        _ => _findings.NoEnergy(Header.Line, "no rows of data follow these headings"),
     };
 }

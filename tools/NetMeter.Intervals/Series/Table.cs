@@ -22,6 +22,12 @@ internal sealed class Channel(string label, Meaning meaning, EnergyUnit? unit)
 
     public bool IsRegister { get; init; }
 
+    /// <summary>It adds up with other series of its meaning, as a tariff register or one of two inverters does.</summary>
+    public bool IsPart { get; init; }
+
+    /// <summary>It comes in rows of its own, where a blank is as good as no row.</summary>
+    public bool IsOfRows { get; init; }
+
     /// <summary>It has one of NetMeter's own headings, which leave nothing open.</summary>
     public bool IsOwnFormat { get; init; }
 
@@ -49,6 +55,18 @@ internal sealed class Table(long line, string timeLabel, List<Channel> channels)
     public int Lane { get; init; }
 
     public Meaning? TitleMeaning { get; init; }
+
+    /// <summary>The zone that the file names for its local times.</summary>
+    public NodaTime.DateTimeZone? Zone { get; init; }
+
+    /// <summary>The home's offset from UTC in winter, where the file states it beside UTC times.</summary>
+    public int? StandardOffset { get; init; }
+
+    /// <summary>The first time with each offset other than zero that the file writes.</summary>
+    public List<(long Utc, int Offset)> Offsets { get; } = [];
+
+    /// <summary>A row is written only when its value changes, which then holds.</summary>
+    public bool IsLogOfChanges { get; init; }
 
     public bool HasHour24 { get; set; }
 
@@ -83,6 +101,18 @@ internal sealed class Table(long line, string timeLabel, List<Channel> channels)
         _ends.Add(Pack(end));
         EndsAreClockOnly |= isClockOnly;
     }
+
+    public void NoteOffset(WrittenTime time, int? offset)
+    {
+        if (time.IsUtc && offset is int seconds and not 0 && Offsets.Count < 4 && !Offsets.Exists(seen => seen.Offset == seconds))
+        {
+            Offsets.Add((time.Seconds, seconds));
+        }
+    }
+
+    /// <summary>Whether the row has no energy, so that it may be mere padding.</summary>
+    public bool IsEmpty(int row) =>
+        Channels.All(channel => channel.Values[row] is null || (channel.Values[row] == 0 && !channel.IsRegister));
 
     public bool HaveSameValues(int row, int other) => Channels.All(channel => channel.Values[row].Equals(channel.Values[other]));
 

@@ -5,7 +5,6 @@ internal sealed class ValueList
 {
     private const double Billion = 1e9;
     private const long Blank = long.MinValue;
-    private const long Aside = long.MaxValue;
     private readonly PackedList _billionths = new();
     private readonly Dictionary<int, double> _aside = [];
 
@@ -22,10 +21,15 @@ internal sealed class ValueList
 
     public double? this[int index] => _billionths[index] switch
     {
+        _ when _aside.Count > 0 && _aside.TryGetValue(index, out double aside) => aside,
         Blank => null,
-        Aside => _aside[index],
         long billionths => billionths / Billion,
     };
+
+    /// <summary>Whether a value is a sum as a file would round it.</summary>
+    public static bool IsTotal(double value, double sum) => Math.Abs(value - sum) <= 0.001 * Math.Abs(sum);
+
+    public void Replace(int index, double value) => _aside[index] = value;
 
     public void Add(double? value)
     {
@@ -44,7 +48,7 @@ internal sealed class ValueList
         else
         {
             _aside[Count] = number;
-            _billionths.Add(Aside);
+            _billionths.Add(0);
         }
     }
 }

@@ -4,6 +4,14 @@ using NodaTime.TimeZones;
 
 namespace NetMeter.Intervals.Timing;
 
+/// <summary>The moment at which a clock changes, and its offsets from UTC before and after.</summary>
+internal readonly record struct ClockChange(long AtUtc, int Before, int After)
+{
+    public bool IsForward => After > Before;
+
+    public int Shift => Math.Abs(After - Before);
+}
+
 /// <summary>A time zone, in seconds since 1970. It remembers the last offset, since rows come in runs.</summary>
 internal sealed class LocalClock(DateTimeZone zone)
 {
@@ -18,6 +26,8 @@ internal sealed class LocalClock(DateTimeZone zone)
 
     public static DateTime ToDateTime(long seconds) => DateTime.UnixEpoch.AddTicks(seconds * TimeSpan.TicksPerSecond);
 
+    public static long ToSeconds(DateTime time) => (time - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerSecond;
+
     public static string Show(long local) =>
         ToDateTime(local).ToString(local % Minute == 0 ? "yyyy-MM-dd HH:mm" : "yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture);
 
@@ -30,6 +40,17 @@ internal sealed class LocalClock(DateTimeZone zone)
     };
 
     public string ShowUtc(long utc) => Show(ToLocal(utc));
+
+    public int OffsetAt(long utc) => (int)(ToLocal(utc) - utc);
+
+    public int StandardOffsetAt(long utc) => zone.GetZoneInterval(Instant.FromUnixTimeSeconds(utc)).StandardOffset.Seconds;
+
+    /// <summary>The change, if any, whose day the time is in, give or take a few hours.</summary>
+    public ClockChange? ChangeNear(long utc)
+    {
+        (int before, int after) = (OffsetAt(utc - (27 * Hour)), OffsetAt(utc + (5 * Hour)));
+        return before == after ? null : new ClockChange(_fromUtc, before, after);
+    }
 
     public long ToLocal(long utc)
     {
@@ -61,5 +82,5 @@ internal sealed class LocalClock(DateTimeZone zone)
 
     /// <summary>The same local time some months and days away.</summary>
     public long Add(long utc, int months, int days) =>
-        ToUtc((ToDateTime(ToLocal(utc)).AddMonths(months).AddDays(days) - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerSecond).Earlier;
+        ToUtc(ToSeconds(ToDateTime(ToLocal(utc)).AddMonths(months).AddDays(days))).Earlier;
 }

@@ -16,7 +16,7 @@ internal sealed class Spans
         (_clock, _findings) = (clock, findings);
         StampPosition? position = options.Stamp ?? table.Position ?? (table.HasHour24 ? StampPosition.End : null);
         bool marksEnds = position == StampPosition.End && !table.HasEnds;
-        Timeline = new Timeline(table, clock, marksEnds, findings);
+        Timeline = new Timeline(table, clock, marksEnds, options, findings);
         if (table.HasEnds)
         {
             TakeWrittenEnds();
@@ -107,6 +107,32 @@ internal sealed class Spans
         _ => StepSeconds,
     };
 
+    /// <summary>Around a clock change, ends are often wrong where starts are right: 01:45 to 01:00, or a day of 24 hours.</summary>
+    private long MendEnd(int i, long start, long end)
+    {
+        long? next = i + 1 < Count ? Timeline.TimeAt(i + 1) : null;
+        long mended = end;
+        if (end > start && end != next && (end - start) % Day == 0 && _clock.OffsetAt(start) != _clock.OffsetAt(end))
+        {
+            long byCalendar = _clock.Add(start, 0, (int)((end - start) / Day));
+            mended = byCalendar == next || _clock.ToLocal(start) % Day == 0 ? byCalendar : end;
+        }
+
+        if (mended == end && (end <= start || end > next) && _clock.ChangeNear(start) is not null
+            && (i > 0 ? _lengths[i - 1] : next - start) is <= Hour and long usual)
+        {
+            mended = Math.Min(start + usual, next ?? long.MaxValue);
+        }
+
+        if (mended != end)
+        {
+            _findings.Warn($"the row from {_clock.ShowUtc(start)} has the wrong end, as the clock changes then. "
+                + $"It was read as {ShowLength(mended - start)} long");
+        }
+
+        return mended;
+    }
+
     private void TakeWrittenEnds()
     {
         // Dates alone may name a row's last day instead of the day after it.
@@ -129,6 +155,7 @@ internal sealed class Spans
                 end += start % 300 == 0 && (end - start) % 300 == 240 ? Minute : 0;
             }
 
+            end = MendEnd(i, start, end);
             if (end <= start)
             {
                 throw _findings.Error(Timeline.LineAt(i), $"the row does not end after its start, {_clock.ShowUtc(start)}");

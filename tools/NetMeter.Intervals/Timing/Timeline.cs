@@ -12,10 +12,10 @@ internal sealed class Timeline
     private readonly PackedList _times = new();
     private readonly UtcTimes _utc;
 
-    public Timeline(Table table, LocalClock clock, bool marksEnds, Findings findings)
+    public Timeline(Table table, LocalClock clock, bool marksEnds, ReadOptions options, Findings findings)
     {
         Table = table;
-        _utc = new UtcTimes(table, clock, marksEnds, findings);
+        _utc = new UtcTimes(table, clock, marksEnds, options, findings);
         PackedList times = _utc.Resolve();
         int duplicates = 0;
         long firstDuplicateLine = 0;
@@ -28,13 +28,21 @@ internal sealed class Timeline
                 continue;
             }
 
-            if (table.HasFractions && table.HasRegisters && Math.Abs(row - RowAt(Count - 1)) <= MaxReadingsPerSecond)
+            if (table.HasFractions && (table.HasRegisters || table.IsLogOfChanges)
+                && Math.Abs(row - RowAt(Count - 1)) <= MaxReadingsPerSecond)
             {
                 findings.Note("times: to the second; of several readings within one, only one is used");
                 continue;
             }
 
-            CheckSame(RowAt(Count - 1), row, clock.ShowUtc(times[row]), findings);
+            if (table.HasEnds && row == table.Count - 1 && row > 1 && table.EndOf(row).Seconds >= table.EndOf(row - 1).Seconds
+                && table.Channels.TrueForAll(c => ValueList.IsTotal(c.Values[row] ?? 0, c.Values.Total / 2)))
+            {
+                findings.Note($"passed over: line {table.LineOf(row)}, which is the total of the others");
+                continue;
+            }
+
+            CheckSame(RowAt(Count - 1), row, clock, findings);
             firstDuplicateLine = duplicates++ == 0 ? table.LineOf(row) : firstDuplicateLine;
         }
 
@@ -68,13 +76,23 @@ internal sealed class Timeline
 
     public long WrittenEndAt(int index) => _utc.EndOf(RowAt(index), TimeAt(index));
 
-    private void CheckSame(int first, int row, string time, Findings findings)
+    private void CheckSame(int first, int row, LocalClock clock, Findings findings)
     {
         if (!Table.HaveSameValues(first, row) || (Table.HasEnds && Table.EndOf(first) != Table.EndOf(row)))
         {
-            string remedy = Table.HasEnds && !Table.HasClock ? "Remove the wrong one. For the periods of bills, use netmeter settle"
-                : Table.TimeOf(row).IsUtc || !Table.HasClock ? "Remove the wrong one"
-                : "If the clock went back then, the file keeps another zone's time: name it with --zone. Otherwise remove the wrong row";
+            WrittenTime written = Table.TimeOf(row);
+            string remedy = true switch
+            {
+                _ when !Table.HasClock => $"Remove the wrong one{(Table.HasEnds ? ". For the periods of bills, use netmeter settle" : "")}",
+                _ when written.IsUtc && clock.ToUtc(written.Seconds).Count == 2 =>
+                    $"The file repeats just the hour that the local clock does. {ZoneChecks.WallClockAdvice}",
+                _ when !written.IsUtc && LocalClock.ToDateTime(written.Seconds) is { DayOfWeek: DayOfWeek.Sunday, Hour: < 4 } =>
+                    ZoneChecks.SuggestZone(Table, clock)
+                    ?? "If the clock went back then, the file keeps another zone's time: name it with --zone. "
+                        + "Otherwise remove the wrong row",
+                _ => "Remove the wrong one",
+            };
+            string time = clock.ShowUtc(TimeAt(Count - 1));
             throw findings.Error(Table.LineOf(row), $"{time} is a duplicate of line {Table.LineOf(first)}, with other values. {remedy}");
         }
     }

@@ -1,7 +1,7 @@
 namespace NetMeter.Intervals.Timing;
 
 /// <summary>Places a table's times in UTC, through the hour that a clock skips and the hour that it repeats.</summary>
-internal sealed class UtcTimes(Table table, LocalClock clock, bool marksEnds, Findings findings)
+internal sealed class UtcTimes(Table table, LocalClock clock, bool marksEnds, ReadOptions options, Findings findings)
 {
     public const long Dropped = 0;
     private readonly Dictionary<long, List<int>> _repeated = [];
@@ -15,12 +15,16 @@ internal sealed class UtcTimes(Table table, LocalClock clock, bool marksEnds, Fi
     public PackedList Resolve()
     {
         HashSet<int> secondPass = FindSecondPass();
+        Dictionary<int, long> mended = new ClockChanges(table, clock, marksEnds, options, findings)
+            .Mend(Enumerable.Range(0, table.Count).Select(i => IsNewestFirst ? table.Count - 1 - i : i));
         var times = new PackedList();
         for (int row = 0; row < table.Count; row++)
         {
             WrittenTime time = table.TimeOf(row);
             (int count, long earlier, long later) = time.IsUtc ? (1, time.Seconds, time.Seconds) : clock.ToUtc(time.Seconds);
-            times.Add(count == 0 ? Skipped(row, earlier) : count == 2 && secondPass.Contains(row) ? later : earlier);
+            times.Add(mended.TryGetValue(row, out long utc) ? utc
+                : count == 0 ? Skipped(row, earlier)
+                : count == 2 && secondPass.Contains(row) ? later : earlier);
         }
 
         return times;
@@ -49,7 +53,7 @@ internal sealed class UtcTimes(Table table, LocalClock clock, bool marksEnds, Fi
     private long Skipped(int row, long asIfUnchanged)
     {
         long local = table.TimeOf(row).Seconds;
-        if (table.Channels.All(channel => channel.Values[row] is null || (channel.Values[row] == 0 && !channel.IsRegister)))
+        if (table.IsEmpty(row))
         {
             findings.Note("passed over: empty rows in the hour that the clock skips");
             return Dropped;
@@ -61,10 +65,13 @@ internal sealed class UtcTimes(Table table, LocalClock clock, bool marksEnds, Fi
             return asIfUnchanged;
         }
 
+        // A fixed offset is never offered: if the file does follow the clock, that would put all its summer an hour late.
+        string advice = ZoneChecks.SuggestZone(table, clock)
+            ?? (Sun.ShowsUtc(table, clock) ? ZoneChecks.UtcAdvice : null)
+            ?? "If the file's summer times are those that your clocks showed, add --wall-clock. If they are UTC, add --zone UTC. "
+            + "If the file keeps another zone's time, or standard time all year, name that with --zone";
         throw findings.Error(
-            table.LineOf(row),
-            $"{LocalClock.Show(local)} does not exist in {clock.Name}, where the clock skips that hour. If the file keeps another zone's "
-            + "time, or standard time all year, say so with --zone, such as --zone Europe/Amsterdam or --zone -07:00");
+            table.LineOf(row), $"{LocalClock.Show(local)} does not exist in {clock.Name}, where the clock skips that hour. {advice}");
     }
 
     /// <summary>The rows that belong to the second pass through a repeated hour.</summary>

@@ -1,10 +1,11 @@
 namespace NetMeter.Intervals.Unpacking;
 
-/// <summary>Refuses an overlong line before a parser buffers it. XML is often one line, so there each tag begins a new stretch.</summary>
+/// <summary>Refuses an overlong cell or line before a parser buffers it. XML is often one line, so there only its elements count.</summary>
 internal sealed class BoundedReader(TextReader inner, Findings findings, bool isXml) : TextReader
 {
     private long _line = 1;
     private int _length;
+    private int _cellLength;
     private char _previous = ' ';
 
     public override int Peek() => inner.Peek();
@@ -28,12 +29,15 @@ internal sealed class BoundedReader(TextReader inner, Findings findings, bool is
             }
 
             _line += c == '\r' || (c == '\n' && _previous != '\r') ? 1 : 0;
-            _length = c is '\r' or '\n' || (isXml && c == '<') ? 0 : _length + 1;
+            _length = isXml || c is '\r' or '\n' ? 0 : _length + 1;
+            _cellLength = c is '\r' or '\n' || (isXml ? c == '<' : c is ',' or ';' or '\t' or '|') ? 0 : _cellLength + 1;
             _previous = c;
-            if (_length > Limits.MaxLineLength)
+            if (_length > Limits.MaxLineLength || _cellLength > Limits.MaxCellLength)
             {
-                throw findings.Error(
-                    _line, $"{(isXml ? "an element" : "the line")} is longer than the limit of {Limits.MaxLineLength:N0} characters");
+                (string what, int limit) = _length > Limits.MaxLineLength
+                    ? ("the line", Limits.MaxLineLength)
+                    : (isXml ? "an element" : "a cell", Limits.MaxCellLength);
+                throw findings.Error(_line, $"{what} is longer than the limit of {limit:N0} characters");
             }
 
             // Padding, the DOS end mark, no-break spaces, and the marks of files that were joined together.

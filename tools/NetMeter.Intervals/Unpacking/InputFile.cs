@@ -83,10 +83,10 @@ internal static class InputFile
         }
     }
 
-    private static FileStream CreateScratchFile() =>
+    public static FileStream CreateScratchFile() =>
         new(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, CopyBytes, FileOptions.DeleteOnClose);
 
-    private static InputException TooLarge(string path, long maxBytes)
+    public static InputException TooLarge(string path, long maxBytes)
     {
         string limit = maxBytes >= 1 << 20 ? $"{maxBytes >> 20} MiB" : $"{maxBytes / 1024.0:0.#} KiB";
         return new InputException($"{NameOf(path)}: the file is larger than the limit of {limit}");
