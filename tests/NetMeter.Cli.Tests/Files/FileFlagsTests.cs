@@ -49,7 +49,8 @@ public sealed class FileFlagsTests
             .SelectMany(file => Regex.Matches(File.ReadAllText(file), "(?<= )--[a-z][a-z-]+")).Select(match => match.Value);
 
         Assert.AreEqual("--tariff", string.Join(' ', named.Except(flags)));
-        Assert.AreEqual("", string.Join(' ', flags.Where(flag => !page.Contains($"`{flag}", StringComparison.Ordinal))));
+        Assert.AreEqual("", string.Join(' ', command.Options.Where(flag => !flag.Hidden).Select(flag => flag.Name)
+            .Where(flag => !page.Contains($"`{flag}", StringComparison.Ordinal))));
     }
 
     private static ReadOptions Parse(string arguments)
