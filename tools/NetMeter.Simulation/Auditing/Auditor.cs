@@ -75,9 +75,12 @@ internal sealed class Auditor(Contract contract, FlowWitness[] witnesses, byte[]
 
         long billedWh = RateSheet.Periods.Sum(period => now[$"periods.{period}.billedWh"]);
         long excessWh = now.Wh.Total(1) - now.Wh.Total(0);
-        long bankedWh = now.Json.Flag("vacant") ? Math.Max(0, excessWh) : now.Json.Text("election") == "rollover" ? 0 : excessWh + billedWh;
+        bool inDollars = now.Json.Text("election") == "rollover" || contract.First.CreditsDollars;
+        long bankedWh = now.Json.Flag("vacant") ? Math.Max(0, excessWh) : inDollars ? 0 : excessWh + billedWh;
         long paidWh = now.Json.GetProperty("payouts").EnumerateArray().Sum(payout => payout.Number("wh"));
-        Balance("the dollar bank", ["bankCents"], now["creditEarnedCents"] + now["convertedCents"], "creditAppliedCents", "forfeitedCents");
+        long paidCents = now.Json.GetProperty("payouts").EnumerateArray().Sum(paid => paid.Number("wh") == 0 ? paid.Number("cents") : 0);
+        Balance("the dollar bank", ["bankCents"], now["creditEarnedCents"] + now["convertedCents"] - paidCents, "creditAppliedCents",
+            "forfeitedCents");
         Balance("the kWh banks", [.. RateSheet.Periods.Select(period => $"periods.{period}.bankWh")], bankedWh, "convertedWh", "payoutWh",
             "forfeitedWh");
         Balance("the energy payable", ["payableWh"], now["payoutWh"] - paidWh);

@@ -80,11 +80,13 @@ internal sealed class BillAudit(Inbox inbox, Contract contract, Findings finding
         bool final = leaves && !_vacant;
         int? endedYear = From.Year < To.Year ? To.Year - 1 : null;
         long dueCents = 0;
+        (long Year, long Occupant, long Wh, long Cents) trueUp = default;
         if (!_vacant)
         {
-            ChangeElection();
-            dueCents = Charge();
-            EmptyBanks(final, endedYear);
+            var charges = new ChargeAudit(_statement, contract, inbox, findings);
+            ChangeElection(charges);
+            dueCents = Charge(charges);
+            trueUp = EmptyBanks(final);
         }
 
         dueCents -= _garden.Settle(_statement, dueCents, final, Expect);
@@ -92,7 +94,7 @@ internal sealed class BillAudit(Inbox inbox, Contract contract, Findings finding
         Expect("bankCents", _bankCents);
         Expect("occupant", _occupant);
         findings.Expect("bill", $"cycle {_closed} being on {_election}", 1, _statement.Json.Text("election") == _election ? 1 : 0);
-        PayOut();
+        PayOut(trueUp);
         PayRecs(endedYear is not null);
         if (leaves)
         {
@@ -107,16 +109,10 @@ internal sealed class BillAudit(Inbox inbox, Contract contract, Findings finding
 
     private void Expect(string path, long value) => findings.Expect("bill", $"{path} of cycle {_closed}", value, _statement[path]);
 
-    private decimal Dollars(int period, long wh) => wh == 0 ? 0 : contract.Dollars(period, wh, _statement.FromMs, _statement.ToMs);
-
-    /// <summary>Unclassified energy counts with the cheapest period.</summary>
-    private long Wh(int flow, int period) =>
-        _statement.Wh[flow, period] + (period == RateSheet.Off ? _statement.Wh[flow, RateSheet.Unclassified] : 0);
-
-    private void ChangeElection()
+    private void ChangeElection(ChargeAudit charges)
     {
         bool due = _elected is var (year, atMs) && From.Year >= year && atMs < _statement.ToMs;
-        long cents = due ? _bankWh.Select((wh, period) => Money.Cents(Dollars(period, wh))).Sum() : 0;
+        long cents = due ? _bankWh.Select((wh, period) => charges.CreditCents(period, wh)).Sum() : 0;
         Expect("convertedWh", due ? _bankWh.Sum() : 0);
         Expect("convertedCents", cents);
         if (due)
@@ -128,37 +124,26 @@ internal sealed class BillAudit(Inbox inbox, Contract contract, Findings finding
         }
     }
 
-    private long Charge()
+    private long Charge(ChargeAudit charges)
     {
-        long energyCents = 0;
+        RateSheet sheet = contract.TariffAt(_statement.ToMs - 1);
+        long[] billedWh = new long[_bankWh.Length];
         long creditCents = 0;
-        long totalBilledWh = 0;
         for (int period = 0; period < _bankWh.Length; period++)
         {
-            long netWh = Wh(0, period) - Wh(1, period);
-            long billedWh = _election == "rollover" ? Math.Max(netWh, 0) : DrawOnBanks(period, netWh);
-            long chargeCents = Money.Cents(Dollars(period, billedWh));
-            Expect($"periods.{RateSheet.Periods[period]}.billedWh", billedWh);
-            Expect($"periods.{RateSheet.Periods[period]}.chargeCents", chargeCents);
-            energyCents += chargeCents;
-            creditCents += _election == "rollover" ? Money.Cents(Dollars(period, Math.Max(-netWh, 0))) : 0;
-            totalBilledWh += billedWh;
+            (long inWh, long outWh) = (charges.Wh(0, period), charges.Wh(1, period));
+            (inWh, outWh) = sheet.Has(Features.NetBilling) ? (inWh, outWh) : (Math.Max(inWh - outWh, 0), Math.Max(outWh - inWh, 0));
+            bool inDollars = _election == "rollover" || sheet.CreditsDollars;
+            billedWh[period] = DrawOnBanks(period, inDollars ? inWh : inWh - outWh);
+            creditCents += inDollars ? charges.CreditCents(period, outWh) : 0;
+            Expect($"periods.{RateSheet.Periods[period]}.billedWh", billedWh[period]);
         }
 
-        decimal productionDollars = Enumerable.Range(0, _bankWh.Length).Sum(period => Dollars(period, Wh(2, period)));
-        (long Cents, bool Offset)[] fees = contract.TariffAt(_statement.ToMs - 1).Fees(energyCents, totalBilledWh, productionDollars);
-        if (!fees.SequenceEqual(
-            _statement.Json.GetProperty("fees").EnumerateArray().Select(fee => (fee.Number("cents"), fee.Flag("offset")))))
-        {
-            findings.Add("bill", $"the fees of cycle {_closed} are {_statement.Json.GetProperty("fees")}, not {string.Join(' ', fees)}");
-        }
-
-        long appliedCents = Math.Clamp(energyCents + fees.Where(fee => fee.Offset).Sum(fee => fee.Cents), 0, _bankCents + creditCents);
+        (long dueCents, long appliedCents) = charges.Charge(billedWh, _bankCents + creditCents);
         _bankCents += creditCents - appliedCents;
-        Expect("energyChargeCents", energyCents);
         Expect("creditEarnedCents", creditCents);
         Expect("creditAppliedCents", appliedCents);
-        return energyCents + fees.Sum(fee => fee.Cents) - appliedCents;
+        return dueCents;
     }
 
     private long DrawOnBanks(int period, long netWh)
@@ -174,36 +159,56 @@ internal sealed class BillAudit(Inbox inbox, Contract contract, Findings finding
         return netWh;
     }
 
-    private void EmptyBanks(bool final, int? endedYear)
+    /// <summary>Returns what is paid at once, without an AHIC.</summary>
+    private (long Year, long Occupant, long Wh, long Cents) EmptyBanks(bool final)
     {
-        bool paid = _election == "cash-out" && (final || endedYear is not null);
-        Expect("payoutWh", paid ? _bankWh.Sum() : 0);
-        Expect("forfeitedWh", final && !paid ? _bankWh.Sum() : 0);
-        Expect("forfeitedCents", final ? _bankCents : 0);
-        if (paid && _bankWh.Sum() > 0)
-        {
-            _payable.Add((endedYear ?? To.Year, _occupant, _bankWh.Sum()));
-        }
-
-        _bankCents = final ? 0 : _bankCents;
+        TrueUp rule = contract.First.TrueUp;
+        IEnumerable<LocalDate> wholeDays = new DateInterval(From, To).SkipLast(1);
+        int? year = rule.Month == 0 ? LocalDate.Max(From, To.PlusDays(-1)).Year
+            : wholeDays.Where(day => day.Month == rule.Month && day.PlusDays(1).Day == 1).Select(day => (int?)day.Year).LastOrDefault();
+        bool pays = rule.Action == "pay" || (rule.Action.Length == 0 && _election == "cash-out");
+        bool empties = final || (year is not null && (pays || rule.Action == "expire"));
+        (long wh, long cents) = empties ? (_bankWh.Sum(), _bankCents) : (0, 0);
+        Expect("payoutWh", pays ? wh : 0);
+        Expect("forfeitedWh", pays ? 0 : wh);
+        Expect("forfeitedCents", pays ? 0 : cents);
+        _bankCents -= cents;
         for (int period = 0; period < _bankWh.Length; period++)
         {
-            _bankWh[period] = paid || final ? 0 : _bankWh[period];
+            _bankWh[period] = empties ? 0 : _bankWh[period];
             Expect($"periods.{RateSheet.Periods[period]}.bankWh", _bankWh[period]);
         }
+
+        year ??= To.Year;
+        if (pays && wh > 0 && rule.Price is null)
+        {
+            // One year's energy of one occupant is one row.
+            int row = _payable.FindIndex(other => (other.Year, other.Occupant) == (year, _occupant));
+            if (row < 0)
+            {
+                _payable.Add((year.Value, _occupant, wh));
+            }
+            else
+            {
+                _payable[row] = (year.Value, _occupant, _payable[row].Wh + wh);
+            }
+        }
+
+        return !pays ? default : (year.Value, _occupant, rule.Price is null ? 0 : wh, cents + Money.Cents(wh * (rule.Price ?? 0) / 1000));
     }
 
-    private void PayOut()
+    private void PayOut((long Year, long Occupant, long Wh, long Cents) trueUp)
     {
         // A statement has room for three payouts; any more wait for the next.
         (long Year, long Occupant, long Wh)[] due = [.. _payable.Where(row => _ahicDollars.ContainsKey(row.Year)).Take(3)];
         _payable.RemoveAll(due.Contains);
         JsonElement payouts = _statement.Json.GetProperty("payouts");
-        if (!due.Select(row => (row.Year, row.Occupant, row.Wh, Money.Cents(row.Wh * _ahicDollars[row.Year] / 1000))).SequenceEqual(
+        if (!due.Select(row => (row.Year, row.Occupant, row.Wh, Money.Cents(row.Wh * _ahicDollars[row.Year] / 1000)))
+            .Concat(trueUp is (_, _, 0, 0) ? [] : [trueUp]).SequenceEqual(
             payouts.EnumerateArray().Select(paid =>
                 (paid.Number("year"), paid.Number("occupant"), paid.Number("wh"), paid.Number("cents")))))
         {
-            findings.Add("bill", $"the payouts of cycle {_closed} are {payouts}; due were {string.Join(' ', due)}");
+            findings.Add("bill", $"the payouts of cycle {_closed} are {payouts}; due were {string.Join(' ', due)} {trueUp}");
         }
 
         Expect("payableWh", _payable.Sum(row => row.Wh));

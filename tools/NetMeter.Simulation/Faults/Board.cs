@@ -156,7 +156,7 @@ internal sealed class Board : ICrypto
         Clocks.BootMs = _world.NowMs - _world.Dice.Between(0, 3000);
         SetCounting(true);
         Bus.PowerOn();
-        Device = new Device(_ports, _site.Settings, RateSheet.ThreePeriods.ToFile());
+        Device = new Device(_ports, _site.Settings, _site.Contract.First.ToFile());
         Observer.PoweredOn(Device);
         return Device;
     }

@@ -81,7 +81,9 @@ internal sealed class Clerk(World world, Board board, HeadEnd headEnd)
             _tariffLoaded = true;
             board.Auditor.Contract.TariffChangeMs = atMs;
             _order = new Order(
-                $"tariff load {Denver.Iso(atMs)}\n{RateSheet.TwoPeriods.ToFile()}", new Effect("tariff-loaded", "two", 0, atMs), false);
+                $"tariff load {Denver.Iso(atMs)}\n{board.Auditor.Contract.Second.ToFile()}",
+                new Effect("tariff-loaded", "two", 0, atMs),
+                false);
         }
     }
 

@@ -32,7 +32,7 @@ internal sealed record Site(VirtualMeter[] Meters, Contract Contract)
         pulse.max-loss-wh = {MaxPulseLossWh}
         read-day = {Contract.ReadDay}
         election = {Contract.Election}
-        pv.kw-dc = 6
+        pv.kw-dc = {Contract.InstalledKw}
         rec.payment = {Contract.RecPayment}
         rec.price = {Contract.RecDollarsPerKwh}
         rec.estimate-kwh = {(Contract.RecEstimateKwh == 0 ? "" : Contract.RecEstimateKwh)}
@@ -68,6 +68,12 @@ internal sealed record Site(VirtualMeter[] Meters, Contract Contract)
             RecEstimateKwh = production is null ? dice.Between(4000, 12_000) : 0,
             GardenSharePercent = dice.Percent(60) ? dice.Scaled(10, 20_000) / 10_000m : 0,
             GardenDollarsPerKwh = dice.Between(10_000, 16_000) / 100_000m,
+            First = dice.Percent(40) ? RateSheet.ThreePeriods : RateSheet.ThreePeriods with
+            {
+                Features = Enum.GetValues<Features>().Where(_ => dice.Percent(40)).Aggregate(Features.None, (all, one) => all | one),
+                TrueUp = dice.Pick(
+                    new TrueUp(), new(), new(0), new(0, "pay", 0.03116m), new(0, "expire"), new(2), new(6, "pay"), new(12, "expire")),
+            },
         };
         return new Site(production is null ? [net] : [net, production], contract)
         {

@@ -12,7 +12,6 @@ internal sealed class AccountScript(IReadOnlyList<AccountLine> lines, IReadOnlyL
 
     private readonly Queue<AccountLine> _commands = new(lines.Where(line => line.Tariff is null));
     private readonly Queue<AccountLine> _tariffs = new(lines.Where(line => line.Tariff is not null));
-    private long _tariffDueUtcMs;
     private long _moreDatesUtcMs = readDays.Count > 0 ? 0 : long.MaxValue;
 
     /// <summary>When the next line is due.</summary>
@@ -67,12 +66,12 @@ internal sealed class AccountScript(IReadOnlyList<AccountLine> lines, IReadOnlyL
     /// <summary>A tariff is loaded ahead of its time, so that it takes over exactly then, also between two readings.</summary>
     private void LoadTariff(AccountLine line)
     {
-        if (_tariffDueUtcMs > board.UtcMs)
+        if (_tariffs.TryPeek(out AccountLine? next) && next.UtcMs <= Math.Max(line.UtcMs, board.UtcMs))
         {
-            throw line.Refusal("the meter is not read between this change of tariff and the one before");
+            // The next one would replace it at once.
+            return;
         }
 
-        _tariffDueUtcMs = line.UtcMs;
         string time = line.UtcMs > board.UtcMs ? TimeText.Utc(line.UtcMs) : "";
         Require(line, board.Device.Execute($"tariff load {time}\n{line.Tariff!.Text}"));
     }
@@ -101,6 +100,7 @@ internal sealed class AccountScript(IReadOnlyList<AccountLine> lines, IReadOnlyL
         string? obstacle = line.Name switch
         {
             "time" or "rewind" => "in a replay the data sets the time",
+            "reset" or "take-over" => "a replay keeps one account from start to end",
             "swap" when !hasReadings => "swap needs a readings file: an interval file has no meter to replace",
             "next-read" when readDays.Count > 0 => "give read dates either here or with --read-dates",
             "set" when VirtualMeters.Decides(key) => $"{key} cannot change during a replay",
