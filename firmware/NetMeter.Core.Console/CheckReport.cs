@@ -20,8 +20,9 @@ internal static class CheckReport
     public static string Identity(Device device, Meter meter)
     {
         string serial = device.Vault.State.Serials[meter.Index];
-        return meter.Settings.Profile + (meter is BusMeter ? " at unit " + meter.Settings.Unit.ToString() : " pulses")
-            + (meter.Settings.Address == null ? "" : " of " + meter.Settings.Address.ToString())
+        return meter.Settings.Profile
+            + (meter is BusMeter ? " at unit " + meter.Settings.Unit.ToString() : meter is PulseMeter ? " pulses" : "")
+            + (meter.Settings.Address == null ? "" : (meter is BusMeter ? " of " : " at ") + meter.Settings.Address.ToString())
             + (serial.Length > 0 ? ", serial " + serial : "") + (meter.Settings.Reversed ? ", reversed" : "");
     }
 
@@ -33,7 +34,9 @@ internal static class CheckReport
     public static string RawValues(Device device, Meter meter)
     {
         string first = Raw(device, meter, 0);
-        return first.Length == 0 ? "no raw value yet" : "raw " + first + (meter.FlowCount == 2 ? ", " + Raw(device, meter, 1) : "");
+        return meter is UtilityMeter ? "read once a minute"
+            : first.Length == 0 ? "no raw value yet"
+            : "raw " + first + (meter.FlowCount == 2 ? ", " + Raw(device, meter, 1) : "");
     }
 
     public static string Errors(Meter meter) => (meter is BusMeter onBus
@@ -42,8 +45,27 @@ internal static class CheckReport
             + (meter.Settings.Address == null ? " no port, " : " not connected, ")
         : "") + Numbers.Whole(meter.InvalidReads) + " invalid";
 
-    public static void Write(Device device, Page page)
+    /// <param name="device">The firmware.</param>
+    /// <param name="warnings">Those found already.</param>
+    /// <param name="json">Whether JSON is wanted.</param>
+    /// <param name="page">Where to.</param>
+    public static void Write(Device device, ArrayList warnings, bool json, Page page)
     {
+        AddWarnings(device, warnings);
+        if (json)
+        {
+            WriteMeters(device, page.Json.Begin());
+            page.Json.OpenArray("warnings");
+            foreach (string warning in warnings)
+            {
+                page.Json.String(null, warning);
+            }
+
+            page.Json.CloseArray().Close();
+            page.EndLine();
+            return;
+        }
+
         foreach (Meter? meter in device.Poller.Meters)
         {
             if (meter == null)
@@ -66,25 +88,12 @@ internal static class CheckReport
             page.Left("  power", 14).Left(Raw(device, meter, RegisterMap.Power), 48).Right(Scaled(meter.PowerW, true), 68).EndLine();
         }
 
-        string[] warnings = Warnings(device);
         foreach (string warning in warnings)
         {
             page.Field("WARNING", warning);
         }
 
-        page.Line((warnings.Length == 0 ? "No warnings. " : "") + "Compare the values with the meter's own display.");
-    }
-
-    public static void Write(Device device, JsonWriter json)
-    {
-        WriteMeters(device, json);
-        json.OpenArray("warnings");
-        foreach (string warning in Warnings(device))
-        {
-            json.String(null, warning);
-        }
-
-        json.CloseArray();
+        page.Line((warnings.Count == 0 ? "No warnings. " : "") + "Compare the values with the meter's own display.");
     }
 
     public static void WriteMeters(Device device, JsonWriter json)
@@ -154,7 +163,7 @@ internal static class CheckReport
     {
         if (meter is not BusMeter onBus)
         {
-            return part == RegisterMap.Power
+            return part == RegisterMap.Power || meter is not PulseMeter
                 ? ""
                 : Numbers.Whole(device.Vault.State.Ledger.Channels[meter.FirstFlow + part].Pulses) + " pulses";
         }
@@ -176,9 +185,8 @@ internal static class CheckReport
 
     private static byte[] Word(long value) => new[] { (byte)(value >> 8), (byte)value };
 
-    private static string[] Warnings(Device device)
+    private static void AddWarnings(Device device, ArrayList warnings)
     {
-        var warnings = new ArrayList();
         if (device.Poller.Meters[Meter.Net] == null)
         {
             warnings.Add("No net meter is set. Use scan, then set net.meter and net.unit.");
@@ -193,6 +201,10 @@ internal static class CheckReport
             else if (meter != null && meter.AnsweredAtMs < 0 && !meter.IsAsleep)
             {
                 warnings.Add("The " + meter.Name + " meter has not been read yet. Type check again in a few seconds.");
+            }
+            else if (meter is UtilityMeter utility && utility.Advice.Length > 0)
+            {
+                warnings.Add(utility.Advice);
             }
 
             if (meter != null && meter.IsImplausible())
@@ -214,8 +226,6 @@ internal static class CheckReport
         {
             WarnOfPower(device, warnings);
         }
-
-        return Words.ToArray(warnings);
     }
 
     private static bool Exports(Meter meter) => meter.PowerW != RegisterPoint.Invalid && meter.PowerW <= -SignificantW;

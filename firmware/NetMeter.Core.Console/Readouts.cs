@@ -26,6 +26,9 @@ internal static class Readouts
                 return new ProfileReport(device, Expect(WithTimesJoined(arguments), 2, "profile [COUNT | FROM [TO]] [json]"), json);
             case "events":
                 return new EventsReport(device, Expect(arguments, 1, "events [COUNT] [json]"), json);
+            case "check":
+                Expect(arguments, 0, "check [json]");
+                return new ProfileCheck(device, json);
             case "scan":
                 return new ScanReport(device, Expect(arguments, 3, "scan [ADDRESS] [FIRST-UNIT [LAST-UNIT]] [json]"), json);
             case "backup":
@@ -101,11 +104,8 @@ internal static class Readouts
             case "tariff":
                 SetupReport.WriteTariff(device, page);
                 break;
-            case "settings":
-                SetupReport.WriteSettings(device, page);
-                break;
             default:
-                CheckReport.Write(device, page);
+                SetupReport.WriteSettings(device, page);
                 break;
         }
     }
@@ -126,11 +126,8 @@ internal static class Readouts
             case "tariff":
                 SetupReport.WriteTariff(device, json);
                 break;
-            case "settings":
-                SetupReport.WriteSettings(device, json);
-                break;
             default:
-                CheckReport.Write(device, json);
+                SetupReport.WriteSettings(device, json);
                 break;
         }
     }

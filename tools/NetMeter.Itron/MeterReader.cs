@@ -41,6 +41,12 @@ internal sealed class MeterReader(IMonotonicClock monotonic)
             _received.IsFrozen |= shown.IsStale || (shown.PowerW <= -FlowingW && last.PowerW <= -FlowingW);
         }
 
+        if (_last is { IsStale: true } && !shown.IsStale)
+        {
+            // A register that was idle all along will not move to show that it lives.
+            _delivered.IsFrozen = _received.IsFrozen = false;
+        }
+
         _last = shown;
         bool clocksAgree = Math.Abs(shown.AheadMs) <= StaleMs;
         if (!clocksAgree)
@@ -56,6 +62,13 @@ internal sealed class MeterReader(IMonotonicClock monotonic)
                     session, clocksAgree ? flow.History : null, register, present.Value, Math.Max(0, sign * shown.PowerW ?? 0));
         await FollowAsync(_delivered, _resources!.Delivered, poll.Delivered, shown.Delivered, 1);
         await FollowAsync(_received, _resources.Received, poll.Received, shown.Received, -1);
+        if (_delivered.IsInDoubt || _received.IsInDoubt)
+        {
+            // Both wait, so that each quarter-hour's read is made whole.
+            poll.Delivered.Readings = poll.Received.Readings = [];
+            poll.Advice = "The meter answers, and is not counted until its history explains the time that was missed: 20 minutes at most.";
+        }
+
         Complain("delivered", _delivered, poll.Delivered, shown.Delivered);
         Complain("received", _received, poll.Received, shown.Received);
     }

@@ -10,15 +10,22 @@ namespace NetMeter.Itron;
 internal sealed class RegisterFollower
 {
     /// <summary>Enough for the interval under way to be listed. After that a gap is left to the ledger's estimate.</summary>
-    private const int MaxPollsInDoubt = 20;
+    private const int MaxPollsInGap = 20;
+
+    /// <summary>More than a home uses between two polls.</summary>
+    private const long MaxStepWh = 2000;
 
     /// <summary>Wh by the interval's start. It outlasts a poll that broke off, so that a long gap is not fetched twice.</summary>
     private readonly Dictionary<long, long> _history = [];
     private readonly HashSet<long> _wholeSets = [];
-    private int _pollsInDoubt;
+    private int _pollsInGap;
+    private long? _lastWh;
 
-    /// <summary>It stands although energy flows. Only a change in its value ends that.</summary>
+    /// <summary>It stands although energy flows. A change in its value ends that.</summary>
     public bool IsFrozen { get; set; }
+
+    /// <summary>The history does not explain its gap yet.</summary>
+    public bool IsInDoubt { get; private set; }
 
     /// <summary>Sets the register's readings.</summary>
     /// <param name="session">The poll's connection.</param>
@@ -31,25 +38,38 @@ internal sealed class RegisterFollower
         var known = new Reading(register.KnownUtcMs, register.KnownWh);
         bool stands = known.UtcMs != 0 && present.Wh == known.Wh;
         IsFrozen &= stands;
+        IsInDoubt = false;
         if (IsFrozen)
         {
             return;
         }
 
         List<Reading>? between = [];
-        if (history?.Sets is not null && known.UtcMs != 0 && GapFill.IsGap(known.UtcMs, present.UtcMs) && _pollsInDoubt++ < MaxPollsInDoubt)
+        if (history?.Sets is null || known.UtcMs == 0 || !GapFill.IsGap(known.UtcMs, present.UtcMs))
         {
-            await FetchAsync(session, history, GapFill.IntervalStart(known.UtcMs));
-            IsFrozen = stands && _history.Any(interval => interval.Key >= known.UtcMs && interval.Value > 1);
-            between = IsFrozen ? null : GapFill.Between(known, register.IntoIntervalWh, present, powerW, _history);
-        }
-
-        if (between is not null)
-        {
-            register.Readings = [.. between.Append(present).SelectMany(reading => new[] { reading.UtcMs, reading.Wh })];
-            _pollsInDoubt = 0;
+            _pollsInGap = 0;
             _history.Clear();
             _wholeSets.Clear();
+        }
+        else
+        {
+            // Past the limit, what has been fetched is tried once more.
+            bool mayWait = _pollsInGap++ < MaxPollsInGap;
+            await (mayWait ? FetchAsync(session, history, GapFill.IntervalStart(known.UtcMs)) : Task.CompletedTask);
+            IsFrozen = stands && _history.Any(interval => interval.Key >= known.UtcMs && interval.Value > 1);
+            between = GapFill.Between(known, register.IntoIntervalWh, present, powerW, _history);
+
+            // A hole takes whatever the present reading leaves, so that reading must not be a spike.
+            bool hasHole = between?.Count < ((present.UtcMs - 1) / GapFill.IntervalMs) - (known.UtcMs / GapFill.IntervalMs);
+            between = hasHole && present.Wh - _lastWh is not (>= 0 and <= MaxStepWh) ? null : between;
+            between ??= mayWait ? null : [];
+            IsInDoubt = between is null && !IsFrozen;
+        }
+
+        _lastWh = present.Wh;
+        if (between is not null && !IsFrozen)
+        {
+            register.Readings = [.. between.Append(present).SelectMany(reading => new[] { reading.UtcMs, reading.Wh })];
         }
     }
 
@@ -57,12 +77,20 @@ internal sealed class RegisterFollower
     {
         try
         {
-            // The standard lists the newest set first.
+            // The standard lists the newest set first. That one still grows.
+            bool isNewest = true;
             await foreach (XElement set in session.ListAsync(history.Sets!, "ReadingSet"))
             {
                 if (set.StartUtcMs() is long startMs && set.Link("ReadingListLink") is string link)
                 {
-                    await FetchSetAsync(session, link, startMs, history.PowerOfTen, set.Child("timePeriod")!.Number("duration") * 1000);
+                    if (!_wholeSets.Contains(startMs)
+                        && await FetchSetAsync(session, link, startMs, history.PowerOfTen) * GapFill.IntervalMs / 1000
+                            >= set.Child("timePeriod")!.Number("duration") && !isNewest)
+                    {
+                        _wholeSets.Add(startMs);
+                    }
+
+                    isNewest = false;
                     if (startMs <= fromUtcMs)
                     {
                         break;
@@ -76,13 +104,9 @@ internal sealed class RegisterFollower
         }
     }
 
-    private async Task FetchSetAsync(MeterSession session, string link, long startMs, int powerOfTen, long? durationMs)
+    /// <summary>Returns how many intervals the set reaches over.</summary>
+    private async Task<int> FetchSetAsync(MeterSession session, string link, long startMs, int powerOfTen)
     {
-        if (_wholeSets.Contains(startMs))
-        {
-            return;
-        }
-
         // A reading's localID is its place in the set. Its href is not: on later pages the meter numbers those wrongly.
         int place = -1;
         await foreach (XElement reading in session.ListAsync(link, "Reading"))
@@ -95,9 +119,6 @@ internal sealed class RegisterFollower
             }
         }
 
-        if (_history.Keys.Any(atMs => atMs >= startMs + durationMs))
-        {
-            _wholeSets.Add(startMs);
-        }
+        return place + 1;
     }
 }

@@ -1,12 +1,9 @@
 using NetMeter.Core.Accounting;
 using NetMeter.Core.Configuration;
-using NetMeter.Core.Events;
 using NetMeter.Core.Modbus;
 using NetMeter.Core.Ports;
 using NetMeter.Core.Profiles;
-using NetMeter.Core.Registers;
 using NetMeter.Core.Storage;
-using NetMeter.Core.Text;
 using NetMeter.Core.Time;
 
 namespace NetMeter.Core.Polling;
@@ -39,9 +36,6 @@ internal sealed class BusMeter : Meter
         Modbus = new ModbusMeter(line, Settings, index != Net);
         _swap = Settings.Reversed && !Guards[0].Limits.Signed ? 1 : 0;
     }
-
-    /// <summary>Empty if the meter has not given one.</summary>
-    public string KnownSerial() => Vault.State.Serials[Index];
 
     /// <summary>Call first, once the poll's values are in. True if they may be another meter's, and need its serial number.</summary>
     public bool WantsSerial(long nowMs)
@@ -107,8 +101,6 @@ internal sealed class BusMeter : Meter
 
     private static long Negate(long value) => value == RegisterPoint.Invalid ? value : -value;
 
-    private static string Tail(string serial) => Words.From(serial, (int)Exact.Max(0, serial.Length - 20));
-
     private bool WouldDoubt(int part, long nowMs) => Guards[part].WouldDoubt(ReadingWh[part], nowMs) && IsNumber(part);
 
     /// <summary>Confirms a swap at once if the serial number has changed. False while it is in doubt whose reading this is.</summary>
@@ -124,18 +116,7 @@ internal sealed class BusMeter : Meter
 
         _serialFailures = 0;
         _serialDueMs = nowMs + Calendar.HourMs;
-        bool differs = serial.Length > 0 && serial != known;
-        if (differs && known.Length > 0)
-        {
-            long readingWh = ReadingWh[0] == RegisterPoint.Invalid ? 0 : ReadingWh[0];
-            string detail = (Index == Net ? "net " : "pv ") + Tail(known) + " to " + Tail(serial);
-            Vault.State.Events.Raise(EventCode.MeterSwapped, detail, Guards[0].BaselineWh, readingWh);
-            Ledger.Flags |= ReadFlags.BaselineMoved;
-            Forget();
-        }
-
-        Vault.State.Serials[Index] = differs ? serial : known;
-        Vault.State.Events.NeedsCommit |= differs;
+        NoteSerial(serial);
         return true;
     }
 }

@@ -1,8 +1,11 @@
 using NetMeter.Core.Accounting;
 using NetMeter.Core.Billing;
 using NetMeter.Core.Configuration;
+using NetMeter.Core.Events;
 using NetMeter.Core.Profiles;
+using NetMeter.Core.Registers;
 using NetMeter.Core.Storage;
+using NetMeter.Core.Text;
 using NetMeter.Core.Time;
 
 namespace NetMeter.Core.Polling;
@@ -89,6 +92,9 @@ internal abstract class Meter
     /// <summary>A register that stands still while the meter's own power says that it should not, or null.</summary>
     public RegisterGuard? StuckGuard() => Guards[0].Trace.IsStuck ? Guards[0] : Guards[FlowCount - 1].Trace.IsStuck ? Guards[1] : null;
 
+    /// <summary>Empty if the meter has not given one.</summary>
+    public string KnownSerial() => Vault.State.Serials[Index];
+
     /// <summary>Makes the next reading of each flow a new baseline.</summary>
     public void Forget()
     {
@@ -156,6 +162,24 @@ internal abstract class Meter
         return guard.TotalWh - beforeWh;
     }
 
+    /// <summary>Call with <see cref="ReadingWh"/> set, before it is taken. A changed serial number is another meter.</summary>
+    protected void NoteSerial(string serial)
+    {
+        string known = KnownSerial();
+        bool differs = serial.Length > 0 && serial != known;
+        if (differs && known.Length > 0)
+        {
+            long readingWh = ReadingWh[0] == RegisterPoint.Invalid ? 0 : ReadingWh[0];
+            string detail = (Index == Net ? "net " : "pv ") + Tail(known) + " to " + Tail(serial);
+            Vault.State.Events.Raise(EventCode.MeterSwapped, detail, Guards[0].BaselineWh, readingWh);
+            Ledger.Flags |= ReadFlags.BaselineMoved;
+            Forget();
+        }
+
+        Vault.State.Serials[Index] = differs ? serial : known;
+        Vault.State.Events.NeedsCommit |= differs;
+    }
+
     /// <summary>False for a sentinel, a NaN, or a negative reading of a register that only counts up.</summary>
     protected bool IsNumber(int part) => ReadingWh[part] >= 0 || (Guards[part].Limits.Signed && ReadingWh[part] != RegisterPoint.Invalid);
 
@@ -172,6 +196,8 @@ internal abstract class Meter
     protected virtual void Rebased()
     {
     }
+
+    private static string Tail(string serial) => Words.From(serial, (int)Exact.Max(0, serial.Length - 20));
 
     private void Reject(int part, long readingWh, long nowMs)
     {

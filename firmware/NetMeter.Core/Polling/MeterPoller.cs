@@ -20,6 +20,7 @@ internal sealed class MeterPoller
     private readonly DevicePorts _ports;
     private readonly Vault _vault;
     private readonly PulseMeter?[] _onPulses = new PulseMeter?[2];
+    private UtilityMeter? _utility;
     private Settings _settings;
     private long _nextRoundMs;
     private long _nextPulsesMs;
@@ -38,7 +39,7 @@ internal sealed class MeterPoller
 
     public long DueMs()
     {
-        long dueMs = Exact.Min(_nextPulsesMs, _nextRoundMs);
+        long dueMs = Exact.Min(Exact.Min(_nextPulsesMs, _nextRoundMs), _utility == null ? long.MaxValue : _utility.DueMs);
         foreach (LineTurns turns in Lines.All)
         {
             dueMs = Exact.Min(dueMs, turns.DueMs);
@@ -59,6 +60,7 @@ internal sealed class MeterPoller
         PollPulses(nowMs, false);
         _settings = settings;
         Lines.Clear(settings);
+        _utility?.Stop();
         _vault.State.Ledger.DisableAll();
         for (int index = 0; index < Meters.Length; index++)
         {
@@ -76,8 +78,13 @@ internal sealed class MeterPoller
             {
                 Meters[index] = new PulseMeter(index, settings, _ports.Pulses, _vault, nowMs);
             }
+            else if (meter != null && meter.IsPresent())
+            {
+                Meters[index] = new UtilityMeter(settings, _ports.UtilityMeter, _vault, nowMs);
+            }
         }
 
+        _utility = Meters[Meter.Net] as UtilityMeter;
         _onPulses[Meter.Net] = Meters[Meter.Net] as PulseMeter;
         _onPulses[Meter.Production] = Meters[Meter.Production] as PulseMeter;
         _nextPulsesMs = settings.Net.IsPulse() || settings.Production.IsPulse() ? 0 : long.MaxValue;
@@ -100,6 +107,7 @@ internal sealed class MeterPoller
             PollPulses(nowMs, false);
         }
 
+        _utility?.Tick(nowMs);
         bool isAskedFor = _nextRoundMs == 0;
         bool isRound = nowMs >= _nextRoundMs;
         _nextRoundMs = isRound ? Next(nowMs, _settings.PollMs) : _nextRoundMs;

@@ -139,7 +139,8 @@ internal sealed class MeterTurn
         long utcMs = _vault.Clock.UtcMs(nowMs);
         long hour = _vault.Config.Current.Tariff.Zone.ToLocalMs(utcMs) % Calendar.DayMs / Calendar.HourMs;
         return Meter.Index != Polling.Meter.Net && Meter.Guards[0].HasBaseline
-            && (Meter.Settings.Address != null || Meter.Settings.Profile == MeterProfiles.SunSpec)
+            && (Meter.Settings.Address != null || Meter.Settings.Profile == MeterProfiles.SunSpec
+                || MeterProfiles.IsForProductionOnly(Meter.Settings.Profile))
             && ((_lastPowerW != RegisterPoint.Invalid && Exact.Abs(_lastPowerW) < DuskW) || (utcMs != 0 && (hour >= 16 || hour < 9)));
     }
 }

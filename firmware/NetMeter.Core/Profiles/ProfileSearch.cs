@@ -53,7 +53,7 @@ internal sealed class ProfileSearch
 
         bool isNamed = meter.Listing.Length > 0 || (serial != null && serial.Length > 0);
         int score = isNamed ? 3 : 0;
-        score += !_fits ? 0 : meter.Values[RegisterMap.Import] > 0 ? 2 : 1;
+        score += !_fits ? 0 : meter.Values[RegisterMap.Import] > 0 || meter.Values[RegisterMap.Export] > 0 ? 2 : 1;
         Likely = (score > _bestScore ? string.Empty : Likely) + (score > 0 && score >= _bestScore ? " " + _profiles[_index] : string.Empty);
         _bestScore = score > _bestScore ? score : _bestScore;
         IsTelling = _bestScore > 1;
