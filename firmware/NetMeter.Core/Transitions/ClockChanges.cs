@@ -12,9 +12,6 @@ internal sealed class ClockChanges
     /// <summary>A start after a shorter outage is not worth a point, as a restart every minute would then wear the flash.</summary>
     private const long LeastOutageMs = Calendar.HourMs;
 
-    /// <summary>A person who sets the clock back by more than this, soon after a start, is correcting that start.</summary>
-    private const long LeastCorrectionMs = 12 * Calendar.HourMs;
-
     private readonly Vault _vault;
     private readonly BillingClock _clock;
     private readonly DeviceState _state;
@@ -36,7 +33,7 @@ internal sealed class ClockChanges
         long heardUtcMs = _clock.RefusedUtcMs;
         ClockNews news = _clock.News;
         _clock.News = ClockNews.None;
-        if (news == ClockNews.Refused && UndoPoints.IsStartDisproved(_state.Undo, BelievedUtcMs(nowMs), heardUtcMs))
+        if (news == ClockNews.Refused && CorrectsStart(heardUtcMs, nowMs))
         {
             Rewind(heardUtcMs, _clock.RefusedSource, nowMs);
         }
@@ -67,9 +64,8 @@ internal sealed class ClockChanges
             : reply;
     }
 
-    /// <summary>Whether <see cref="Set"/> would rewind.</summary>
-    public bool CorrectsStart(long utcMs, long nowMs) =>
-        BelievedUtcMs(nowMs) - utcMs > LeastCorrectionMs && UndoPoints.IsStartDisproved(_state.Undo, BelievedUtcMs(nowMs), utcMs);
+    /// <summary>Whether a time from any source would undo a recent start.</summary>
+    public bool CorrectsStart(long utcMs, long nowMs) => UndoPoints.IsStartDisproved(_state.Undo, BelievedUtcMs(nowMs), utcMs);
 
     /// <summary>Refuses a rewind that has nothing to undo.</summary>
     public void CheckMayRewind(long utcMs)

@@ -15,6 +15,9 @@ internal static class UndoPoints
     /// <summary>How long a start's time may be taken back by another source.</summary>
     private const long DoubtMs = 7 * Calendar.DayMs;
 
+    /// <summary>A smaller error may be older than the start, so whether to rewind is left to a person. Six hours, give or take.</summary>
+    private const long LeastDisproofMs = (6 * Calendar.HourMs) - BillingClock.SmallStepMs;
+
     /// <summary>Call before the books pass the new time. With a flash that fails or is full there is no point, and no harm.</summary>
     /// <param name="vault">The storage.</param>
     /// <param name="fromUtcMs">The last time believed; 0 when the first cycle starts.</param>
@@ -96,7 +99,7 @@ internal static class UndoPoints
         foreach (UndoPoint point in undo.Points)
         {
             if (point.Mover != Mover.Person && wrongUtcMs - point.MadeUtcMs <= DoubtMs && trueUtcMs >= point.FromUtcMs
-                && wrongUtcMs - trueUtcMs > BillingClock.SmallStepMs && wrongUtcMs - trueUtcMs <= point.JumpMs())
+                && wrongUtcMs - trueUtcMs > LeastDisproofMs && wrongUtcMs - trueUtcMs <= point.JumpMs())
             {
                 return true;
             }

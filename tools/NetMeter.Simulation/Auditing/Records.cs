@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json;
 
 namespace NetMeter.Simulation.Auditing;
@@ -86,14 +87,30 @@ internal sealed record PublishedStatement(JsonElement Json)
 
     public Registers Wh { get; } = Registers.From(Json);
 
-    /// <summary>A number by its path, such as "periods.on.bankWh". What is left out is 0.</summary>
+    public JsonElement[] GardenFormers =>
+        Json.TryGetProperty("garden", out JsonElement garden) && garden.TryGetProperty("formers", out JsonElement formers)
+            ? [.. formers.EnumerateArray()]
+            : [];
+
+    /// <summary>A number by its path, such as "periods.on.bankWh" or "payouts.0.cents". What is left out is 0.</summary>
     public long this[string path]
     {
         get
         {
             JsonElement element = Json;
-            return path.Split('.').All(name => element.TryGetProperty(name, out element)) ? element.GetInt64() : 0;
+            return path.Split('.').All(name => Descend(ref element, name)) ? element.GetInt64() : 0;
         }
+    }
+
+    private static bool Descend(ref JsonElement element, string name)
+    {
+        if (element.ValueKind != JsonValueKind.Array)
+        {
+            return element.TryGetProperty(name, out element);
+        }
+
+        element = element.EnumerateArray().ElementAtOrDefault(int.Parse(name, CultureInfo.InvariantCulture));
+        return element.ValueKind != JsonValueKind.Undefined;
     }
 }
 

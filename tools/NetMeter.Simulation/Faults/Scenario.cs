@@ -10,6 +10,7 @@ internal sealed class Scenario
     private const int MaxLongOutages = 2;
 
     private readonly long _seed;
+    private readonly long _startMs;
     private readonly Dice _dice;
     private readonly World _world;
     private readonly Site _site;
@@ -24,6 +25,7 @@ internal sealed class Scenario
         _seed = seed;
         _dice = new Dice(seed);
         _world = new World(_dice, Denver.Midnight(DrawFirstDay()) + _dice.Between(0, Denver.Day)) { Trace = trace };
+        _startMs = _world.NowMs;
         _site = Site.Draw(_world);
         _trial = new Trial(_world, _site);
     }
@@ -100,7 +102,7 @@ internal sealed class Scenario
         {
             // Only a running board can tell a jump of hours from an outage, and it looks once an hour.
             _world.Count("RTC jumps");
-            Board.Clocks.JumpRtc(_dice.Pick(-1, 1) * _dice.Scaled(10 * Denver.Minute, 40 * Denver.Day));
+            Board.Clocks.JumpRtc(Lie(_dice.Scaled(10 * Denver.Minute, 40 * Denver.Day)));
             Board.Observer.SetErrorsMs.Add(0);
             _trial.Run(61 * Denver.Minute);
         }
@@ -242,10 +244,17 @@ internal sealed class Scenario
         bool wrong = _dice.Percent(30);
         CountIf(wrong, "network time jumps");
         Board.Clocks.NetworkErrorMs = !wrong ? _dice.Between(-2500, 2500)
-            : _dice.Pick(-1, 1) * (Board.Device!.UtcMs == 0 ? 3650 * Denver.Day : _dice.Scaled(12 * Denver.Hour, 3650 * Denver.Day));
+            : Lie(Board.Device!.UtcMs == 0 ? 3650 * Denver.Day : _dice.Scaled(12 * Denver.Hour, 3650 * Denver.Day));
         _trial.Run(1);
         Board.Clocks.NetworkErrorMs = null;
     }
+
+    /// <summary>
+    /// An error of a clock, ahead or behind. A time that is many hours behind and within the run could show that an outage was
+    /// shorter than the RTC said. It would be believed, so such a lie goes back to before the run.
+    /// </summary>
+    private long Lie(long sizeMs) =>
+        _dice.Percent(50) ? sizeMs : sizeMs < 2 * Denver.Hour ? -sizeMs : _startMs - _world.NowMs - Denver.Day - sizeMs;
 
     private void UpsetRtc()
     {

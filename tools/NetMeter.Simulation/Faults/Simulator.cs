@@ -1,3 +1,5 @@
+using NetMeter.Simulation.Lives;
+
 namespace NetMeter.Simulation.Faults;
 
 /// <summary>How much the auditor saw. An exact read is one whose delivered total had to be true to the Wh.</summary>
@@ -14,8 +16,24 @@ public sealed record RunResult(long Seed, IReadOnlyList<string> Findings, IReadO
 /// <summary>Runs the real core under seeded faults, before an auditor. docs/simulator.md describes both.</summary>
 public static class Simulator
 {
+    /// <summary>A seed that is a multiple of this also plays a <see cref="Life"/>, which costs as much as several storms.</summary>
+    private const int LifeEvery = 5;
+
     /// <summary>The result depends on the seed alone.</summary>
     /// <param name="seed">Any number.</param>
     /// <param name="trace">Takes a line for each fault, command and event.</param>
-    public static RunResult Run(long seed, Action<string>? trace = null) => new Scenario(seed, trace).Play();
+    public static RunResult Run(long seed, Action<string>? trace = null)
+    {
+        RunResult storms = new Scenario(seed, trace).Play();
+        if (seed % LifeEvery != 0)
+        {
+            return storms;
+        }
+
+        RunResult life = new Life(seed, trace).Play(seed);
+        return new RunResult(
+            seed, [.. storms.Findings, .. life.Findings],
+            storms.Faults.Concat(life.Faults).AggregateBy(fault => fault.Key, 0L, (sum, fault) => sum + fault.Value).ToDictionary(),
+            storms.Coverage + life.Coverage);
+    }
 }
