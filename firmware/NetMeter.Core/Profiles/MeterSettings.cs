@@ -44,7 +44,26 @@ internal sealed class MeterSettings
     }
 
     /// <summary>All that decides what a reading means. When it changes, the old baseline no longer applies.</summary>
-    public string Signature() =>
-        Profile + " " + (IsPulse() ? Numbers.Whole(PulsesPerMwh) : Profile == "custom" ? CustomMap : "")
+    public string Signature() => SignatureWith(CountingPart());
+
+    /// <summary>What version 1 of the flash took the signature to be.</summary>
+    public string FirstSignature() => SignatureWith(CustomMap);
+
+    private string SignatureWith(string map) =>
+        Profile + " " + (IsPulse() ? Numbers.Whole(PulsesPerMwh) : Profile == "custom" ? map : "")
         + " " + Numbers.Whole(MultiplierMilli) + (Reversed ? " reversed" : "") + (Device == 0 ? "" : " device " + Device.ToString());
+
+    /// <summary>The words of the map that bear on the energy registers, in a fixed order.</summary>
+    private string CountingPart()
+    {
+        string[] words = Words.Split(CustomMap, "=,;");
+        string part = string.Empty;
+        foreach (string key in Words.Split("import export net function words"))
+        {
+            int at = Words.IndexOf(words, key);
+            part += at < 0 ? string.Empty : key + "=" + words[at + 1] + " ";
+        }
+
+        return part;
+    }
 }

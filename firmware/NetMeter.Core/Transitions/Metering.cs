@@ -5,6 +5,7 @@ using NetMeter.Core.Configuration;
 using NetMeter.Core.Events;
 using NetMeter.Core.Polling;
 using NetMeter.Core.Ports;
+using NetMeter.Core.Profiles;
 using NetMeter.Core.Registers;
 using NetMeter.Core.Storage;
 using NetMeter.Core.Tariffs;
@@ -46,6 +47,14 @@ internal sealed class Metering
         }
 
         Ledger.Resume(Clock, nowMs);
+        for (int meter = 0; meter <= Meter.Production; meter++)
+        {
+            // The baselines of a version-1 flash stay, though its signatures covered all of a map.
+            MeterSettings settings = Settings.Meters[meter]!;
+            bool isFirst = _state.MeterCrc[meter] == Crc32.Of(settings.FirstSignature());
+            _state.MeterCrc[meter] = isFirst ? Crc32.Of(settings.Signature()) : _state.MeterCrc[meter];
+        }
+
         Poller = new MeterPoller(ports, Vault, nowMs);
         Books = new Bookkeeper(Vault, nowMs);
         Time = new ClockChanges(Vault, Books.Cycles);
