@@ -36,6 +36,27 @@ public sealed class ProvisionTests
     }
 
     [TestMethod]
+    public void An_opening_bank_reaches_a_replacement_board_through_a_backup_that_PowerShell_saved()
+    {
+        using var folder = new TempFolder();
+        string[] site = [folder.Write("site.txt", "id = roof"), "--password-file", folder.Write("password", "correct horse")];
+        string backup = folder.PathOf("roof.backup");
+        using (var old = new VirtualBoard())
+        {
+            Assert.Contains("the bank opens with 387.800 kWh", old.Tool("provision", [.. site, "--bank", "on=87.8,off=300"]).Output);
+            File.WriteAllText(backup, old.Tool("read", "backup").Output.ReplaceLineEndings("\r\n"), Encoding.Unicode);
+        }
+
+        using var board = new VirtualBoard();
+        string cutShort = folder.Write("short", File.ReadAllText(backup)[..200]);
+        Assert.Contains("short: this is not a whole backup", board.Tool("provision", [.. site, "--take-over", cutShort]).Error);
+        ProcessResult result = board.Tool("provision", [.. site, "--take-over", backup]);
+        Assert.Contains("Account    took over the account", result.Output, result.Error);
+        using var keyboard = new Keyboard(board.Port);
+        Assert.Contains("\"bankWh\":{\"on\":87800,\"mid\":0,\"off\":300000}", keyboard.Ask("bank json\r"));
+    }
+
+    [TestMethod]
     public void A_bad_file_or_password_changes_nothing_and_a_large_clock_step_needs_yes()
     {
         using var board = new VirtualBoard();

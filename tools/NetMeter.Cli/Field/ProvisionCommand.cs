@@ -17,6 +17,13 @@ internal sealed class ProvisionCommand
         Description = $"Holds the board's password, or its first one. Default: ${PasswordSource.Variable}, or else a prompt.",
     };
 
+    private readonly Option<string> _bank = Replay.OpeningBank.CreateOption();
+    private readonly Option<string> _takeOver = new("--take-over")
+    {
+        HelpName = "FILE",
+        Description = "A dead board's backup. This board carries its account on.",
+    };
+
     private readonly Option<bool> _yes = new("--yes") { Description = "Set the clock even by a large step, which can close a cycle." };
     private readonly Command _command = CommandLine.Describe(
         "provision", "Apply settings to a board, set its clock, and read both back.", "netmeter provision --port /dev/ttyUSB0 site.txt");
@@ -27,7 +34,7 @@ internal sealed class ProvisionCommand
     {
         _command.Arguments.Add(_file);
         _console = new ConsoleFlags(_command);
-        Array.ForEach<Option>([_tariff, _passwordFile, _yes], _command.Options.Add);
+        Array.ForEach<Option>([_tariff, _bank, _takeOver, _passwordFile, _yes], _command.Options.Add);
         _command.SetAction(Run);
     }
 
@@ -38,13 +45,21 @@ internal sealed class ProvisionCommand
         SettingsFile file = SettingsFile.Read(parsed.GetRequiredValue(_file));
         TariffSource? tariff = parsed.GetValue(_tariff) is string name ? TariffSource.Load(name) : null;
         string? password = PasswordSource.Given(parsed.GetValue(_passwordFile));
+        string? bank = parsed.GetValue(_bank);
+        string? backup = parsed.GetValue(_takeOver) is string path ? BackupFile.Read(path) : null;
+        if (bank is not null && (backup is not null || bank.Any(char.IsControl)))
+        {
+            throw new InputException("--bank is for a new account, as on=5,mid=12.5 in kWh or 9.90 in dollars. A backup brings its own.");
+        }
+
         bool reached = false;
         try
         {
             return _console.Use(parsed, board =>
             {
                 reached = true;
-                return new Provisioning(board, Console.Out).Run(file, tariff?.Tariff, password, parsed.GetValue(_yes)) ? 0 : 1;
+                var visit = new Provisioning(board, Console.Out) { Bank = bank, Backup = backup };
+                return visit.Run(file, tariff?.Tariff, password, parsed.GetValue(_yes)) ? 0 : 1;
             });
         }
         catch (Exception e) when (!reached && e is (IOException or InputException))

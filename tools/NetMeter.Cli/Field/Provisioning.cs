@@ -12,11 +12,18 @@ internal sealed class Provisioning(BoardConsole board, TextWriter report)
     /// <summary>The board shows whole seconds, and may be waiting for a meter when the time comes.</summary>
     private static readonly TimeSpan ClockTolerance = TimeSpan.FromSeconds(10);
 
+    /// <summary>The Solar Bank to open the account with.</summary>
+    public string? Bank { get; init; }
+
+    /// <summary>A dead board's account, to carry on.</summary>
+    public string? Backup { get; init; }
+
     /// <summary>False if what was read back differs.</summary>
     public bool Run(SettingsFile file, Tariff? tariff, string? password, bool mayStepClock)
     {
         var change = new SettingsChange(file, board.Query("settings"));
         password ??= PasswordSource.Ask(isNew: !board.Query("status").GetProperty("hasPassword").GetBoolean());
+        string[] wrong;
         try
         {
             Say("Login", board.LogIn(password));
@@ -29,6 +36,18 @@ internal sealed class Provisioning(BoardConsole board, TextWriter report)
             }
 
             Say("Clock", SetClock(mayStepClock));
+
+            // A backup brings its own billing settings, so the file's are checked before.
+            wrong = [.. change.Mismatches(board.Query("settings")), .. Mismatches(tariff)];
+            if (Bank is not null)
+            {
+                Say("Bank", board.Require(board.Send($"opening-bank {Bank}")).Message);
+            }
+
+            if (Backup is not null)
+            {
+                Say("Account", board.Paste("take-over", Backup.Chunk(76).Select(line => new string(line))));
+            }
         }
         catch
         {
@@ -37,7 +56,6 @@ internal sealed class Provisioning(BoardConsole board, TextWriter report)
         }
 
         board.Send("logout");
-        string[] wrong = [.. change.Mismatches(board.Query("settings")), .. Mismatches(tariff)];
         Say("Read back", wrong.Length == 0 ? "all as sent" : $"NOT as sent: {string.Join(", ", wrong)}");
         return wrong.Length == 0;
     }
@@ -77,8 +95,9 @@ internal sealed class Provisioning(BoardConsole board, TextWriter report)
         if (tariff is not null)
         {
             JsonElement shown = board.Query("tariff");
-            JsonElement newest = shown.GetProperty("pending") is { ValueKind: JsonValueKind.Object } pending ? pending : shown;
-            if (newest.GetProperty("text").GetString() != tariff.Text.Replace('\t', ' '))
+            JsonElement[] candidates = [shown, shown.GetProperty("pending")];
+            if (!candidates.Any(one => one.ValueKind == JsonValueKind.Object
+                && one.GetProperty("text").GetString() == tariff.Text.Replace('\t', ' ')))
             {
                 yield return "the tariff";
             }

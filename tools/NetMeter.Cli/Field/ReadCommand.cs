@@ -4,7 +4,7 @@ using NetMeter.Intervals;
 
 namespace NetMeter.Cli.Field;
 
-/// <summary><c>netmeter read</c>: a board's registers, statements or load profile, with no login.</summary>
+/// <summary><c>netmeter read</c>: a board's registers, statements, load profile or backup, with no login.</summary>
 internal sealed class ReadCommand
 {
     private const int ReadsPerDay = 96;
@@ -14,7 +14,7 @@ internal sealed class ReadCommand
 
     private readonly Argument<string> _what = new("what")
     {
-        Description = "registers, statements or profile.",
+        Description = "registers, statements, profile or backup.",
         DefaultValueFactory = _ => "registers",
     };
 
@@ -31,7 +31,7 @@ internal sealed class ReadCommand
     private readonly Option<string> _to = new("--to") { HelpName = "TIME", Description = "Such as 2026-01-31T14:30, or a read date." };
     private readonly Option<string> _bank = Replay.OpeningBank.CreateOption();
     private readonly Command _command = CommandLine.Describe(
-        "read", "Fetch a board's registers, statements or load profile.", "netmeter read --port COM3 profile --from 2026-01-01 --csv");
+        "read", "Fetch a board's registers, statements, profile or backup.", "netmeter read --port COM3 profile --from 2026-01-01 --csv");
 
     private readonly ConsoleFlags _console;
 
@@ -69,6 +69,15 @@ internal sealed class ReadCommand
         return JsonSerializer.SerializeToElement(new { statements });
     }
 
+    /// <summary>A backup is used only when the board is dead, so it is checked now.</summary>
+    private static int PrintBackup(BoardConsole board, bool json)
+    {
+        JsonElement reply = board.Query("backup");
+        string backup = reply.GetProperty("backup").GetString() is string text && BackupFile.IsWhole(text) ? text : throw board.Garbled();
+        Console.WriteLine(json ? JsonSerializer.Serialize(reply, Indented) : backup);
+        return 0;
+    }
+
     private static string Time(string flag, string text) =>
         text.Contains('-') && text.All(c => char.IsAsciiDigit(c) || "-+:.TZtz ".Contains(c))
             ? text.Trim().Replace(' ', 'T')
@@ -77,6 +86,13 @@ internal sealed class ReadCommand
     private int Run(ParseResult parsed)
     {
         string format = Format(parsed);
+        if (parsed.GetRequiredValue(_what).Equals("backup", StringComparison.OrdinalIgnoreCase))
+        {
+            return format == "csv" || Array.Exists<Option>([_last, _from, _to, _bank], option => parsed.GetResult(option) is not null)
+                ? throw new InputException("backup takes no range, and no format but --json.")
+                : _console.Use(parsed, board => PrintBackup(board, format == "json"));
+        }
+
         (Func<BoardConsole, JsonElement> fetch, Func<JsonElement, Table> tabulate) = Choose(parsed);
         return _console.Use(parsed, board =>
         {
@@ -131,7 +147,7 @@ internal sealed class ReadCommand
             "profile" when last is null || !hasRange => (board => board.Query($"profile {range}"), BoardTables.Profile),
             "registers" or "statements" or "statement" or "profile" =>
                 throw new InputException("profile takes --last or a range, statements --last or both --from and --to, and registers neither."),
-            _ => throw new InputException($"{what}: choose from registers, statements, profile."),
+            _ => throw new InputException($"{what}: choose from registers, statements, profile, backup."),
         };
     }
 }
