@@ -42,11 +42,7 @@ internal static class CheckpointFormat
     /// <summary>How each of the first meters is read, and then their serial numbers.</summary>
     public static void TransferMeters(Archive a, long[] crcs, string[] serials, int count)
     {
-        for (int meter = 0; meter < count; meter++)
-        {
-            crcs[meter] = a.Long(crcs[meter]);
-        }
-
+        a.Longs(crcs);
         for (int meter = 0; meter < count; meter++)
         {
             serials[meter] = a.String(serials[meter]);
