@@ -11,6 +11,7 @@ internal sealed class HelpReport : Report
         + "registers;kWh by period, lifetime and this cycle\n"
         + "bank;the Solar Bank\n"
         + "statement [N|open];the last statement, cycle N's, or this cycle's so far\n"
+        + "statement FROM TO [BANK];the statement between two dates, from stored reads\n"
         + "profile [COUNT|FROM [TO]];15-minute reads; times as 2026-01-31T14:30\n"
         + "events [COUNT];the event log\n"
         + "tariff;the tariff, this year's holidays, and the queue\n"

@@ -21,7 +21,7 @@ internal static class Readouts
             case "?":
                 return new HelpReport(arguments, json);
             case "statement":
-                return new StatementReport(device, Expect(arguments, 1, "statement [N|open] [json]"), json);
+                return StatementReport.Start(device, arguments, json);
             case "profile":
                 return new ProfileReport(device, Expect(WithTimesJoined(arguments), 2, "profile [COUNT | FROM [TO]] [json]"), json);
             case "events":

@@ -14,17 +14,29 @@ internal sealed class StatementReport : Report
     private int _at;
     private bool _inRec;
 
-    public StatementReport(Device device, string[] arguments, bool json)
+    public StatementReport(Statement statement, LocalZone zone, bool json)
     {
+        _statement = statement;
+        _zone = zone;
         _json = json;
-        _zone = device.Tariff.Zone;
+    }
+
+    public static Report Start(Device device, string[] arguments, bool json)
+    {
+        if (arguments.Length > 1)
+        {
+            InputChecks.Expect(arguments[0].IndexOf('-') > 0, "statement [N|open|FROM TO [BANK]] [json]");
+            return new SpanReport(device, arguments, json);
+        }
+
         long last = device.LastStatementSeq;
         long cycle =
             arguments.Length == 0 ? Exact.Max(last, 1)
             : arguments[0] == "open" ? last + 1
             : Numbers.Parse(arguments[0], 0, 1, last + 1);
-        _statement = (cycle > last ? device.OpenStatement() : device.Statement(cycle)) ?? throw new BadInputException(
+        Statement statement = (cycle > last ? device.OpenStatement() : device.Statement(cycle)) ?? throw new BadInputException(
             cycle > last ? "no cycle is open: the clock must be set and a meter read" : "that statement is no longer in flash");
+        return new StatementReport(statement, device.Tariff.Zone, json);
     }
 
     public override bool Continue(Page page, long nowMs)
@@ -75,8 +87,9 @@ internal sealed class StatementReport : Report
         string kind = (!s.Closed ? " so far" : s.Final ? ", final" : "") + (s.Vacant ? ", no service" : "")
             + (s.Void ? ", VOID after a rewind" : "");
         string days = " (" + (s.ToDay - s.FromDay).ToString() + (s.ToDay - s.FromDay == 1 ? " day)" : " days)");
-        string caveat = s.Incomplete ? "; a meter was silent at the close" : "";
-        page.Line("Statement " + s.Cycle.ToString() + kind + ": " + s.Tariff + ", " + Elections.Name(s.Election));
+        string number = s.Cycle > 0 ? s.Cycle.ToString() : "from stored reads";
+        string caveat = s.Incomplete ? "; incomplete: energy may be missing" : "";
+        page.Line("Statement " + number + kind + ": " + s.Tariff + ", " + Elections.Name(s.Election));
         page.Line("Read dates " + TimeText.Date(s.FromDay) + " to " + TimeText.Date(s.ToDay) + days + caveat);
         for (int flow = Flow.Delivered; flow <= Flow.Received; flow++)
         {

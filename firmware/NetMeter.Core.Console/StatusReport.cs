@@ -50,6 +50,11 @@ internal static class StatusReport
                 ? ""
                 : "; " + Period(tariff, changeUtcMs) + " from " + TimeText.LocalMinute(changeUtcMs, tariff.Zone);
             page.Field("Period", Period(tariff, nowUtcMs) + next + " (" + tariff.Name + ")").Field("Today", Today(tariff, nowUtcMs));
+            string age = TariffAge.Warning(tariff, tariff.Zone.LocalDay(nowUtcMs));
+            if (age.Length > 0)
+            {
+                page.Field("Warning", age);
+            }
         }
 
         page.Field("Cycle", CycleText(device));
@@ -98,7 +103,7 @@ internal static class StatusReport
         if (nowUtcMs != 0)
         {
             json.String("period", Period(tariff, nowUtcMs)).Time("nextChange", tariff.NextChangeUtcMs(nowUtcMs));
-            json.String("today", Today(tariff, nowUtcMs));
+            json.String("today", Today(tariff, nowUtcMs)).String("tariffWarning", TariffAge.Warning(tariff, tariff.Zone.LocalDay(nowUtcMs)));
         }
 
         json.Time("nextClose", device.Vault.State.Ledger.Open.ToUtcMs);

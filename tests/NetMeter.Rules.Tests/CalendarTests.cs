@@ -76,6 +76,17 @@ public class CalendarTests
     public void The_built_in_tariff_is_the_shipped_default() =>
         Assert.AreEqual(DefaultTariff.Text, Tariff.Parse(Shipped("xcel-co-2022")).Text);
 
+    [TestMethod]
+    public void The_board_knows_the_dates_of_the_shipped_series()
+    {
+        Tariff[] series = [.. Directory.GetFiles(Repo.PathOf("firmware/tariffs"), "xcel-co-2*")
+            .Select(path => Tariff.Parse(File.ReadAllText(path))).OrderBy(tariff => tariff.ValidFromDay)];
+        Assert.AreEqual(
+            TimeText.Date(series[0].ValidFromDay) + string.Concat(series.Select(t => $" {t.Name} {TimeText.Date(t.ValidToDay + 1)}")),
+            TariffAge.Series);
+        Assert.IsTrue(series.Zip(series.Skip(1)).All(pair => pair.First.ValidToDay + 1 == pair.Second.ValidFromDay));
+    }
+
     private static string Shipped(string name) => File.ReadAllText(Repo.PathOf($"firmware/tariffs/{name}.tariff"));
 
     private static DateTime DateOf(int day) => new DateTime(1970, 1, 1).AddDays(day);

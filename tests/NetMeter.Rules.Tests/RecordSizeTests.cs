@@ -26,18 +26,20 @@ public class RecordSizeTests
             ToDay = 47_000,
             Tariff = new string('t', 32),
             Periods = [.. Enumerable.Range(1, PeriodSlots.Count - 1).Select(_ => Fill(new PeriodLine { Name = new string('p', 10) }))],
-            Fees = [.. Enumerable.Range(0, Fee.MaxCount).Select(_ => Fill(new FeeLine { Name = new string('f', 24) }))],
-            Payouts = [.. Enumerable.Range(0, Payables.MaxPaidPerStatement).Select(_ => Fill(new Payout { Year = 2099 }))],
+            Fees = [.. Enumerable.Range(0, Fee.MaxLines + 1).Select(line => Fill(new FeeLine { Name = new string('f', NameLength(line)) }))],
+            Payouts = [.. Enumerable.Range(0, Payables.MaxPaidPerStatement + 1).Select(_ => Fill(new Payout { Year = 2099 }))],
+            FormerGarden = [.. Enumerable.Range(0, Garden.MaxFormers + 1).Select(_ => Fill(new FormerGardenLine()))],
             Rec = Fill(new RecStatement()),
         };
         Array.Fill(Fill(statement).DemandUtcMs, utcMs);
 
-        // A period is billed or has excess, and is charged or credited: never both.
         foreach (PeriodLine period in statement.Periods)
         {
-            (period.BilledWh, period.ChargeCents, period.PriceMicro) = (0, 0, 100_000_000);
+            (period.PriceMicro, period.CreditExtraMicro) = (100_000_000, -100_000_000);
         }
 
+        // A line's quantity is a demand, of 10 MW at most; or it is a tier's, and those share the month's energy.
+        Array.ForEach(statement.Fees, fee => fee.Quantity = Large / Fee.MaxLines);
         RecordLog log = new Bench("2023-01-01").Boot().Device.Vault.Statements;
         StatementFormat.Transfer(log.Begin(), statement);
         log.Write(1);
@@ -52,6 +54,9 @@ public class RecordSizeTests
         bench.Tick();
         Assert.AreEqual(1L << 53, bench.LastEvent(EventCode.HostError).After);
     }
+
+    /// <summary>The last line is the one for an earlier tariff's riders.</summary>
+    private static int NameLength(int line) => line == Fee.MaxLines ? 28 : (Fee.MaxNameChars + line) / Fee.MaxLines;
 
     private static T Fill<T>(T record)
     {
