@@ -199,6 +199,9 @@ public sealed class Device
         return registers;
     }
 
+    /// <summary>The state of docs/mqtt.md as of now, with the open cycle, and without the backup or a signature.</summary>
+    public string StateJson() => Publisher.StateJson(_ports.Monotonic.NowMs());
+
     /// <summary>A logged read, or null if it is gone.</summary>
     public IntervalRead? Read(long seq) => Vault.Reads.Read(seq)?.Copy();
 

@@ -26,7 +26,7 @@ public sealed class HomeAssistantTests : IDisposable
     public void Dispose() => _meter.Dispose();
 
     [TestMethod]
-    public void Each_sensor_has_what_the_dashboard_needs_and_none_is_total_increasing()
+    public void Each_sensor_has_what_the_dashboard_needs_and_only_a_register_resets_when_it_falls()
     {
         Assert.HasCount(18, Sensors.Select(sensor => (string)sensor.Json["unique_id"]!).Distinct());
         foreach (Published sensor in Sensors)
@@ -35,9 +35,13 @@ public sealed class HomeAssistantTests : IDisposable
             Assert.MatchesRegex(@"^homeassistant/sensor/[\w-]+/[\w-]+/config$", sensor.Topic);
             Assert.AreEqual("netmeter/roof/state netmeter/roof/status", $"{json["state_topic"]} {json["availability_topic"]}");
             Assert.AreEqual("netmeter_roof", (string)json["device"]!["identifiers"]![0]!);
-            Assert.Contains(
-                $"{json["device_class"]} {json["unit_of_measurement"]} {json["state_class"]}",
-                new[] { "energy Wh total", "monetary USD total", "power W measurement" });
+            string id = sensor.Topic.Split('/')[3];
+            Assert.AreEqual(
+                id == "bank" ? "monetary USD total"
+                    : id.StartsWith("bank", StringComparison.Ordinal) ? "energy Wh total"
+                    : id.EndsWith("power", StringComparison.Ordinal) ? "power W measurement"
+                    : "energy Wh total_increasing",
+                $"{json["device_class"]} {json["unit_of_measurement"]} {json["state_class"]}");
         }
     }
 
@@ -66,7 +70,12 @@ public sealed class HomeAssistantTests : IDisposable
         string templates =
             JsonSerializer.Serialize(Sensors.ToDictionary(s => s.Topic.Split('/')[3], s => (string)s.Json["value_template"]!));
 
-        ProcessResult python = ChildProcess.Run(SystemProgram.Require("python3"), "-c", Script, templates, States[0].Text, States[^1].Text);
+        Published[] states = [States[0], States[^1]];
+        _meter.Bus[1] = null;
+        _meter.Run(TimeSpan.FromMinutes(10));
+
+        ProcessResult python =
+            ChildProcess.Run(SystemProgram.Require("python3"), "-c", Script, templates, states[0].Text, states[1].Text, States[^1].Text);
         if (python.ExitCode == 9)
         {
             SystemProgram.Missing("python3-jinja2");
@@ -74,7 +83,10 @@ public sealed class HomeAssistantTests : IDisposable
 
         Assert.AreEqual(0, python.ExitCode, python.Error);
         Dictionary<string, string>[] shown = JsonSerializer.Deserialize<Dictionary<string, string>[]>(python.Output)!;
-        JsonNode state = States[^1].Json;
+        JsonNode state = states[1].Json;
+
+        // Home Assistant takes "None" for unknown, and ignores an empty value.
+        Assert.AreEqual("None", shown[2]["power"]);
         Assert.AreEqual("", shown[0]["delivered"] + shown[0]["received_off"] + shown[0]["production_on"]);
         Assert.IsTrue(shown[1].Values.All(value => decimal.TryParse(value, null, out _)), python.Output);
         Assert.AreEqual(

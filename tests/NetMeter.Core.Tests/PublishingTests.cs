@@ -144,6 +144,91 @@ public class PublishingTests
     }
 
     [TestMethod]
+    public void Reads_go_on_under_junk_or_replays_without_pause()
+    {
+        Bench bench = new Bench("2023-06-06", Online + "mqtt.pace-ms = 1000\nkey = " + Key) { ImportW = 1000 }.Boot();
+        byte[][] floods = { new byte[80], Command(bench, 1, "read") };
+        foreach (byte[] flood in floods)
+        {
+            bench.Pass(Hour);
+            for (int second = 0; second < 90; second++)
+            {
+                while (bench.Broker.Commands.Count < 10)
+                {
+                    bench.Broker.Commands.Add(flood);
+                }
+
+                bench.Pass(Second);
+                bench.Device.Tick();
+            }
+
+            Check.Has("\"seq\":" + Numbers.Whole(bench.Device.LastReadSeq) + ",", bench.Broker.Last("reads"));
+            bench.Broker.Commands.Clear();
+        }
+    }
+
+    [TestMethod]
+    public void A_time_that_arrives_75_days_late_has_expired_and_its_id_is_not_used_up()
+    {
+        Bench bench = new Bench("2023-06-06", Keyed).Boot();
+        string late = "time 2023-03-23T06:00:00Z\",\"expires\":" + Numbers.Whole(At("2023-03-23T06:10Z") / 1000) + ",\"x\":\"";
+        Check.Has("expired: it was good until 2023-03-23T06:10:00Z", Send(bench, Command(bench, 1, late)));
+        Check.Equal(bench.Clocks.UtcMs, bench.Device.UtcMs);
+        string fresh = "read\",\"expires\":" + Numbers.Whole((bench.Device.UtcMs / 1000) + 1) + ",\"x\":\"";
+        Check.Has("\"result\":\"ok\",\"duplicate\":false", Send(bench, Command(bench, 1, fresh)));
+        Check.Has("already done", Send(bench, Command(bench, 1, fresh)));
+    }
+
+    [TestMethod]
+    public void The_end_of_an_outage_is_not_taken_for_a_broker_that_retains_nothing()
+    {
+        for (int seconds = 1; seconds < 16; seconds += 2)
+        {
+            var bench = new Bench("2023-06-06", Keyed);
+            bench.Broker.Down = true;
+            bench.Boot().Run(seconds * Second, Second);
+            bench.Broker.Down = false;
+            bench.Run(30 * Second, Second);
+            Assert.IsTrue(bench.Device.Publisher.Online && !bench.Device.Settings.Broker.Plain);
+        }
+    }
+
+    [TestMethod]
+    public void Connections_that_are_closed_again_and_again_name_a_second_board_until_one_lasts()
+    {
+        Bench bench = new Bench("2023-06-06", Keyed).Boot();
+        for (int second = 0; second < 120; second += 3)
+        {
+            bench.Broker.Disconnect();
+            bench.Run(3 * Second, Second);
+        }
+
+        Check.Equal(Faults.IdClash, bench.Device.ActiveFaults() & (Faults.IdClash | Faults.BrokerDown));
+        Assert.IsTrue(bench.Broker.Connects <= 9);
+        bench.Run(7 * Minute, Minute);
+        Assert.IsFalse(bench.HasFault(Faults.IdClash));
+    }
+
+    [TestMethod]
+    public void The_backup_goes_out_before_the_statement_that_it_follows()
+    {
+        Bench bench = new Bench("2023-06-06", Keyed) { ImportW = 1000 }.Boot();
+        bench.Run(Quarter + Minute, Minute);
+        Check.Lacks("backup", bench.Broker.Last("state"));
+        bench.Broker.Messages.Clear();
+        bench.Do("close");
+        bench.Run(Second, Second);
+        string state = string.Empty;
+        for (int i = 0; !Words.Starts((string)bench.Broker.Messages[i]!, "netmeter/roof/statements"); i++)
+        {
+            state = Words.Starts((string)bench.Broker.Messages[i]!, "netmeter/roof/state ") ? (string)bench.Broker.Messages[i]! : state;
+        }
+
+        Check.Has("\"cycle\":{\"from\":\"2023-06-06T06:16:00Z\"", state);
+        Check.Has("\"backup\":\"", state);
+    }
+
+    [TestMethod]
     public void Home_Assistant_hears_of_sensors_only_once_they_have_values()
     {
         Bench bench = new Bench("2023-06-06", OneMeter + "mqtt.url = mqtt://broker\nmqtt.pace-ms = 0").Boot();

@@ -6,7 +6,7 @@ using NetMeter.Core.Ports;
 namespace NetMeter.Desktop;
 
 /// <summary>The broker link, on MQTTnet. Each connection has a client of its own, so a late event of an old one changes nothing.</summary>
-public sealed class MqttLink : IBrokerLink, IDisposable
+public sealed class MqttLink : IEchoLink, IDisposable
 {
     private const int MaxHeldCommands = 16;
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
@@ -16,6 +16,7 @@ public sealed class MqttLink : IBrokerLink, IDisposable
     private IMqttClient? _client;
     private LinkState _state;
     private string _lastError = "";
+    private bool _echoed;
 
     /// <summary>Raised on any thread when the state has changed or a command has come. It must return at once.</summary>
     public event Action? Changed;
@@ -61,7 +62,7 @@ public sealed class MqttLink : IBrokerLink, IDisposable
     {
         Disconnect();
         IMqttClient client = new MqttClientFactory().CreateMqttClient();
-        client.ApplicationMessageReceivedAsync += received => Hold(client, received.ApplicationMessage.Payload);
+        client.ApplicationMessageReceivedAsync += received => Hold(client, options, received.ApplicationMessage);
         client.DisconnectedAsync += ended =>
         {
             // A failed attempt is reported by the attempt itself, which knows more.
@@ -125,6 +126,16 @@ public sealed class MqttLink : IBrokerLink, IDisposable
         }
     }
 
+    public bool TakeEcho()
+    {
+        lock (_gate)
+        {
+            bool echoed = _echoed;
+            _echoed = false;
+            return echoed;
+        }
+    }
+
     public void Dispose() => Disconnect();
 
     private static async Task ConnectAsync(IMqttClient client, BrokerOptions options, CancellationToken cancel)
@@ -141,6 +152,11 @@ public sealed class MqttLink : IBrokerLink, IDisposable
         {
             // A broker that lets this user publish but not subscribe still gets the reads.
             await client.SubscribeAsync(options.CommandTopic, MqttQualityOfServiceLevel.AtLeastOnce, cancel);
+        }
+
+        if (options.WillTopic.Length > 0 && !options.Plain)
+        {
+            await client.SubscribeAsync(options.WillTopic, MqttQualityOfServiceLevel.AtMostOnce, cancel);
         }
     }
 
@@ -168,11 +184,16 @@ public sealed class MqttLink : IBrokerLink, IDisposable
         }
     }
 
-    private Task Hold(IMqttClient client, ReadOnlySequence<byte> payload)
+    private Task Hold(IMqttClient client, BrokerOptions options, MqttApplicationMessage message)
     {
+        ReadOnlySequence<byte> payload = message.Payload;
         lock (_gate)
         {
-            if (client == _client && _commands.Count < MaxHeldCommands)
+            if (message.Topic == options.WillTopic)
+            {
+                _echoed |= client == _client && !message.Retain;
+            }
+            else if (client == _client && _commands.Count < MaxHeldCommands)
             {
                 _commands.Enqueue(payload.Slice(0, Math.Min(payload.Length, BrokerOptions.MaxCommandBytes + 1)).ToArray());
                 Changed?.Invoke();

@@ -29,7 +29,7 @@ internal static class MqttOptions
             builder.WithWillTopic(broker.WillTopic)
                 .WithWillPayload(BrokerOptions.WillPayload)
                 .WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce)
-                .WithWillRetain();
+                .WithWillRetain(!broker.Plain);
         }
 
         if (broker.Tls)

@@ -43,7 +43,7 @@ internal sealed class FaultWatch
         faults |= flashLock == FlashLock.NewerFormat ? StorageNewer
             : flashLock == FlashLock.Unreadable ? StorageUnreadable
             : (vault.Failing ? StorageFailing : 0) | (vault.StartedEmpty ? NewEpoch : 0) | (vault.Config.Lost ? SettingsLost : 0);
-        return faults | (ImportProblem.Length > 0 ? ImportRefused : 0) | (Uplink.Outage().Length > 0 ? BrokerDown : 0);
+        return faults | (ImportProblem.Length > 0 ? ImportRefused : 0) | Uplink.LinkFaults(nowMs);
     }
 
     public string Advice(int fault) => fault switch
@@ -65,6 +65,10 @@ internal sealed class FaultWatch
         SettingsLost => "The stored settings were damaged, and defaults apply. Enter the settings and the tariff again.",
         TariffLost => "A queued tariff was damaged in flash, so the one before it still applies. Load it again; events names it.",
         ImportRefused => ImportProblem + ". Correct the file and deploy it again.",
+        BrokerDrops => "The broker takes messages and does not pass them on. Its ACL must let mqtt.user write under netmeter/"
+            + _metering.Settings.Id + "/, and read status there.",
+        IdClash => "The broker keeps closing the connection. Another board probably has the id " + _metering.Settings.Id
+            + ": give each its own.",
         _ => "The broker cannot be reached (" + Uplink.Outage() + "). Reads are kept for 45 days. Check the wifi and mqtt settings.",
     };
 

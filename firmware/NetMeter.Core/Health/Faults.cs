@@ -26,10 +26,12 @@ public static class Faults
     public const int MapMismatch = 1 << 18;
     public const int NightProduction = 1 << 19;
     public const int TariffLost = 1 << 20;
+    public const int BrokerDrops = 1 << 21;
+    public const int IdClash = 1 << 22;
 
     internal const string Names = "clock-unset clock-behind rtc network-time net-silent production-silent net-implausible "
         + "production-implausible storage-failing storage-newer storage-unreadable new-epoch settings-lost import-refused broker-down "
-        + "energy-held counter-stuck reversed-ct map-mismatch night-production tariff-lost";
+        + "energy-held counter-stuck reversed-ct map-mismatch night-production tariff-lost broker-drops id-clash";
 
     /// <summary>The published name of one fault, such as "net-silent".</summary>
     public static string Name(int fault)

@@ -8,6 +8,9 @@ internal interface IUplink
     /// <summary>Why there is no working connection to a broker that is set up, or empty.</summary>
     string Outage();
 
+    /// <summary>The bit of <see cref="Faults"/> for what is wrong on the way to the head-end, or 0.</summary>
+    int LinkFaults(long nowMs);
+
     void Configure(Settings settings);
 
     void PublishStateSoon();

@@ -9,6 +9,10 @@ internal sealed class CommandMessage
     public string Device = string.Empty;
     public long Epoch;
     public long Id;
+
+    /// <summary>On this meter's clock; negative if it never expires.</summary>
+    public long ExpiresUnixSeconds = -1;
+
     public string Command = string.Empty;
 
     private readonly byte[] _bytes;
@@ -29,6 +33,7 @@ internal sealed class CommandMessage
             Device = name == "device" ? text : Device;
             Epoch = name == "epoch" ? number : Epoch;
             Id = name == "id" ? number : Id;
+            ExpiresUnixSeconds = name == "expires" ? number : ExpiresUnixSeconds;
             Command = name == "command" ? text : Command;
         }
         while (Accept(','));

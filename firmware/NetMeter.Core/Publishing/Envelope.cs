@@ -1,8 +1,8 @@
 using NetMeter.Core.Configuration;
 using NetMeter.Core.Json;
 using NetMeter.Core.Ports;
-using NetMeter.Core.Storage;
 using NetMeter.Core.Text;
+using NetMeter.Core.Transitions;
 
 namespace NetMeter.Core.Publishing;
 
@@ -13,19 +13,19 @@ internal sealed class Envelope
     public const int SignatureBytes = 74;
 
     public string Topic = string.Empty;
-    private readonly Vault _vault;
+    private readonly Metering _metering;
     private readonly ICrypto _crypto;
     private readonly JsonWriter _json;
     private int _payloadStart;
 
-    public Envelope(Vault vault, ICrypto crypto)
+    public Envelope(Metering metering, ICrypto crypto)
     {
-        _vault = vault;
+        _metering = metering;
         _crypto = crypto;
-        _json = new JsonWriter(vault.Flash.Work);
+        _json = new JsonWriter(metering.Vault.Flash.Work);
     }
 
-    private Settings Settings => _vault.Config.Current.Settings;
+    private Settings Settings => _metering.Settings;
 
     /// <summary>Compares in a time that does not depend on where the two differ.</summary>
     public static bool SameBytes(byte[] a, int offset, byte[] b, int count)
@@ -44,8 +44,10 @@ internal sealed class Envelope
     {
         Topic = "netmeter/" + Settings.Id + "/" + subtopic;
         _payloadStart = _json.Text.Clear().Add(Topic).AddByte('\n').Length;
-        return _json.Begin().Number("v", 1).String("device", Settings.Id).Number("epoch", _vault.State.Epoch);
+        return Open(_json);
     }
+
+    public JsonWriter Open(JsonWriter json) => json.Begin().Number("v", 1).String("device", Settings.Id).Number("epoch", _metering.Epoch);
 
     /// <summary>Signs the message begun, and hands it to the link.</summary>
     public void Send(IBrokerLink link, bool retain)

@@ -6,8 +6,8 @@ using NetMeter.Core.Text;
 namespace NetMeter.Core.Publishing;
 
 /// <summary>
-/// Home Assistant's discovery messages, one sensor at a time. Every sum has the state class "total": a bank falls, which
-/// "total_increasing" would take for a reset and count again.
+/// Home Assistant's discovery messages, one sensor at a time. A register falls only when a new board starts from zero, which
+/// "total_increasing" takes for a reset, and "total" for negative energy. A bank falls in ordinary use, so it is a "total".
 /// </summary>
 internal static class HomeAssistant
 {
@@ -38,15 +38,17 @@ internal static class HomeAssistant
         string title = isMoney ? "dollar bank" : isPower && isProduction ? "production power"
             : Words.Trim(StatementLines.Title(period) + " " + what);
 
-        // A state without the member renders as nothing, which Home Assistant ignores; a zero would corrupt its statistics.
+        // Without the member, a sum renders as nothing, which leaves it as it was, and a power as None, which makes it unknown.
         int memberEnd = value.IndexOfAny(new[] { '[', ' ' });
         string member = memberEnd < 0 ? value : value.Substring(0, memberEnd);
         JsonWriter json = new JsonWriter(payload.Clear()).Begin();
         json.String("name", title).String("unique_id", "netmeter_" + settings.Id + "_" + id);
         json.String("state_topic", "netmeter/" + settings.Id + "/state").String("availability_topic", settings.Broker.WillTopic);
-        json.String("value_template", "{{ value_json." + value + " if '" + member + "' in value_json }}");
+        json.String(
+            "value_template", "{{ value_json." + value + " if '" + member + "' in value_json" + (isPower ? " else None }}" : " }}"));
         json.String("device_class", isPower ? "power" : isMoney ? "monetary" : "energy");
-        json.String("unit_of_measurement", isPower ? "W" : isMoney ? "USD" : "Wh").String("state_class", isPower ? "measurement" : "total");
+        json.String("unit_of_measurement", isPower ? "W" : isMoney ? "USD" : "Wh");
+        json.String("state_class", isPower ? "measurement" : kind == Flow.Count ? "total" : "total_increasing");
         json.Open("device").OpenArray("identifiers").String(null, "netmeter_" + settings.Id).CloseArray();
         json.String("name", "NetMeter " + settings.Id).String("sw_version", Release.Version).Close().Close();
         return "homeassistant/sensor/netmeter_" + settings.Id + "/" + id + "/config";

@@ -3,6 +3,7 @@ using NetMeter.Core.Events;
 using NetMeter.Core.Registers;
 using NetMeter.Core.Storage;
 using NetMeter.Core.Text;
+using NetMeter.Core.Transitions;
 
 namespace NetMeter.Core.Publishing;
 
@@ -14,6 +15,7 @@ internal sealed class Outbox
     public const int Events = 2;
     private const int ReadAttempts = 3;
 
+    private readonly Metering _metering;
     private readonly Vault _vault;
     private readonly Envelope _envelope;
 
@@ -32,9 +34,10 @@ internal sealed class Outbox
     private int _failedAttempts;
     private bool _mayResend;
 
-    public Outbox(Vault vault, Envelope envelope)
+    public Outbox(Metering metering, Envelope envelope)
     {
-        _vault = vault;
+        _metering = metering;
+        _vault = metering.Vault;
         _envelope = envelope;
     }
 
@@ -46,7 +49,7 @@ internal sealed class Outbox
         long count = 0;
         for (int stream = Reads; stream <= Events; stream++)
         {
-            count += Exact.Max(0, LastSeq(stream) - _vault.State.Sent[stream]) + _resendTo[stream] - _resent[stream];
+            count += Exact.Max(0, LastSeq(stream) - _metering.Sent[stream]) + _resendTo[stream] - _resent[stream];
         }
 
         return count;
@@ -55,10 +58,9 @@ internal sealed class Outbox
     /// <summary>Whether there is a <see cref="Backlog"/>. Every tick asks, so it is counted only if there may be one.</summary>
     public bool HasBacklog()
     {
-        DeviceState state = _vault.State;
-        long[] sent = state.Sent;
-        bool allSent = sent[Reads] >= _vault.Reads.DurableSeq && sent[Statements] >= state.Ledger.Account.CyclesClosed
-            && sent[Events] >= state.Events.LastSeq;
+        long[] sent = _metering.Sent;
+        bool allSent = sent[Reads] >= _vault.Reads.DurableSeq && sent[Statements] >= _metering.Account.CyclesClosed
+            && sent[Events] >= _metering.LastEventSeq;
         bool any = (!allSent || _mayResend) && Backlog() > 0;
         _mayResend &= any;
         return any;
@@ -72,7 +74,7 @@ internal sealed class Outbox
         }
 
         // What has never been sent will go out anyway. A range that is still being served is widened, not dropped.
-        long lastSeq = Exact.Max(fromSeq - 1, Exact.Min(toSeq, _vault.State.Sent[stream]));
+        long lastSeq = Exact.Max(fromSeq - 1, Exact.Min(toSeq, _metering.Sent[stream]));
         bool serving = _resent[stream] < _resendTo[stream];
         _resent[stream] = serving ? Exact.Min(_resent[stream], fromSeq - 1) : fromSeq - 1;
         _resendTo[stream] = serving ? Exact.Max(_resendTo[stream], lastSeq) : lastSeq;
@@ -91,9 +93,9 @@ internal sealed class Outbox
                 return Begin(stream, _resent, _resendTo[stream]);
             }
 
-            if (_vault.State.Sent[stream] < LastSeq(stream))
+            if (_metering.Sent[stream] < LastSeq(stream))
             {
-                return Begin(stream, _vault.State.Sent, LastSeq(stream));
+                return Begin(stream, _metering.Sent, LastSeq(stream));
             }
         }
 
@@ -141,7 +143,7 @@ internal sealed class Outbox
         if (_stream == Reads)
         {
             IntervalRead? read = _vault.Reads.Read(_seq);
-            read?.WriteMembers(_vault.State.Ledger.Account.Slots, _envelope.Begin("reads"));
+            read?.WriteMembers(_metering.Account.Slots, _envelope.Begin("reads"));
             return read != null;
         }
 
@@ -175,7 +177,7 @@ internal sealed class Outbox
         _seq = Exact.Min(lastSeq, Exact.Max(fromSeq, nextSeq - 1));
         if (neverSent)
         {
-            _vault.State.Events.RaiseRecurring(EventCode.LogOverrun, Name(_stream), fromSeq, _seq);
+            _metering.LogRecurring(EventCode.LogOverrun, Name(_stream), fromSeq, _seq);
         }
 
         _envelope.Begin("lost").String("stream", Name(_stream)).Number("fromSeq", fromSeq).Number("toSeq", _seq);

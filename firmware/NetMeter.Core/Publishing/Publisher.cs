@@ -1,6 +1,8 @@
+using NetMeter.Core.Billing;
 using NetMeter.Core.Commands;
 using NetMeter.Core.Configuration;
 using NetMeter.Core.Health;
+using NetMeter.Core.Json;
 using NetMeter.Core.Ports;
 using NetMeter.Core.Storage;
 using NetMeter.Core.Text;
@@ -14,12 +16,13 @@ namespace NetMeter.Core.Publishing;
 /// </summary>
 internal sealed class Publisher : IUplink
 {
-    private const long FirstBackOffMs = 2000;
-    private const long MaxBackOffMs = 5 * Calendar.MinuteMs;
     private const long ConnectTimeoutMs = Calendar.MinuteMs;
     private const long AckTimeoutMs = 30_000;
     private const long StateEveryMs = Calendar.MinuteMs;
     private const long FlashRetryMs = 10_000;
+
+    /// <summary>A board's link needs a moment to close one connection before it can open the next.</summary>
+    private const long ReconnectMs = 1000;
 
     public readonly Outbox Outbox;
 
@@ -30,36 +33,42 @@ internal sealed class Publisher : IUplink
     public bool Online;
 
     private readonly Metering _metering;
-    private readonly Vault _vault;
     private readonly FaultWatch _faults;
     private readonly IBrokerLink? _link;
+    private readonly IEchoLink? _echo;
     private readonly ICrypto _crypto;
     private readonly Envelope _envelope;
     private readonly RemoteCommands _commands;
+    private LinkWatch _watch = new();
     private Settings _settings;
     private bool _enabled;
     private bool _attempting;
     private Message _inFlight;
-    private long _backOffMs = FirstBackOffMs;
+    private bool _lastWasAck;
 
     /// <summary>While down, when to connect; while waiting, when to give up; while ready, when the next message may go.</summary>
     private long _deadlineMs;
 
     private long _stateDueMs;
+
+    /// <summary>The count of reads and events, and of statements, at the last full state.</summary>
+    private long _statedRecords;
+    private int _statedCycles;
+
     private int _nextSensor;
     private long _announcedRevision;
 
     public Publisher(Metering metering, CommandSet commands, FaultWatch faults, DevicePorts ports)
     {
         _metering = metering;
-        _vault = metering.Vault;
         _faults = faults;
         _link = ports.Broker;
+        _echo = _link as IEchoLink;
         _crypto = ports.Crypto;
-        _envelope = new Envelope(_vault, ports.Crypto);
-        _commands = new RemoteCommands(_vault, commands, _envelope);
-        Outbox = new Outbox(_vault, _envelope);
-        _settings = _vault.Config.Current.Settings;
+        _envelope = new Envelope(metering, ports.Crypto);
+        _commands = new RemoteCommands(metering, commands, _envelope, ports.Crypto);
+        Outbox = new Outbox(metering, _envelope);
+        _settings = metering.Settings;
         _enabled = _link != null && IsConfigured;
     }
 
@@ -96,9 +105,24 @@ internal sealed class Publisher : IUplink
 
     public string Outage() => !IsDown ? string.Empty : Problem.Length > 0 ? Problem : "no network adapter";
 
+    public int LinkFaults(long nowMs)
+    {
+        int found = _watch.Found(Online, nowMs);
+        return found == 0 && IsDown ? Faults.BrokerDown : found;
+    }
+
     public string Resend(int stream, long fromSeq, long toSeq) => Outbox.Resend(stream, fromSeq, toSeq);
 
-    public void PublishStateSoon() => _stateDueMs = 0;
+    public void PublishStateSoon() => _stateDueMs = _statedRecords = 0;
+
+    /// <summary>A full state as of now, without the backup or a signature.</summary>
+    public string StateJson(long nowMs)
+    {
+        JsonWriter json = _envelope.Open(new JsonWriter(new TextBuffer(2048)));
+        LiveState.WriteMembers(_metering, Outbox.Backlog(), _faults, json, nowMs);
+        LiveState.WriteOutlook(_metering, _metering.OpenStatement(nowMs), json, nowMs);
+        return json.Close().Text.ToString();
+    }
 
     public void Configure(Settings settings)
     {
@@ -111,7 +135,7 @@ internal sealed class Publisher : IUplink
             Stop();
             _enabled = _link != null && IsConfigured;
             Problem = string.Empty;
-            _backOffMs = FirstBackOffMs;
+            _watch = new LinkWatch();
             _deadlineMs = 0;
         }
     }
@@ -149,20 +173,22 @@ internal sealed class Publisher : IUplink
         {
             _attempting = true;
             _deadlineMs = nowMs + ConnectTimeoutMs;
+            _watch.BeginAttempt();
+            _settings.Broker.Plain = _watch.Plain;
             _link!.Connect(_settings.Broker);
         }
     }
 
     private void BackOff(string problem, long nowMs)
     {
+        long waitMs = _watch.Ended(Online, _inFlight == Message.None, nowMs);
         Stop();
         Problem = problem.Length == 0 ? "connection lost" : Words.Printable(Words.Clip(problem, 120));
 
         // The jitter keeps a fleet from coming back all at once.
         byte[] random = new byte[2];
         _crypto.FillRandom(random);
-        _deadlineMs = nowMs + _backOffMs - (_backOffMs * Archive.GetFixed(random, 0, 2) / (2 * 65_536));
-        _backOffMs = Exact.Min(2 * _backOffMs, MaxBackOffMs);
+        _deadlineMs = nowMs + waitMs - (waitMs * Archive.GetFixed(random, 0, 2) / (2 * 65_536));
     }
 
     private void Serve(long nowMs)
@@ -171,22 +197,26 @@ internal sealed class Publisher : IUplink
         {
             Acknowledged(nowMs);
         }
+        else if (_watch.Plain && _watch.WantsRetained(Online, nowMs))
+        {
+            Stop();
+            _deadlineMs = nowMs + ReconnectMs;
+            return;
+        }
         else if (!Online)
         {
-            byte[] online = Utf8.Encode("online");
-            _link!.Publish(_settings.Broker.WillTopic, online, online.Length, true);
-            Sent(Message.Status, nowMs);
+            SendStatus(Message.Status, nowMs);
             return;
         }
 
-        byte[]? command = _commands.HasAck ? null : _link!.Receive();
-        if (command != null)
+        if (_echo != null && _echo.TakeEcho())
         {
-            _commands.Receive(command, nowMs);
+            _watch.EchoHeard();
         }
 
         // A command's effect, such as a fresh read, is due on the next tick and comes before the messages that tell of it.
-        if (command == null && nowMs >= _deadlineMs)
+        byte[]? command = _commands.HasAck ? null : _link!.Receive();
+        if ((command == null || !_commands.Receive(command, nowMs)) && nowMs >= _deadlineMs)
         {
             SendNext(nowMs);
         }
@@ -204,12 +234,13 @@ internal sealed class Publisher : IUplink
         {
             Online = true;
             Problem = string.Empty;
-            _stateDueMs = 0;
             _nextSensor = 0;
+            _watch.WentOnline(nowMs);
+            PublishStateSoon();
         }
         else
         {
-            _backOffMs = FirstBackOffMs;
+            _watch.Delivered();
         }
 
         _inFlight = Message.None;
@@ -218,18 +249,27 @@ internal sealed class Publisher : IUplink
 
     private void SendNext(long nowMs)
     {
-        bool ackWaits = _vault.State.Events.NeedsCommit && _commands.AckNeedsCommit;
+        bool ackWaits = _commands.AckNeedsCommit && !_metering.IsCommitted;
         bool hasBacklog = Outbox.HasBacklog();
-        if (_commands.HasAck && !ackWaits)
+
+        // The backup goes before a new statement, or a replacement that took the account over could bill that cycle again.
+        bool stateDue = nowMs >= _stateDueMs || (hasBacklog && _statedCycles != _metering.Account.CyclesClosed && IsSettled());
+
+        // Anyone who can publish can cause answers without end, so they take turns with everything else.
+        bool ackYields = _lastWasAck && (stateDue || hasBacklog || SensorsDue());
+        _lastWasAck = _commands.HasAck && !ackWaits && !ackYields;
+        if (_lastWasAck)
         {
-            _commands.BeginAck();
+            _commands.BeginAck(nowMs);
             Send(Message.Ack, false, nowMs);
         }
-        else if (nowMs >= _stateDueMs)
+        else if (stateDue && _echo != null && _watch.IsEchoDue(nowMs))
         {
-            _stateDueMs = nowMs + Exact.Max(StateEveryMs, 4L * _settings.PaceMs);
-            LiveState.WriteMembers(_metering, Outbox.Backlog(), _faults.Active(nowMs), _envelope.Begin("state"), nowMs);
-            Send(Message.Other, true, nowMs);
+            SendStatus(Message.Other, nowMs);
+        }
+        else if (stateDue)
+        {
+            SendState(nowMs);
         }
         else if (hasBacklog && Outbox.BeginNext())
         {
@@ -245,31 +285,73 @@ internal sealed class Publisher : IUplink
         }
     }
 
+    private bool IsSettled() => _metering.IsCommitted && !_metering.Books.Busy;
+
+    private void SendStatus(Message message, long nowMs)
+    {
+        if (_echo != null && !_watch.Plain)
+        {
+            _echo.TakeEcho();
+            _watch.EchoAsked(nowMs);
+        }
+
+        byte[] online = Utf8.Encode("online");
+        _link!.Publish(_settings.Broker.WillTopic, online, online.Length, !_watch.Plain);
+        Sent(message, nowMs);
+    }
+
+    /// <summary>What is dear to work out, and changes only with a read or an event, goes into the first state after one.</summary>
+    private void SendState(long nowMs)
+    {
+        long records = _metering.LastReadSeq + _metering.LastEventSeq;
+        bool isFull = records != _statedRecords && IsSettled();
+
+        // Made first, since it may use the buffer in which the message is written.
+        string backup = isFull ? _metering.Backup(nowMs) : string.Empty;
+        Statement? cycle = isFull ? _metering.OpenStatement(nowMs) : null;
+        JsonWriter json = _envelope.Begin("state");
+        LiveState.WriteMembers(_metering, Outbox.Backlog(), _faults, json, nowMs);
+        if (isFull)
+        {
+            _statedRecords = records;
+            LiveState.WriteOutlook(_metering, cycle, json, nowMs);
+        }
+
+        if (backup.Length > 0)
+        {
+            json.String("backup", backup);
+        }
+
+        _statedCycles = IsSettled() ? _metering.Account.CyclesClosed : _statedCycles;
+        _stateDueMs = nowMs + Exact.Max(StateEveryMs, 4L * _settings.PaceMs);
+        Send(Message.Other, true, nowMs);
+    }
+
     private bool SensorsDue() =>
-        _settings.HomeAssistant && (_nextSensor < HomeAssistant.SensorCount || _announcedRevision != _vault.State.ConfigRevision)
+        _settings.HomeAssistant && (_nextSensor < HomeAssistant.SensorCount || _announcedRevision != _metering.ConfigRevision)
         && LiveState.HasTotals(_metering);
 
     private void Announce(long nowMs)
     {
-        _nextSensor = _announcedRevision == _vault.State.ConfigRevision ? _nextSensor : 0;
-        _announcedRevision = _vault.State.ConfigRevision;
-        TextBuffer payload = _vault.Flash.Work;
+        _nextSensor = _announcedRevision == _metering.ConfigRevision ? _nextSensor : 0;
+        _announcedRevision = _metering.ConfigRevision;
+        TextBuffer payload = _metering.Vault.Flash.Work;
         string? topic = null;
         while (topic == null && _nextSensor < HomeAssistant.SensorCount)
         {
-            topic = HomeAssistant.Write(_nextSensor++, _settings, _vault.State.Ledger.Account, payload);
+            topic = HomeAssistant.Write(_nextSensor++, _settings, _metering.Account, payload);
         }
 
         if (topic != null)
         {
-            _link!.Publish(topic, payload.Bytes, payload.Length, true);
+            _link!.Publish(topic, payload.Bytes, payload.Length, !_watch.Plain);
             Sent(Message.Other, nowMs);
         }
     }
 
     private void Send(Message message, bool retain, long nowMs)
     {
-        _envelope.Send(_link!, retain);
+        _envelope.Send(_link!, retain && !_watch.Plain);
         Sent(message, nowMs);
     }
 
@@ -277,6 +359,6 @@ internal sealed class Publisher : IUplink
     {
         _inFlight = message;
         _deadlineMs = nowMs + AckTimeoutMs;
-        _vault.Flash.Work.Clear();
+        _metering.Vault.Flash.Work.Clear();
     }
 }

@@ -5,6 +5,8 @@ using NetMeter.Core.Json;
 using NetMeter.Core.Ports;
 using NetMeter.Core.Storage;
 using NetMeter.Core.Text;
+using NetMeter.Core.Time;
+using NetMeter.Core.Transitions;
 using static NetMeter.Core.InputChecks;
 
 namespace NetMeter.Core.Publishing;
@@ -12,22 +14,26 @@ namespace NetMeter.Core.Publishing;
 /// <summary>Authenticates commands from the head-end, runs each at most once, and holds the acknowledgement until it is sent.</summary>
 internal sealed class RemoteCommands
 {
-    /// <summary>Strangers get an answer at most this often, so that a flood cannot crowd out the reads.</summary>
+    /// <summary>Strangers get an answer at most this often.</summary>
     private const long StrangerAckMs = 250;
 
-    private readonly Vault _vault;
+    private const int KeyBytes = 32;
+
+    private readonly Metering _metering;
     private readonly CommandSet _commands;
     private readonly Envelope _envelope;
+    private readonly ICrypto _crypto;
     private CommandResult? _result;
     private long _id;
     private bool _duplicate;
     private long _nextStrangerAckMs;
 
-    public RemoteCommands(Vault vault, CommandSet commands, Envelope envelope)
+    public RemoteCommands(Metering metering, CommandSet commands, Envelope envelope, ICrypto crypto)
     {
-        _vault = vault;
+        _metering = metering;
         _commands = commands;
         _envelope = envelope;
+        _crypto = crypto;
     }
 
     public bool HasAck => _result != null;
@@ -37,35 +43,43 @@ internal sealed class RemoteCommands
     /// </summary>
     public bool AckNeedsCommit { get; private set; }
 
-    public void Receive(byte[] payload, long nowMs)
+    /// <summary>True if a command ran, which neither junk nor a copy of an earlier one can cause.</summary>
+    public bool Receive(byte[] payload, long nowMs)
     {
-        DeviceState state = _vault.State;
         _id = 0;
         _duplicate = false;
         AckNeedsCommit = false;
+        CommandMessage? message = null;
         try
         {
-            CommandMessage message = Authenticate(payload);
+            message = Authenticate(payload);
             _id = message.Id;
-            _result = Run(message, state, nowMs);
+            _result = Run(message, nowMs);
             AckNeedsCommit = true;
         }
         catch (BadInputException e)
         {
-            state.Events.RaiseRecurring(EventCode.CommandRefused, e.Cause, 0, _id);
+            // Epoch 0 is how a head-end asks for the epoch, where the broker keeps no state.
+            if (message == null || message.Epoch != 0)
+            {
+                _metering.LogRecurring(EventCode.CommandRefused, e.Cause, 0, _id);
+            }
+
             if (_id != 0 || nowMs >= _nextStrangerAckMs)
             {
                 _result = new CommandResult(false, e.Cause);
                 _nextStrangerAckMs = nowMs + StrangerAckMs;
             }
         }
+
+        return AckNeedsCommit && !_duplicate;
     }
 
-    public void BeginAck()
+    public void BeginAck(long nowMs)
     {
         JsonWriter json = _envelope.Begin("acks");
         (_id == 0 ? json.Null("id") : json.Number("id", _id)).String("result", _result!.Ok ? "ok" : "refused");
-        json.Bool("duplicate", _duplicate).String("message", _result.Message);
+        json.Bool("duplicate", _duplicate).String("message", _result.Message).Time("time", _metering.Clock.UtcMs(nowMs));
     }
 
     public void AckDelivered()
@@ -76,7 +90,7 @@ internal sealed class RemoteCommands
 
     private CommandMessage Authenticate(byte[] payload)
     {
-        Settings settings = _vault.Config.Current.Settings;
+        Settings settings = _metering.Settings;
         Refuse(payload.Length > BrokerOptions.MaxCommandBytes, "the message is longer than 3072 bytes");
         Refuse(settings.Key.Length == 0, "no key is set, so all commands are refused");
         Refuse(!_envelope.IsSigned(settings.Broker.CommandTopic, payload), "the signature is missing or wrong");
@@ -85,12 +99,12 @@ internal sealed class RemoteCommands
         return message;
     }
 
-    private CommandResult Run(CommandMessage message, DeviceState state, long nowMs)
+    private CommandResult Run(CommandMessage message, long nowMs)
     {
         Refuse(message.Version != 1, "this firmware takes commands with v 1");
-        Refuse(message.Device != _vault.Config.Current.Settings.Id, "the command is for another device");
-        Refuse(message.Epoch != state.Epoch, "the command is for another epoch");
-        long[] ids = state.CommandIds;
+        Refuse(message.Device != _metering.Settings.Id, "the command is for another device");
+        Refuse(message.Epoch != _metering.Epoch, "the command is for another epoch");
+        long[] ids = _metering.CommandIds;
         int oldest = 0;
         for (int i = 0; i < ids.Length; i++)
         {
@@ -104,14 +118,56 @@ internal sealed class RemoteCommands
         }
 
         Refuse(message.Id < Exact.Abs(ids[oldest]), "replayed: the id must be above " + Numbers.Whole(Exact.Abs(ids[oldest])));
-        Refuse(_vault.Failing || _vault.Flash.Lock != FlashLock.None, "the flash cannot be written");
+        long nowUtcMs = _metering.Clock.IsSet ? _metering.Clock.UtcMs(nowMs) : _metering.LastKnownUtcMs;
+        if (message.ExpiresUnixSeconds >= 0 && message.ExpiresUnixSeconds < nowUtcMs / 1000)
+        {
+            throw new BadInputException("expired: it was good until " + TimeText.Utc(1000 * message.ExpiresUnixSeconds));
+        }
+
+        Refuse(_metering.Vault.Failing || _metering.Vault.Flash.Lock != FlashLock.None, "the flash cannot be written");
 
         // The id is stored in the same commit as the command's effect.
-        CommandResult result = _commands.Execute(message.Command, true, nowMs);
-        ids[oldest] = result.Ok ? message.Id : -message.Id;
-        string detail = result.Ok ? CommandSet.FirstLine(Words.Trim(message.Command)) : result.Message;
-        state.Events.Raise(result.Ok ? EventCode.Command : EventCode.CommandRefused, detail, 0, message.Id);
-        _vault.Save(nowMs);
+        string text = Words.Trim(message.Command);
+        string line = CommandSet.FirstLine(text);
+        CommandResult result = line == "rotate-key"
+            ? RotateKey(Words.Split(Words.Trim(Words.From(text, line.Length))), nowMs)
+            : _commands.Execute(text, true, nowMs);
+        _metering.RecordCommand(oldest, message.Id, result.Ok, result.Ok ? line : result.Message, nowMs);
         return result;
+    }
+
+    /// <summary>Takes a check value of the new key, and that key under a pad which only the present key can make.</summary>
+    private CommandResult RotateKey(string[] words, long nowMs)
+    {
+        byte[] present = _metering.Settings.Key;
+        byte[]? key = words.Length == 2 ? Numbers.ParseHex(words[1]) : null;
+        if (key != null && key.Length == KeyBytes)
+        {
+            if (words[0] == Hex(Mac(present, "netmeter-key-check")))
+            {
+                return new CommandResult(true, "that key is already in use");
+            }
+
+            byte[] pad = Mac(present, "netmeter-key-wrap\n" + words[0]);
+            for (int i = 0; i < KeyBytes; i++)
+            {
+                key[i] ^= pad[i];
+            }
+
+            if (words[0] == Hex(Mac(key, "netmeter-key-check")))
+            {
+                return _commands.Execute("set key = " + Hex(key), false, nowMs);
+            }
+        }
+
+        return new CommandResult(false, "the new key is not wrapped for this meter's present key");
+    }
+
+    private static string Hex(byte[] bytes) => new TextBuffer(2 * KeyBytes).AddHex(bytes).ToString();
+
+    private byte[] Mac(byte[] key, string text)
+    {
+        byte[] bytes = Utf8.Encode(text);
+        return _crypto.HmacSha256(key, bytes, bytes.Length);
     }
 }
