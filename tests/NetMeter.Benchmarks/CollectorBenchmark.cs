@@ -25,6 +25,7 @@ internal sealed class CollectorBenchmark : IDisposable
     private readonly TempFolder _folder = new();
     private readonly List<VirtualMeter> _meters = [];
     private int _messages;
+    private int _states;
     private int _records;
     private int _faults;
 
@@ -115,13 +116,23 @@ internal sealed class CollectorBenchmark : IDisposable
         var time = Stopwatch.StartNew();
         _meters.ForEach(meter => meter.CutPower(TimeSpan.Zero));
         VirtualMeter.RunUntil(_meters, () => _meters.TrueForAll(meter => meter.Device.IsPublished));
+
+        // Then a quarter-hour of ordinary running, which is nearly all states.
+        for (int minute = 0; minute < 15; minute++)
+        {
+            _meters.ForEach(meter => meter.Run(TimeSpan.FromMinutes(1)));
+        }
+
         _meters.ForEach(meter => meter.Dispose());
 
         List<Published> sent = [.. _meters.SelectMany(meter => meter.Link.Sent).Where(message => Subscribed.Contains(message.Subtopic))];
         _messages = sent.Count;
+        _states = sent.Count(message => message.Subtopic == "state");
         _records = sent.Count(message => Stores.Contains(message.Subtopic));
         WaitForAll(collector);
-        Console.WriteLine($"{meterCount:N0} meters sent {_messages:N0} messages in {time.Elapsed.TotalSeconds:F1} s: {collector.Tally}");
+        Console.WriteLine(
+            $"{meterCount:N0} meters sent {_messages:N0} messages, {_states:N0} of them states, "
+            + $"in {time.Elapsed.TotalSeconds:F1} s: {collector.Tally}");
         IEnumerable<string> sizes = sent.GroupBy(m => m.Subtopic).Select(topic => $"{topic.Key} {topic.Average(m => m.Payload.Length):F0}");
         Console.WriteLine($"bytes a payload: {string.Join(", ", sizes)}");
         Audit(database);

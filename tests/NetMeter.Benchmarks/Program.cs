@@ -8,6 +8,7 @@ var benchmarks = new RootCommand("NetMeter's benchmarks. Run one with: dotnet ru
 
     // The head-end
     NetMeter.Benchmarks.CollectorBenchmark.Create(),
+    NetMeter.Benchmarks.FleetBenchmark.Create(),
 
     // The firmware
 };
