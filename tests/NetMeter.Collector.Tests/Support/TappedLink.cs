@@ -16,7 +16,7 @@ internal sealed record Published(string Topic, byte[] Payload)
 /// <summary>
 /// Stands between the firmware and its link: records, and can cut the network or lose messages. With no link it takes them all.
 /// </summary>
-internal sealed class TappedLink(IBrokerLink? link) : IBrokerLink
+internal sealed class TappedLink(IBrokerLink? link) : IEchoLink
 {
     private bool _connected;
 
@@ -39,6 +39,8 @@ internal sealed class TappedLink(IBrokerLink? link) : IBrokerLink
     public LinkState State() => Offline || !_connected ? LinkState.Down : link?.State() ?? LinkState.Ready;
 
     public string LastError() => link?.LastError() ?? "";
+
+    public bool TakeEcho() => link is not IEchoLink echo || echo.TakeEcho();
 
     public void Connect(BrokerOptions options)
     {

@@ -5,7 +5,6 @@ using NetMeter.Core.Ports;
 using NetMeter.Core.Time;
 using NetMeter.Desktop;
 using NetMeter.Simulation.Emulation;
-using NetMeter.Simulation.Replay;
 
 namespace NetMeter.Collector.Tests.Support;
 
@@ -23,7 +22,7 @@ internal sealed class VirtualMeter : IMonotonicClock, IRealTimeClock, IDisposabl
     private readonly MqttLink? _mqtt;
     private readonly string _settings;
     private readonly string? _tariff;
-    private MemoryFlash _flash = new();
+    private RecordedFlash _flash = new();
     private long _poweredUtcMs;
     private long _rtcErrorMs;
 
@@ -132,8 +131,19 @@ internal sealed class VirtualMeter : IMonotonicClock, IRealTimeClock, IDisposabl
     {
         Link.Disconnect();
         UtcMs += (long)time.TotalMilliseconds;
-        _flash = wipe ? new MemoryFlash() : _flash;
+        _flash = wipe ? new RecordedFlash() : _flash;
         Device = Boot();
+    }
+
+    /// <summary>Copies the flash. The result puts that copy back, as from a backup, and starts the meter on it.</summary>
+    public Action BackUp()
+    {
+        RecordedFlash copy = _flash.Copy();
+        return () =>
+        {
+            _flash = copy;
+            CutPower(TimeSpan.FromMinutes(1));
+        };
     }
 
     /// <summary>Runs a command at the console, which must succeed.</summary>

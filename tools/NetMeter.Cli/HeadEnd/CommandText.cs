@@ -11,7 +11,7 @@ internal static partial class CommandText
 {
     public const string Help = "read | resend [STREAM] FROM [TO] | time TIME|now | rewind TIME|now | close | next-read DATE | "
         + "tariff load [TIME] | tariff cancel | set KEY = VALUE | elect rollover | ahic YEAR CENTS | garden YYYY-MM KWH | "
-        + "opening-bank ... | held accept|discard | end-service | new-occupant [ELECTION] | take-over [FORMER-ID] | rotate-key";
+        + "opening-bank ... | held accept|discard | end-service | new-occupant [ELECTION] | take-over [BACKUP] | rotate-key";
 
     private static readonly TimeSpan Near = TimeSpan.FromMinutes(10);
 
@@ -75,9 +75,9 @@ internal static partial class CommandText
         return keys.Select(key => key.Groups[1].Value.ToLowerInvariant()).FirstOrDefault(Settings.IsSecret) is string secret
             ? throw new InputException($"{secret} is a secret, and would cross the broker in the clear. Set it at the console"
                 + (secret == "key" ? ", or use rotate-key." : "."))
-            : "set " + SettingKey().Replace(settings, "\n$1 =").TrimStart();
+            : "set " + SettingKey().Replace(settings, "\n$1 = ").TrimStart();
     }
 
-    [GeneratedRegex(@"(?:^| )([A-Za-z][\w.-]*) ?=")]
+    [GeneratedRegex(@"(?:^| )([A-Za-z][\w.-]*) ?= ?")]
     private static partial Regex SettingKey();
 }

@@ -65,10 +65,10 @@ internal sealed class SendCommand
         BrokerOptions? broker = expires is null ? _broker.Read(parsed) : null;
         TimeSpan timeout = HeadEndFlags.SecondsOf(parsed, _timeout);
         string? doubt = CommandText.Doubt(command);
-        if (words[0].Equals(TakeOver, StringComparison.OrdinalIgnoreCase) && (words.Length == 1 || Topics.IsDevice(words[1])))
+        if (words[0].Equals(TakeOver, StringComparison.OrdinalIgnoreCase) && words.Length == 1)
         {
             using var fleet = new FleetReader(HeadEndFlags.DatabaseOf(parsed, _database));
-            FormerAccount account = FormerAccount.Find(fleet, devices[0], words.ElementAtOrDefault(1) ?? devices[0]);
+            FormerAccount account = FormerAccount.Find(fleet, devices[0]);
             (command, doubt) = ($"{TakeOver} {account.Backup}", $"this carries over {account.Description}, and {doubt}");
         }
 
@@ -131,7 +131,6 @@ internal sealed class SendCommand
             : isBulk && (takesOver || parsed.GetValue(_epoch) is not null) ? "take-over and --epoch are for one meter at a time"
             : (isBulk || rotates) && parsed.GetValue(_key) is not null ? "--key is one meter's present key; give --keys FILE"
             : rotates && words.Length > 1 ? $"write {KeyRotation.Name} alone: it makes the new keys"
-            : takesOver && words.Length > 2 ? $"write {TakeOver} [FORMER-ID]"
             : null;
         if (mistake is not null)
         {

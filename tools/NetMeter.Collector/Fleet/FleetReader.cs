@@ -19,13 +19,18 @@ internal sealed class FleetReader(string location, TimeProvider? clock = null) :
     private const int RecentStatements = 24;
     private const string SelectReads = $"SELECT payload FROM messages m WHERE device = $1 AND topic = 'reads' AND NOT {Schema.IsVoid}";
 
+    private static readonly string[] Outlook =
+        ["utcOffsetMinutes", "dayStart", "nextPeriod", "nextPeriodAt", "nextPeriodOffsetMinutes", "cycle"];
+
     /// <summary>The parts of a listing, each along an index. $1 and $2 are the row before, and $3 is when silence begins.</summary>
     private static readonly string[] Parts =
     [
         "alerts > 0 AND (-alerts, device) > ($1, $2) {0} ORDER BY -alerts, device",
         $"alerts = 0 AND (heard_slot, device) > ($1, $2) AND heard_slot <= $3 / {Roster.SlotMs} AND heard_ms <= $3 {{0}} "
             + "ORDER BY heard_slot, device",
-        "alerts + 0 = 0 AND device > $2 AND heard_ms > $3 {0} ORDER BY device",
+
+        // The sum keeps the planner on the primary key, and SQLite wants every parameter used.
+        "alerts + 0 = 0 AND $1 = $1 AND device > $2 AND heard_ms > $3 {0} ORDER BY device",
     ];
 
     private readonly Lock _gate = new();
@@ -96,7 +101,7 @@ internal sealed class FleetReader(string location, TimeProvider? clock = null) :
         List<string> fullState =
             database.Query("SELECT state FROM accounts WHERE device = $1 AND epoch = $2", row => row.GetString(0), id, summary.Epoch);
         return new MeterDetail(
-            summary with { State = WithCycle(summary.State, fullState.FirstOrDefault()) },
+            summary with { State = WithOutlook(summary.State, fullState.FirstOrDefault()) },
             reads,
             statements.ConvertAll(statement => statement.Payload),
             [.. statements.Select(statement => statement.Rec).OfType<string>()]);
@@ -134,11 +139,19 @@ internal sealed class FleetReader(string location, TimeProvider? clock = null) :
         }
     }
 
-    private static string? WithCycle(string? state, string? fullState) =>
-        state is not null && JsonMembers.Parse(state).Member("cycle").ValueKind == JsonValueKind.Undefined
-            && JsonMembers.Parse(fullState).Member("cycle") is { ValueKind: JsonValueKind.Object } cycle
-            ? $"{state.TrimEnd()[..^1]},\"cycle\":{cycle.GetRawText()}}}"
-            : state;
+    /// <summary>Adds what only the first state after a read has.</summary>
+    private static string? WithOutlook(string? state, string? fullState)
+    {
+        if (state is null || JsonMembers.Parse(state).Member("cycle").ValueKind != JsonValueKind.Undefined)
+        {
+            return state;
+        }
+
+        JsonElement full = JsonMembers.Parse(fullState);
+        IEnumerable<string> members = Outlook.Where(name => full.Member(name).ValueKind != JsonValueKind.Undefined)
+            .Select(name => $",\"{name}\":{full.Member(name).GetRawText()}");
+        return $"{state.TrimEnd()[..^1]}{string.Concat(members)}}}";
+    }
 
     private static string CursorOf(int part, MeterRow row) =>
         string.Create(CultureInfo.InvariantCulture, $"{part}.{(part == 0 ? -(long)row.Alerts : row.HeardMs / Roster.SlotMs)}.{row.Device}");

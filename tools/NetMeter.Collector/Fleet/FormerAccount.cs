@@ -8,40 +8,38 @@ namespace NetMeter.Collector.Fleet;
 /// <param name="Description">Whose it is, how old, and its bank.</param>
 internal sealed record FormerAccount(string Backup, string Description)
 {
-    /// <param name="fleet">The head-end's records.</param>
-    /// <param name="device">The replacement's id.</param>
-    /// <param name="former">The dead board's id, which may be the same.</param>
+    /// <summary>Looks among the boards that had this id before the present one.</summary>
     /// <exception cref="InputException">There is no backup, or using it would bill a cycle twice.</exception>
-    public static FormerAccount Find(FleetReader fleet, string device, string former) => fleet.Read(database =>
+    public static FormerAccount Find(FleetReader fleet, string device) => fleet.Read(database =>
     {
         long ownEpoch = database.Query("SELECT epoch FROM meters WHERE device = $1", row => row.GetInt64(0), device).FirstOrDefault();
-        List<StoredStatement> statements = StoredStatements.Of(database, former);
+        List<StoredStatement> statements = StoredStatements.Of(database, device);
 
         // Of several earlier boards, one that was only tried out has made no statement.
         var boards = database.Query(
                 "SELECT epoch, state FROM accounts WHERE device = $1",
                 row => (Epoch: row.GetInt64(0), State: JsonMembers.Parse(row.GetString(1))),
-                former)
+                device)
             .Where(board => board.State.Text("backup") is not null)
             .OrderBy(board => board.State.Member("sent").Whole("statements")).ThenBy(board => board.State.Time("time"))
             .ToList();
-        var (epoch, state) = boards.LastOrDefault(board => former != device || board.Epoch != ownEpoch);
+        var (epoch, state) = boards.LastOrDefault(board => board.Epoch != ownEpoch);
         if (epoch == 0)
         {
             throw new InputException(boards.Count > 0
-                ? $"{database.Name}: it knows of no earlier board of {former}. Wait until netmeter fleet names the changed epoch."
-                : $"{database.Name}: it has no backup from {former}. Enter the bank of its last statement with opening-bank.");
+                ? $"{database.Name}: it knows of no earlier board of {device}. Wait until netmeter fleet names the changed epoch."
+                : $"{database.Name}: it has no backup from {device}. Enter the bank of its last statement with opening-bank.");
         }
 
         DateTimeOffset? made = state.Time("time");
         if (statements.Find(s => s.Epoch == epoch && !s.IsVoid && JsonMembers.Parse(s.Payload).Time("to") > made) is { } later)
         {
             throw new InputException(
-                $"{former} made statement {later.Seq} after its last backup. Enter that statement's bank with opening-bank instead.");
+                $"{device} made statement {later.Seq} after its last backup. Enter that statement's bank with opening-bank instead.");
         }
 
         return new FormerAccount(
             state.Text("backup")!,
-            $"the account of {former}, epoch {epoch}, at {state.Text("time")}, with a bank of {MeterRow.BankOf(state)}");
+            $"the account of {device}, epoch {epoch}, at {state.Text("time")}, with a bank of {MeterRow.BankOf(state)}");
     });
 }
