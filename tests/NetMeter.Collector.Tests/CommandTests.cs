@@ -59,7 +59,8 @@ public sealed class CommandTests : IDisposable
         }
 
         Assert.AreEqual(steps.Length, Logged(EventCode.Command));
-        Assert.AreEqual("set is taken only at the console", Send("set read-day = 2").Message);
+        Assert.AreEqual("changed read-day", Send("set read-day = 2").Message);
+        Assert.Contains("only at the console", Send("set mqtt.user = other").Message);
     }
 
     [TestMethod]

@@ -29,8 +29,8 @@ internal sealed class FleetReader(string location, TimeProvider? clock = null) :
         $"alerts = 0 AND (heard_slot, device) > ($1, $2) AND heard_slot <= $3 / {Roster.SlotMs} AND heard_ms <= $3 {{0}} "
             + "ORDER BY heard_slot, device",
 
-        // The sum keeps the planner on the primary key, and SQLite wants every parameter used.
-        "alerts + 0 = 0 AND $1 = $1 AND device > $2 AND heard_ms > $3 {0} ORDER BY device",
+        // The sum keeps the planner on the primary key.
+        "alerts + 0 = 0 AND device > $2 AND heard_ms > $3 {0} ORDER BY device",
     ];
 
     private readonly Lock _gate = new();

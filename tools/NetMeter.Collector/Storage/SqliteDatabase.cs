@@ -42,7 +42,7 @@ internal sealed class SqliteDatabase(SqliteConnection connection, string path) :
     public override List<int> ExecuteEach(string sql, IEnumerable<object?[]> rows)
     {
         sqlite3 db = ((SqliteConnection)Connection).Handle!;
-        SqliteException.ThrowExceptionForRC(raw.sqlite3_prepare_v2(db, Translate(sql), out sqlite3_stmt prepared), db);
+        SqliteException.ThrowExceptionForRC(raw.sqlite3_prepare_v2(db, Translate(sql).Replace('$', '?'), out sqlite3_stmt prepared), db);
         using sqlite3_stmt statement = prepared;
         List<int> unchanged = [];
         int position = 0;
@@ -78,7 +78,7 @@ internal sealed class SqliteDatabase(SqliteConnection connection, string path) :
         command.CommandText = Translate(sql);
         for (int i = 0; i < values.Length; i++)
         {
-            command.Parameters.AddWithValue($"?{i + 1}", values[i] ?? DBNull.Value);
+            command.Parameters.AddWithValue($"${i + 1}", values[i] ?? DBNull.Value);
         }
 
         return command;
@@ -95,7 +95,7 @@ internal sealed class SqliteDatabase(SqliteConnection connection, string path) :
         }
     }
 
-    private static string Translate(string sql) => sql.Replace("GREATEST(", "MAX(", StringComparison.Ordinal).Replace('$', '?');
+    private static string Translate(string sql) => sql.Replace("GREATEST(", "MAX(", StringComparison.Ordinal);
 
     private static int Bind(sqlite3_stmt statement, int position, object? value) => value switch
     {
