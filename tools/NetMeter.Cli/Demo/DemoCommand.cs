@@ -1,4 +1,6 @@
 using System.CommandLine;
+using System.Runtime.InteropServices;
+using NetMeter.Cli.Live;
 using NetMeter.Cli.Output;
 using NetMeter.Cli.Replay;
 using NetMeter.Cli.Tariffs;
@@ -18,6 +20,7 @@ internal sealed class DemoCommand
 
     private readonly Option<string> _tariff = TariffSource.CreateOption();
     private readonly Option<string> _report = ReportFile.CreateOption();
+    private readonly PageFlags _page = new();
     private readonly SiteFlags _site;
 
     private DemoCommand(Command command)
@@ -25,6 +28,7 @@ internal sealed class DemoCommand
         command.Add(_tariff);
         _site = new SiteFlags(command).WithElection();
         command.Add(_report);
+        Array.ForEach(_page.All, command.Options.Add);
     }
 
     public static Command Create()
@@ -48,9 +52,27 @@ internal sealed class DemoCommand
             return year.RunToEnd();
         });
 
+    private static void ShowFleet(PageRequest page, Tariff tariff, DemoView view)
+    {
+        // Only now is there a database to delete, so until now Ctrl-C has ended the process at once.
+        using var stop = new CancellationTokenSource();
+        void Stop(PosixSignalContext signal)
+        {
+            signal.Cancel = true;
+            stop.Cancel();
+        }
+
+        using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
+        using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
+        view.ShowFleetStarting(DemoFleet.Homes.Length);
+        using var fleet = new DemoFleet(tariff);
+        fleet.Run(site => page.Start(site, view.ShowPageNews), stop.Token);
+    }
+
     private int Run(ParseResult parsed)
     {
         var report = ReportFile.From(parsed.GetValue(_report));
+        PageRequest? page = _page.Read(parsed);
         Tariff tariff = TariffSource.Load(parsed.GetValue(_tariff)).Tariff;
         var map = new NetFlowMap();
         var setup = new ReplaySetup(_site.ReadSettings(parsed, hasProduction: true), tariff, new SystemCrypto()) { OnRead = map.Add };
@@ -66,6 +88,11 @@ internal sealed class DemoCommand
         bool agree = tallies.All(tally => tally.Arrived == tally.Expected);
         view.ShowTallies(tallies, agree);
         report?.Write(new HtmlReport("A synthetic Denver solar home", result.Statements, tariff.Zone, map));
+        if (page is not null)
+        {
+            ShowFleet(page, tariff, view);
+        }
+
         return agree ? 0 : 1;
     }
 }

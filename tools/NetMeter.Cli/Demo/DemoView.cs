@@ -93,9 +93,18 @@ internal sealed class DemoView(IAnsiConsole console, Tariff tariff)
             : "[bold red]The counts differ. This is a bug in NetMeter: please report it.[/]");
         console.WriteLine();
         console.MarkupLine("[dim]With charts:[/]    netmeter demo --report demo.html");
+        console.MarkupLine("[dim]A live fleet:[/]   netmeter demo --http 127.0.0.1:8080");
         console.MarkupLine("[dim]Your own data:[/]  netmeter replay usage.csv");
         console.MarkupLine("[dim]Your election:[/]  netmeter compare usage.csv");
     }
+
+    public void ShowFleetStarting(int homes)
+    {
+        _statements.Heading("A fleet to look at");
+        console.MarkupLine($"{homes} [bold]synthetic[/] homes are sending their past to a collector. Ctrl-C ends it.");
+    }
+
+    public void ShowPageNews(string text) => _statements.Line(Terminal.Printable(text), StatementView.Strong);
 
     private string Bar(Statement statement)
     {

@@ -1,9 +1,12 @@
 using System.CommandLine;
 using NetMeter.Cli.Live;
 using NetMeter.Collector.Collecting;
+using NetMeter.Collector.Fleet;
 using NetMeter.Collector.Keys;
 using NetMeter.Core.Ports;
 using NetMeter.Intervals;
+using NetMeter.Web;
+using NetMeter.Web.Serving;
 
 namespace NetMeter.Cli.HeadEnd;
 
@@ -12,6 +15,7 @@ internal sealed class CollectCommand
 {
     private readonly BrokerFlags _broker = new();
     private readonly KeyFlags _keys = new();
+    private readonly PageFlags _page = new();
     private readonly Option<string> _database = HeadEndFlags.Database();
     private readonly Option<bool> _allowUnsigned =
         new("--allow-unsigned") { Description = "Take messages unverified from meters that have no key here." };
@@ -30,7 +34,7 @@ internal sealed class CollectCommand
             "Verify and store what meters publish, and ask again for what is missing.",
             "netmeter collect --broker mqtt://localhost --keys keys.txt");
         Option[] own = [collect._database, collect._allowUnsigned, collect._group, collect._clientId, collect._gapWait];
-        Array.ForEach([.. collect._broker.All, .. collect._keys.All, .. own], command.Options.Add);
+        Array.ForEach([.. collect._broker.All, .. collect._keys.All, .. own, .. collect._page.All], command.Options.Add);
         command.SetAction(collect.RunAsync);
         return command;
     }
@@ -40,14 +44,18 @@ internal sealed class CollectCommand
         using var log = new LiveLog();
         BrokerOptions broker = _broker.Read(parsed);
         broker.ClientId = parsed.GetValue(_clientId) ?? "";
+        PageRequest? page = _page.Read(parsed);
+        string database = HeadEndFlags.DatabaseOf(parsed, _database);
         using var collector =
-            new CollectorService(new CollectorOptions(broker, HeadEndFlags.DatabaseOf(parsed, _database), ReadKeys(parsed))
+            new CollectorService(new CollectorOptions(broker, database, ReadKeys(parsed))
             {
                 AllowUnsigned = parsed.GetValue(_allowUnsigned),
                 Group = parsed.GetValue(_group),
                 GapWait = HeadEndFlags.SecondsOf(parsed, _gapWait),
                 Log = log.Write,
             });
+        using FleetReader? fleet = page is null ? null : new FleetReader(database);
+        using PageServer? server = page?.Start(new FleetSite(collector, fleet!), log.Write);
         await collector.RunAsync(stop);
         Console.WriteLine(collector.Tally);
         return 0;
