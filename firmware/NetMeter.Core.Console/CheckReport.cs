@@ -198,7 +198,11 @@ internal static class CheckReport
             {
                 warnings.Add("The " + meter.Name + " meter is silent, so it shows no present values. " + meter.Silence());
             }
-            else if (meter != null && meter.AnsweredAtMs < 0 && !meter.IsAsleep)
+            else if (meter != null && meter.IsAsleep)
+            {
+                warnings.Add("The " + meter.Name + " meter seems asleep. If the sun is on it: " + meter.Silence());
+            }
+            else if (meter != null && meter.AnsweredAtMs < 0)
             {
                 warnings.Add("The " + meter.Name + " meter has not been read yet. Type check again in a few seconds.");
             }

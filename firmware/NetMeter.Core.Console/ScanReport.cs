@@ -17,7 +17,7 @@ internal sealed class ScanReport : Report
     /// <summary>The likeliest first. Each is tried with no parity and with even parity.</summary>
     private const string Bauds = "9600 19200 2400 4800 38400 1200";
 
-    /// <summary>Beside the low ones: Huawei's own Wi-Fi, SMA's SunSpec, Fronius's meters, and the usual ones of "the host itself".</summary>
+    /// <summary>Beside the low ones: Huawei's own Wi-Fi, SMA's SunSpec, Fronius's meters, and "the host itself".</summary>
     private const string NetworkUnits = "1 2 3 4 5 6 7 8 9 10 0 126 200 201 240 247 255";
 
     private const int TimeoutMs = 250;

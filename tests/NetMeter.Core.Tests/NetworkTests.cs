@@ -23,7 +23,8 @@ public class NetworkTests
     {
         string address = ".address = " + scheme + "://inverter:1\n";
         Bench bench = Start(
-            BothMeters + "net" + address + "production" + address + "net.unit = 0\nproduction.unit = 255\nwifi.ssid = home", out TestNetwork hosts);
+            BothMeters + "net" + address + "production" + address + "net.unit = 0\nproduction.unit = 255\nwifi.ssid = home",
+            out TestNetwork hosts);
         hosts.First.IsModbusTcp = scheme == "tcp";
         TestMeter net = hosts.First.Add(0);
         TestMeter production = hosts.First.Add(255);
@@ -156,6 +157,7 @@ public class NetworkTests
         Check.Equal(1 - sleeps, bench.CountEvents(EventCode.MeterSilent));
         Check.Equal(1 - sleeps, bench.HasFault(Faults.ProductionSilent) ? 1 : 0);
         Check.Has(sleeps == 1 ? ": asleep" : ": silent", bench.Ask("status"));
+        Check.Has("request refused", bench.Ask("check json"));
         bench.Pass(20 * Hour);
         bench.Live(Minute);
         Assert.IsTrue(bench.HasFault(Faults.ProductionSilent));

@@ -2,20 +2,24 @@ using NetMeter.Testing;
 
 namespace NetMeter.Desktop.Tests;
 
-/// <summary>meters.py, at the far end of a cable.</summary>
+/// <summary>meters.py, at the far end of a cable or on a port of loopback.</summary>
 internal sealed class PymodbusServer : IDisposable
 {
     private readonly string _python = FindPython();
-    private readonly SerialCable _cable = new();
+    private readonly SerialCable? _cable;
     private readonly ChildProcess _server;
 
-    public PymodbusServer()
+    /// <param name="scheme">"tcp" or "rtu+tcp"; by default a cable.</param>
+    public PymodbusServer(string? scheme = null)
     {
-        _server = new ChildProcess(_python, Repo.PathOf("tests/NetMeter.Desktop.Tests/meters.py"), _cable.Far);
+        _cable = scheme is null ? new SerialCable() : null;
+        _server = new ChildProcess(_python, Repo.PathOf("tests/NetMeter.Desktop.Tests/meters.py"), scheme ?? _cable!.Far);
         AwaitLastLine("ready");
     }
 
-    public string Device => _cable.Near;
+    public string Device => _cable!.Near;
+
+    public string Address => _server.Output.Split('\n')[0];
 
     /// <summary>Switches every unit to its "before" or "after" values.</summary>
     public void Show(string stage)
@@ -28,7 +32,7 @@ internal sealed class PymodbusServer : IDisposable
     public void Dispose()
     {
         _server.Dispose();
-        _cable.Dispose();
+        _cable?.Dispose();
     }
 
     private static string FindPython()

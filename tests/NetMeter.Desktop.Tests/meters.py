@@ -1,4 +1,4 @@
-"""A pymodbus RTU server with one unit for each meter profile: python3 meters.py DEVICE
+"""A pymodbus server with one unit for each meter profile: python3 meters.py DEVICE|tcp|rtu+tcp
 
 The registers are typed from the makers' maps, so no encoder of ours has a say. "A>B" is a register that changes when "after" comes on
 standard input: import then rises by 1,000 Wh and export by 500 Wh. "before" undoes it.
@@ -8,8 +8,8 @@ import asyncio
 import sys
 
 from pymodbus.datastore import ModbusServerContext, ModbusSlaveContext, ModbusSparseDataBlock
-from pymodbus.server import StartAsyncSerialServer
-from pymodbus.transaction import ModbusRtuFramer
+from pymodbus.server import StartAsyncSerialServer, StartAsyncTcpServer
+from pymodbus.transaction import ModbusRtuFramer, ModbusSocketFramer
 
 FLOAT_KWH = "449A 5000>7000 42C8>42C9 0000"  # 1234.5 > 1235.5, then 100.0 > 100.5
 SERIAL = "00BC 614E"  # 12345678
@@ -98,10 +98,23 @@ def blocks(stage):
     }
 
 
+async def listen(context, scheme):
+    """Serves on a free port of loopback, and prints its address."""
+    framer = ModbusSocketFramer if scheme == "tcp" else ModbusRtuFramer
+    server = await StartAsyncTcpServer(context, framer=framer, address=("127.0.0.1", 0), defer_start=True)
+    serving = asyncio.create_task(server.serve_forever())
+    await server.serving
+    print(f"{scheme}://127.0.0.1:{server.server.sockets[0].getsockname()[1]}")
+    return serving
+
+
 async def main():
     context = ModbusServerContext(blocks(0), single=False)
-    server = await StartAsyncSerialServer(context, framer=ModbusRtuFramer, port=sys.argv[1], baudrate=9600, defer_start=True)
-    await server.start()
+    if sys.argv[1] in ("tcp", "rtu+tcp"):
+        server = await listen(context, sys.argv[1])
+    else:
+        server = await StartAsyncSerialServer(context, framer=ModbusRtuFramer, port=sys.argv[1], baudrate=9600, defer_start=True)
+        await server.start()
     print("ready", flush=True)
     while line := await asyncio.to_thread(sys.stdin.readline):
         for unit, block in blocks(-1 if line.startswith("after") else 0).items():

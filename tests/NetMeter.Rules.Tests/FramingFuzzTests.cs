@@ -11,7 +11,8 @@ public class FramingFuzzTests
 {
     private static readonly Gen<Case> Cases = Gen.Select(
         AnyOf(0, 1, 3, 4, 247, 255), Gen.Int[3, 4], AnyOf(0, 0x48, 0x0200, 0x04B6, 0xFA00, 0xFFFF),
-        Gen.OneOf(Gen.Int[1, 4], Gen.Int[120, 125]), Gen.Int, (unit, function, address, count, seed) => new Case(unit, function, address, count, seed));
+        Gen.OneOf(Gen.Int[1, 4], Gen.Int[120, 125]), Gen.Int,
+        (unit, function, address, count, seed) => new Case(unit, function, address, count, seed));
 
     [TestMethod]
     public void RTU_takes_the_first_whole_reply_and_nothing_else()

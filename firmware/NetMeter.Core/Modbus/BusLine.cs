@@ -5,7 +5,7 @@ namespace NetMeter.Core.Modbus;
 /// <summary>A way to Modbus devices that takes one request at a time: the RS-485 line, or the connection to one host.</summary>
 internal abstract class BusLine
 {
-    /// <summary>The request is not finished. Repeat the same call on a later tick. It is no member of the enum, as no host sees it.</summary>
+    /// <summary>The request is not finished. Repeat the same call on a later tick. No host sees it, so the enum lacks it.</summary>
     public const BusResult Pending = (BusResult)5;
 
     public const int MaxRegisters = 125;

@@ -63,7 +63,7 @@ internal abstract class FramedLine : BusLine
 
     protected abstract IByteStream Stream();
 
-    /// <summary>The stream was found dead before the request was sent: <see cref="BusLine.Pending"/> to open it again, or PortDown.</summary>
+    /// <summary>The stream is dead before the request is sent: <see cref="BusLine.Pending"/> to open it again, or PortDown.</summary>
     protected abstract BusResult Reopen();
 
     /// <summary>The time that so many bytes take on the wire.</summary>
@@ -80,7 +80,7 @@ internal abstract class FramedLine : BusLine
             return opened;
         }
 
-        Framing.Drain();
+        _ = Framing.Drain();
         long nowMs = Clock.NowMs();
         for (int reads = 0, read = 1; read > 0 && reads < MaxReadsPerCall; reads++)
         {
@@ -91,12 +91,13 @@ internal abstract class FramedLine : BusLine
                 return Reopen();
             }
 
-            if (read > 0)
+            if (read > 0 && !Framing.Drain())
             {
-                // Something is still talking, perhaps a late reply, and a request would collide with it.
-                Framing.Drain();
-                SendAtMs = Exact.Max(SendAtMs, Exact.Min(_sendByMs, nowMs + PauseMs));
+                return BusResult.Corrupt;
             }
+
+            // If something is still talking, perhaps a late reply, a request would collide with it.
+            SendAtMs = read == 0 ? SendAtMs : Exact.Max(SendAtMs, Exact.Min(_sendByMs, nowMs + PauseMs));
         }
 
         if (nowMs < SendAtMs)

@@ -41,8 +41,8 @@ internal abstract class Framing
     /// <summary>Makes <see cref="Request"/>. Returns the earliest time at which it may be sent.</summary>
     public abstract long Prepare(int unit, int function, int address, int count);
 
-    /// <summary>Uses up bytes that came before the request was sent, and so cannot be its reply.</summary>
-    public abstract void Drain();
+    /// <summary>Uses up bytes that came before the request, and cannot be its reply. False if they spoil the stream.</summary>
+    public abstract bool Drain();
 
     /// <summary>The result, or <see cref="BusLine.Pending"/> while no reply is there. Only a good reply changes the registers.</summary>
     public abstract BusResult Find(ushort[] registers);

@@ -36,7 +36,7 @@ internal sealed class NetworkLine : FramedLine
     private long _repliedAtMs;
     private int _leastTimeoutMs;
 
-    /// <summary>The host's slowest reply, or -1 if none is known. A silent unit on a quick host must not cost its neighbours 15 s.</summary>
+    /// <summary>The host's slowest reply, or -1. A silent unit on a quick host must not cost its neighbours 15 s.</summary>
     private long _slowestMs = -1;
 
     public NetworkLine(MeterAddress address, DevicePorts ports, BrokerOptions wifi)
@@ -91,7 +91,7 @@ internal sealed class NetworkLine : FramedLine
             TcpState.NoNetwork => "Check wifi.ssid and wifi.password.",
             TcpState.UnknownHost => "Check the host's name, or give its IP address.",
             TcpState.Refused => "Nothing listens on that port. Check the port, and that Modbus TCP is switched on in the device.",
-            TcpState.Closed or TcpState.Open => "Check the port. Many inverters take one connection only: stop other programs that read it.",
+            TcpState.Closed or TcpState.Open => "Check the port. Many inverters take one connection only: stop other readers.",
             _ => "Check the address, and that the device is on and in this network.",
         };
 

@@ -69,7 +69,11 @@ internal sealed class RtuFraming : Framing
         return clearAtMs;
     }
 
-    public override void Drain() => Length = 0;
+    public override bool Drain()
+    {
+        Length = 0;
+        return true;
+    }
 
     public override BusResult Find(ushort[] registers)
     {

@@ -33,7 +33,7 @@ internal sealed class TcpFraming : Framing
         return 0;
     }
 
-    public override void Drain() => Skip(-1);
+    public override bool Drain() => Skip(-1) == 0 && !IsBroken;
 
     public override BusResult Find(ushort[] registers)
     {

@@ -138,7 +138,7 @@ internal sealed class LineTurns
         return starved;
     }
 
-    /// <summary>The meter with the most attempts left. Of equals the net meter, or where not all can have a turn, the longest waiting.</summary>
+    /// <summary>The meter with the most attempts left. Of equals the first; if not all can have a turn, the longest waiting.</summary>
     private MeterTurn? Pick()
     {
         MeterTurn? best = null;

@@ -74,7 +74,8 @@ internal sealed class BenchListener(BrokerOptions broker) : IDisposable
     /// <summary>Takes the board's retained messages off the broker, if it is still there.</summary>
     public void Tidy()
     {
-        Task Clear(string subtopic) => _client.PublishBinaryAsync($"netmeter/{Id}/{subtopic}", [], MqttQualityOfServiceLevel.AtLeastOnce, true);
+        Task Clear(string subtopic) =>
+            _client.PublishBinaryAsync($"netmeter/{Id}/{subtopic}", [], MqttQualityOfServiceLevel.AtLeastOnce, true);
         Task.Run(() => Task.WhenAll(Clear("state"), Clear("status")))
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
     }

@@ -157,7 +157,7 @@ internal sealed class BenchRun(BenchBoard board, BenchMeters meters, BenchListen
             return meters.Requests == 0 ? "no request came on --bus: check the pin map and the transceiver, or swap A and B"
                 : Differs("the counters", new Energy(Wh(0, "delivered"), Wh(0, "received"), Wh(1, "production")), meters.Shown)
                 ?? Differs("the power", string.Join(" and ", shown.Select(meter => Number(meter.GetProperty("powerW")))), "-1500 and 4000")
-                ?? Differs("the serial numbers", string.Join(" and ", shown.Select(meter => meter.GetProperty("serial"))), "1000001 and 1000002");
+                ?? Differs("the serial numbers", $"{shown[0].GetProperty("serial")}, {shown[1].GetProperty("serial")}", "1000001, 1000002");
         });
         meters.ShowPower(0, 0);
         board.Await(() => board.Query("status").GetProperty("nextClose").ValueKind == JsonValueKind.Null ? "no cycle has started" : null);
@@ -194,7 +194,7 @@ internal sealed class BenchRun(BenchBoard board, BenchMeters meters, BenchListen
     private string Publish()
     {
         board.Set([$"mqtt.url = {listener!.Url}"]);
-        board.Await(() => listener.Reads().Length == 0 ? $"no read came from {listener.Url}, which the board must reach by that name" : null);
+        board.Await(() => listener.Reads().Length > 0 ? null : $"no read came from {listener.Url}, which the board must reach too");
         Require(Amiss(listener.Reads()[0], _peakUtc, _atBoundary));
         return "the boundary's read arrived with the right energy and signature";
     }
@@ -252,6 +252,12 @@ internal sealed class BenchRun(BenchBoard board, BenchMeters meters, BenchListen
             board.LogIn();
         }
 
+        // The RTC outlives the reset, and after a failure it is still in the past.
+        if (status.GetProperty("time") is { ValueKind: JsonValueKind.String } time && time.GetDateTime() < DateTime.UtcNow.AddMinutes(-1))
+        {
+            board.SetTime(DateTime.UtcNow);
+        }
+
         status = board.Restart("reset all");
         listener?.Tidy();
         Require(board.HoldsAccount(status) || status.GetProperty("hasPassword").GetBoolean() ? "it still has the bench's account" : null);
@@ -291,5 +297,5 @@ internal sealed class BenchRun(BenchBoard board, BenchMeters meters, BenchListen
         ?? Differs($"the read of {endUtc:HH':'mm} UTC", Booked.Of(read), expected);
 
     private sealed class AccountException(string id) : Exception(
-        $"the board '{id}' holds an account, which the bench would erase. Use a freshly flashed board, or type 'reset all' at its console.");
+        $"the board '{id}' holds an account, which the bench would erase. Use a new board, or type 'reset all' at its console.");
 }

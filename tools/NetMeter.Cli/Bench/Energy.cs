@@ -8,8 +8,11 @@ internal readonly record struct Energy(long Delivered, long Received, long Produ
     public static Energy operator +(Energy a, Energy b) =>
         new(a.Delivered + b.Delivered, a.Received + b.Received, a.Production + b.Production);
 
-    public static Energy Of(JsonElement flows) => new(
-        flows.GetProperty("deliveredWh").GetInt64(), flows.GetProperty("receivedWh").GetInt64(), flows.GetProperty("productionWh").GetInt64());
+    public static Energy Of(JsonElement flows)
+    {
+        long Wh(string flow) => flows.GetProperty($"{flow}Wh").GetInt64();
+        return new Energy(Wh("delivered"), Wh("received"), Wh("production"));
+    }
 
     public override string ToString() => $"{Delivered}/{Received}/{Production} Wh";
 }
@@ -24,7 +27,8 @@ internal readonly record struct Booked(Energy Base, Energy Peak, Energy Total)
         return new Booked(Energy.Of(periods.GetProperty("base")), Energy.Of(periods.GetProperty("peak")), Energy.Of(registers));
     }
 
-    public Booked Plus(Energy energy, bool isPeak) => isPeak ? new(Base, Peak + energy, Total + energy) : new(Base + energy, Peak, Total + energy);
+    public Booked Plus(Energy energy, bool isPeak) =>
+        isPeak ? new(Base, Peak + energy, Total + energy) : new(Base + energy, Peak, Total + energy);
 
     public override string ToString() => $"base {Base}, peak {Peak}{(Total == Base + Peak ? "" : $", in all {Total}")}";
 }

@@ -24,7 +24,7 @@ internal sealed class EmulateCommand
     private readonly Option<string> _listen = new("--listen")
     {
         HelpName = "URL",
-        Description = "Answer on the network instead: tcp://ADDRESS:PORT, rtu+tcp://ADDRESS:PORT, or for Xcel's meter https://ADDRESS:PORT.",
+        Description = "Answer on the network: tcp://ADDRESS:PORT, rtu+tcp://ADDRESS:PORT, or for Xcel's meter https://ADDRESS:PORT.",
     };
 
     private readonly Option<int> _baud = SerialFlags.Baud();

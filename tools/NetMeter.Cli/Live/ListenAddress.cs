@@ -16,7 +16,7 @@ internal sealed record ListenAddress(string Scheme, IPEndPoint EndPoint)
         }
 
         throw new InputException(
-            $"--listen {text}: write tcp://ADDRESS:PORT or rtu+tcp://ADDRESS:PORT, with an IP address of this computer, such as 127.0.0.1.");
+            $"--listen {text}: write tcp://ADDRESS:PORT or rtu+tcp://ADDRESS:PORT, with an address of this computer, such as 127.0.0.1.");
     }
 
     public override string ToString() => $"{Scheme}://{EndPoint}";

@@ -57,7 +57,8 @@ public sealed class SystemNetwork : INetwork
                     _ => TcpState.Unreachable,
                 };
             }
-            catch (Exception e) when (e is OperationCanceledException or ObjectDisposedException or ArgumentException or NotSupportedException)
+            catch (Exception e)
+                when (e is OperationCanceledException or ObjectDisposedException or ArgumentException or NotSupportedException)
             {
                 return e is ArgumentException ? TcpState.UnknownHost : TcpState.Unreachable;
             }

@@ -37,7 +37,8 @@ internal static class SlaveReply
         return reply;
     }
 
-    public static byte[] Refusal(ReadOnlySpan<byte> request, int exception) => [request[0], (byte)(request[1] | ExceptionBit), (byte)exception];
+    public static byte[] Refusal(ReadOnlySpan<byte> request, int exception) =>
+        [request[0], (byte)(request[1] | ExceptionBit), (byte)exception];
 
     /// <summary>Adds the CRC of an RTU frame.</summary>
     public static byte[] Sealed(byte[] reply)
@@ -47,7 +48,7 @@ internal static class SlaveReply
         return frame;
     }
 
-    /// <summary>A read request is known by the last eight bytes received, since USB adapters and TCP blur the gaps between frames.</summary>
+    /// <summary>A read request is known by the last eight bytes received, as adapters and TCP blur the gaps between frames.</summary>
     public static bool EndsInRead(byte[] bytes, int length) => length >= RtuFraming.RequestBytes
         && bytes[length - RtuFraming.RequestBytes + 1] is 3 or 4 && RtuFraming.Crc(bytes, length - RtuFraming.RequestBytes, length) == 0;
 }
