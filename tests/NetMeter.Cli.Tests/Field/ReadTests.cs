@@ -41,6 +41,11 @@ public sealed class ReadTests
     }
 
     [TestMethod]
+    public void A_statement_between_two_dates_takes_the_bills_bank() => Assert.Contains(
+        "\n0,2024-01-31,2024-02-01,yes,xcel-co-2022,cash-out,3.000,1.200,0.000,0.200,0.000,5.59,",
+        Read("statement", "--from", "2024-01-31", "--to", "2024-02-01", "--bank", "off=2", "--csv"));
+
+    [TestMethod]
     public void The_profile_takes_a_local_range_or_a_count()
     {
         Assert.AreEqual(

@@ -37,6 +37,13 @@ public sealed class TariffCommandTests
     }
 
     [TestMethod]
+    [DataRow("utc-offset = -07:00", true)]
+    [DataRow("utc-offset = -07:00\nDST = none", false)]
+    [DataRow("utc-offset = -10:00", false)]
+    public void No_dst_line_gets_a_warning_where_daylight_saving_is_usual(string zone, bool isWarned) =>
+        Assert.AreEqual(isWarned, TariffNotes.OfZone(Core.Tariffs.Tariff.Parse($"name = t\nperiod all = 0.1\n{zone}")).Any());
+
+    [TestMethod]
     public void A_printed_tariff_can_be_edited_saved_as_utf16_and_checked()
     {
         using var folder = new TempFolder();
