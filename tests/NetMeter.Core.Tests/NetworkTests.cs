@@ -157,7 +157,7 @@ public class NetworkTests
         Check.Equal(1 - sleeps, bench.CountEvents(EventCode.MeterSilent));
         Check.Equal(1 - sleeps, bench.HasFault(Faults.ProductionSilent) ? 1 : 0);
         Check.Has(sleeps == 1 ? ": asleep" : ": silent", bench.Ask("status"));
-        Check.Has("request refused", bench.Ask("check json"));
+        Check.Has("request refused", sleeps == 1 ? bench.Ask("check json") : bench.Device.Advice(Faults.ProductionSilent));
         bench.Pass(20 * Hour);
         bench.Live(Minute);
         Assert.IsTrue(bench.HasFault(Faults.ProductionSilent));

@@ -61,7 +61,7 @@ internal abstract class FramedLine : BusLine
     /// <summary>Gets the stream ready: Ok, <see cref="BusLine.Pending"/> or PortDown.</summary>
     protected abstract BusResult Open();
 
-    protected abstract IByteStream Stream();
+    protected abstract IBytePort Stream();
 
     /// <summary>The stream is dead before the request is sent: <see cref="BusLine.Pending"/> to open it again, or PortDown.</summary>
     protected abstract BusResult Reopen();

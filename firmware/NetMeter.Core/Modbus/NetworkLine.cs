@@ -136,7 +136,7 @@ internal sealed class NetworkLine : FramedLine
         return BusResult.Ok;
     }
 
-    protected override IByteStream Stream() => _connection!;
+    protected override IBytePort Stream() => _connection!;
 
     /// <summary>Hosts drop an idle connection, and that is no failure.</summary>
     protected override BusResult Reopen()

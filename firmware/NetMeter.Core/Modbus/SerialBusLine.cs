@@ -31,7 +31,7 @@ internal sealed class SerialBusLine : FramedLine
 
     protected override BusResult Open() => BusResult.Ok;
 
-    protected override IByteStream Stream() => _port;
+    protected override IBytePort Stream() => _port;
 
     protected override BusResult Reopen() => BusResult.PortDown;
 

@@ -1,7 +1,7 @@
 namespace NetMeter.Core.Ports;
 
 /// <summary>Carries Modbus frames. It only moves bytes: framing, pauses and timeouts are the core's. No call waits or throws.</summary>
-public interface IByteStream
+public interface IBytePort
 {
     /// <summary>Sends the first <paramref name="count"/> bytes, at most 12. False if the stream has failed.</summary>
     bool Write(byte[] buffer, int count);
@@ -15,7 +15,7 @@ public interface IByteStream
 }
 
 /// <summary>The RS-485 line. It should buffer 512 bytes, and work again by itself after a failure.</summary>
-public interface ISerialBus : IByteStream
+public interface ISerialBus : IBytePort
 {
     /// <summary>Sets the line up, with eight data bits. Called before the first write, and again for each change.</summary>
     void Configure(int baud, BusParity parity, int stopBits);
@@ -43,7 +43,7 @@ public enum TcpState
 }
 
 /// <summary>One TCP connection. It never reconnects by itself, and is read and written only while it is open.</summary>
-public interface ITcpConnection : IByteStream
+public interface ITcpConnection : IBytePort
 {
     TcpState State();
 
