@@ -26,7 +26,7 @@ internal sealed class DemoMeter : IDisposable
     private const int ProductionUnit = 2;
     private const long MishapAgoMs = 3 * Calendar.HourMs;
     private const long JumpWh = 400_000;
-    private static readonly TimeSpan LiveStep = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan LiveStep = TimeSpan.FromSeconds(2);
 
     private readonly VirtualClock _clock = new();
     private readonly WaitingLink _link = new();
@@ -72,10 +72,11 @@ internal sealed class DemoMeter : IDisposable
     {
         Step();
         CatchUp(stop);
-        Volatile.Write(ref _pastRecords, _device.LastReadSeq + _device.LastStatementSeq + _device.LastEventSeq);
         while (!stop.WaitHandle.WaitOne(LiveStep))
         {
+            // Only now is it up to date, since the link holds back states that come in a hurry.
             CatchUp(stop);
+            Interlocked.CompareExchange(ref _pastRecords, _device.LastReadSeq + _device.LastStatementSeq + _device.LastEventSeq, 0);
         }
     }
 

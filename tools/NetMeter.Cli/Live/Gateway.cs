@@ -5,6 +5,7 @@ using NetMeter.Core.Configuration;
 using NetMeter.Core.Ports;
 using NetMeter.Core.Terminal;
 using NetMeter.Intervals;
+using NetMeter.Web;
 
 namespace NetMeter.Cli.Live;
 
@@ -27,6 +28,8 @@ internal sealed class Gateway(DevicePorts ports, IConsolePort console, EmulatedS
 
     /// <summary>Told of the settings before the first tick, and after each change.</summary>
     public Action<Settings>? Follow { get; init; }
+
+    public GatewaySite? Page { get; init; }
 
     /// <summary>Asks for a tick at once. Any thread may call it.</summary>
     public void Wake()
@@ -88,6 +91,7 @@ internal sealed class Gateway(DevicePorts ports, IConsolePort console, EmulatedS
 
         device.Tick();
         reporter.Report();
+        Page?.Serve(device);
         Rest(device.IsBusy ? 0 : (int)Math.Clamp(device.NextDueMs() - ports.Monotonic.NowMs(), 1, TickMs));
     }
 

@@ -8,6 +8,8 @@ using NetMeter.Desktop.Network;
 using NetMeter.Desktop.Serial;
 using NetMeter.Intervals;
 using NetMeter.Itron;
+using NetMeter.Web;
+using NetMeter.Web.Serving;
 
 namespace NetMeter.Cli.Live;
 
@@ -21,13 +23,14 @@ internal sealed class RunCommand
     private readonly Option<string> _settings = Flag("--settings", "FILE", "Settings to apply and store.");
     private readonly Option<string> _tariff = Flag("--tariff", "NAME|FILE", "A tariff to apply and store. A new folder has xcel-co-2022.");
     private readonly Option<string> _broker = Flag("--broker", "mqtt://HOST:PORT", "Sets mqtt.url. Without one, no broker is contacted.");
+    private readonly PageFlags _page = new();
 
     public static Command Create()
     {
         var run = new RunCommand();
         Command command = CommandLine.Describe("run", "Run the firmware in real time.", "netmeter run --data meter --emulate");
         run._data.Required = true;
-        Option[] options = [run._data, run._emulate, run._port, run._console, run._settings, run._tariff, run._broker];
+        Option[] options = [run._data, run._emulate, run._port, run._console, run._settings, run._tariff, run._broker, .. run._page.All];
         Array.ForEach(options, command.Options.Add);
         command.SetAction((parsed, stop) => Task.Factory.StartNew(
             () => run.Run(parsed, stop), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default));
@@ -63,6 +66,8 @@ internal sealed class RunCommand
         List<SettingsFile> changes = ReadChanges(parsed, folder, site is null ? "" : EmulatedSite.FirstSettings);
         TariffSource? tariff = parsed.GetValue(_tariff) is string name ? TariffSource.Load(name) : null;
         using var log = new LiveLog();
+        var page = new GatewaySite();
+        using PageServer? server = _page.Read(parsed)?.Start(page, log.Write);
         using SerialLine? busLine = OpenLine(port, log);
         using SerialLine? consoleLine = OpenLine(parsed.GetValue(_console), log);
         using FolderStore files = DataFolder.Open(folder, emulated: site is not null, real: port is not null);
@@ -103,7 +108,7 @@ internal sealed class RunCommand
             }
         }
 
-        var gateway = new Gateway(ports, console, site, log.Write) { Changes = changes, Tariff = tariff, Follow = Follow };
+        var gateway = new Gateway(ports, console, site, log.Write) { Changes = changes, Tariff = tariff, Follow = Follow, Page = page };
         broker.Changed += gateway.Wake;
         itron.Changed += gateway.Wake;
         gateway.Run(stop);

@@ -20,7 +20,7 @@ internal static class Frame
         <script src="{root}live.js" defer></script>
         <noscript><meta http-equiv="refresh" content="30"></noscript>
         """,
-        $"""<div id="lost" role="alert" hidden>NetMeter does not answer, so these figures are old. Trying again…</div><main>{body}</main>""");
+        $"""<div id="lost" role="alert"></div><main>{body}</main>""");
 
     /// <summary>A page with nothing but a reason. It gives way to the real page once that can be had.</summary>
     public static Html Message(string title, string root, string text) =>

@@ -33,7 +33,7 @@ async function refresh() {
     // The banner says so.
   }
 
-  document.getElementById("lost").hidden = !isLost;
+  document.getElementById("lost").textContent = isLost ? "NetMeter does not answer, so these figures are old. Trying again…" : "";
 }
 
 async function keepFresh() {
