@@ -10,7 +10,7 @@ internal static class BankReport
 {
     public static void Write(Device device, Page page)
     {
-        Account account = device.Vault.State.Ledger.Account;
+        Account account = device.Metering.Account;
         page.Line("Solar Bank " + (account.CyclesClosed == 0 ? "before the first close" : "after cycle " + account.CyclesClosed.ToString())
             + "; statement open shows this cycle so far.");
         page.Field("Election", Elections.Name(account.Election)
@@ -52,7 +52,7 @@ internal static class BankReport
 
     public static void Write(Device device, JsonWriter json)
     {
-        Account account = device.Vault.State.Ledger.Account;
+        Account account = device.Metering.Account;
         LiveState.WriteBanks(account, json.Number("cycle", account.CyclesClosed));
         json.Number("gardenUnpostedCents", UnpostedCents(account)).Number("recAccruedWh", account.RecAccruedWh);
         json.Number("occupant", account.Occupant).Bool("vacant", account.Vacant);

@@ -136,7 +136,7 @@ internal sealed class IecReadout
 
     private void WriteData(Page page)
     {
-        Ledger ledger = _device.Vault.State.Ledger;
+        Ledger ledger = _device.Metering.Ledger;
         LocalZone zone = _device.Tariff.Zone;
         IntervalRead registers = _device.Registers();
         page.Text.AddByte(Stx);

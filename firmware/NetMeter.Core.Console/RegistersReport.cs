@@ -13,7 +13,7 @@ internal static class RegistersReport
     public static void Write(Device device, Page page)
     {
         long[] lifetimeWh = device.Registers().Wh;
-        Cycle cycle = device.Vault.State.Ledger.Open;
+        Cycle cycle = device.Metering.Ledger.Open;
         page.Left("kWh", 18).Right("Delivered", 33).Right("Received", 48).Right("Net", 63).Right("Production", 78).EndLine();
         page.Left("OBIS", 14).Add("x").Right("1.8.x", 33).Right("2.8.x", 48).Right("16.8.x", 63).Right("1-1:2.8.x", 78).EndLine();
         WriteTable("Lifetime", lifetimeWh, device.Slots, page);
@@ -25,7 +25,7 @@ internal static class RegistersReport
             WriteRow("waiting", "", waitingWh, 0, page.Line("Counted, and not yet in a register: see status"));
         }
 
-        Ledger ledger = device.Vault.State.Ledger;
+        Ledger ledger = device.Metering.Ledger;
         if (ledger.HasHeld())
         {
             WriteRow("held", "", ledger.HeldWh(), 0, page.Line("Jumps of a meter, not counted: see status"));
@@ -42,7 +42,7 @@ internal static class RegistersReport
 
     public static void Write(Device device, JsonWriter json)
     {
-        Cycle cycle = device.Vault.State.Ledger.Open;
+        Cycle cycle = device.Metering.Ledger.Open;
         json.String("device", device.Settings.Id).Time("time", device.UtcMs);
         WriteRegisters(device.Registers().Wh, device.Slots, json.Open("lifetime"));
         WriteRegisters(cycle.Wh, device.Slots, json.Close().Open("cycle").Time("from", cycle.FromUtcMs));
@@ -53,7 +53,7 @@ internal static class RegistersReport
         }
 
         StatementJson.WriteFlows(json.Close().Close().Open("waiting"), WaitingWh(device), 0).Close();
-        StatementJson.WriteFlows(json.Open("held"), device.Vault.State.Ledger.HeldWh(), 0).Close().Open("obisRates");
+        StatementJson.WriteFlows(json.Open("held"), device.Metering.Ledger.HeldWh(), 0).Close().Open("obisRates");
         foreach (int slot in device.Slots.Ranked)
         {
             json.Number(device.Slots.Name(slot), slot);
@@ -64,7 +64,7 @@ internal static class RegistersReport
 
     private static long[] WaitingWh(Device device)
     {
-        Channel[] channels = device.Vault.State.Ledger.Channels;
+        Channel[] channels = device.Metering.Ledger.Channels;
         return new[] { channels[Flow.Delivered].WaitingWh(), channels[Flow.Received].WaitingWh(), channels[Flow.Production].WaitingWh() };
     }
 

@@ -34,7 +34,7 @@ internal static class StatusReport
         long utcMs = device.UtcMs;
         return utcMs == 0
             ? "not set"
-            : TimeText.Local(utcMs, device.Tariff.Zone) + " local, " + TimeText.Utc(utcMs) + ", from " + device.Vault.Clock.Source;
+            : TimeText.Local(utcMs, device.Tariff.Zone) + " local, " + TimeText.Utc(utcMs) + ", from " + device.Metering.Clock.Source;
     }
 
     public static void Write(Device device, bool loggedIn, Page page)
@@ -69,7 +69,7 @@ internal static class StatusReport
             }
         }
 
-        string held = device.Vault.State.Ledger.DescribeHeld();
+        string held = device.Metering.Ledger.DescribeHeld();
         if (held.Length > 0)
         {
             page.Field("Held", held);
@@ -99,16 +99,16 @@ internal static class StatusReport
         Tariff tariff = device.Tariff;
         long nowUtcMs = device.UtcMs;
         json.String("device", device.Settings.Id).String("version", Device.Version).Number("epoch", device.Epoch);
-        json.Time("time", nowUtcMs).String("timeSource", device.Vault.Clock.Source).String("tariff", tariff.Name);
+        json.Time("time", nowUtcMs).String("timeSource", device.Metering.Clock.Source).String("tariff", tariff.Name);
         if (nowUtcMs != 0)
         {
             json.String("period", Period(tariff, nowUtcMs)).Time("nextChange", tariff.NextChangeUtcMs(nowUtcMs));
             json.String("today", Today(tariff, nowUtcMs)).String("tariffWarning", TariffAge.Warning(tariff, tariff.Zone.LocalDay(nowUtcMs)));
         }
 
-        json.Time("nextClose", device.Vault.State.Ledger.Open.ToUtcMs);
+        json.Time("nextClose", device.Metering.Ledger.Open.ToUtcMs);
         CheckReport.WriteMeters(device, json);
-        StatementJson.WriteFlows(json.Open("held"), device.Vault.State.Ledger.HeldWh(), 0).Close();
+        StatementJson.WriteFlows(json.Open("held"), device.Metering.Ledger.HeldWh(), 0).Close();
         json.String("broker", Broker(device)).Number("backlog", device.Backlog).String("flash", Flash(device));
         json.Number("lastRead", device.LastReadSeq).Number("lastStatement", device.LastStatementSeq)
             .Number("lastEvent", device.LastEventSeq);
@@ -152,7 +152,7 @@ internal static class StatusReport
 
     private static string CycleText(Device device)
     {
-        Ledger ledger = device.Vault.State.Ledger;
+        Ledger ledger = device.Metering.Ledger;
         LocalZone zone = device.Tariff.Zone;
         if (ledger.IntervalStartUtcMs == 0)
         {

@@ -53,7 +53,7 @@ public sealed class Device
         Commands.Uplink = _faults.Uplink = Publisher;
         long nowMs = Now();
         _faults.ImportProblem = ImportFiles.Apply(Metering, Commands, nowMs);
-        Vault.Save(nowMs);
+        Metering.Commit(nowMs);
     }
 
     public Settings Settings => Vault.Config.Current.Settings;
@@ -65,7 +65,7 @@ public sealed class Device
     public long Epoch => Metering.Epoch;
 
     /// <summary>Billing time in Unix milliseconds, or 0 while the clock is not set.</summary>
-    public long UtcMs => Vault.Clock.UtcMs(_ports.Monotonic.NowMs());
+    public long UtcMs => Metering.Clock.UtcMs(_ports.Monotonic.NowMs());
 
     /// <summary>The newest durable read, statement and event.</summary>
     public long LastReadSeq => Vault.Reads.DurableSeq;
@@ -95,8 +95,8 @@ public sealed class Device
     /// </summary>
     public bool TrustsMeters
     {
-        get => Vault.State.Ledger.Intake.TrustsMeters;
-        set => Vault.State.Ledger.Intake.TrustsMeters = value;
+        get => Metering.TrustsMeters;
+        set => Metering.TrustsMeters = value;
     }
 
     internal DevicePorts Ports => _ports;
@@ -157,8 +157,7 @@ public sealed class Device
     public void TickWithoutWaiting()
     {
         long nowMs = Now();
-        Vault.State.Ledger.SettleRuns();
-        Books.TickWithoutWaiting(nowMs);
+        Metering.FinishRecording(nowMs);
         Save(nowMs);
     }
 
@@ -169,8 +168,7 @@ public sealed class Device
     public void Shutdown()
     {
         long nowMs = Now();
-        Poller.PollPulses(nowMs, true);
-        Vault.CheckpointDue = true;
+        Metering.PrepareToStop(nowMs);
         Save(nowMs);
         Poller.Stop();
         Publisher.Stop();
@@ -227,7 +225,7 @@ public sealed class Device
 
     private void Save(long nowMs)
     {
-        if (!Vault.IsSaved() && !Vault.Save(nowMs) && nowMs >= _nextProbeMs)
+        if (!Metering.Commit(nowMs) && nowMs >= _nextProbeMs)
         {
             _nextProbeMs = nowMs + Calendar.MinuteMs;
             Commands.RebootAtMs = Vault.HasBecomeReadable() ? nowMs : Commands.RebootAtMs;

@@ -28,8 +28,8 @@ internal sealed class FaultWatch
     public int Active(long nowMs)
     {
         Vault vault = _metering.Vault;
-        BillingClock clock = vault.Clock;
-        bool behind = clock.UtcMs(nowMs) < vault.State.Ledger.IntervalStartUtcMs - Calendar.IntervalMs;
+        BillingClock clock = _metering.Clock;
+        bool behind = clock.UtcMs(nowMs) < _metering.Ledger.IntervalStartUtcMs - Calendar.IntervalMs;
         int faults = !clock.IsSet ? ClockUnset : behind ? ClockBehind : 0;
         faults |= (clock.RtcProblem.Length > 0 ? Rtc : 0) | (clock.NetworkDisagrees && clock.IsSet ? NetworkTime : 0);
         foreach (Meter? meter in _metering.Poller.Meters)
@@ -37,7 +37,7 @@ internal sealed class FaultWatch
             faults |= Of(meter);
         }
 
-        faults |= MeterWatch.Active(_metering.Poller.Meters, vault.State.Ledger, clock.UtcMs(nowMs));
+        faults |= MeterWatch.Active(_metering.Poller.Meters, _metering.Ledger, clock.UtcMs(nowMs));
         faults |= _metering.TariffLost ? TariffLost : 0;
         FlashLock flashLock = vault.Flash.Lock;
         faults |= flashLock == FlashLock.NewerFormat ? StorageNewer
@@ -49,10 +49,10 @@ internal sealed class FaultWatch
     public string Advice(int fault) => fault switch
     {
         _ when (fault & MeterWatch.All) != 0 =>
-            MeterWatch.Advice(fault, _metering.Poller.Meters, _metering.Vault.State.Ledger, _metering.Vault.State.Events.NowUtcMs),
+            MeterWatch.Advice(fault, _metering.Poller.Meters, _metering.Ledger, _metering.NowUtcMs),
         ClockUnset => "The clock is not set. Energy is counted, and is placed once it is. Log in and use time.",
         ClockBehind => "The clock is behind the last read, so none is made until it catches up. If it was far ahead before, use rewind.",
-        Rtc => "The RTC " + _metering.Vault.Clock.RtcProblem + ". Check its wiring and battery, then use time.",
+        Rtc => "The RTC " + _metering.Clock.RtcProblem + ". Check its wiring and battery, then use time.",
         NetworkTime => "The network's time is more than 2 minutes from the meter's, or has run away from its RTC."
             + " If the meter is wrong, use time.",
         NetSilent or ProductionSilent or NetImplausible or ProductionImplausible => OfMeters(fault),

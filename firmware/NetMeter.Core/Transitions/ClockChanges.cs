@@ -18,6 +18,9 @@ internal sealed class ClockChanges
     private readonly Ledger _ledger;
     private readonly CycleKeeper _cycles;
 
+    /// <summary>When the network last agreed with the clock, if no person has set it since; else 0.</summary>
+    private long _confirmedUtcMs;
+
     public ClockChanges(Vault vault, CycleKeeper cycles)
     {
         _vault = vault;
@@ -44,6 +47,7 @@ internal sealed class ClockChanges
 
         if (news == ClockNews.Confirmed || (news == ClockNews.Moved && _clock.Source == "network"))
         {
+            _confirmedUtcMs = _clock.BeforeUtcMs != 0 || news == ClockNews.Confirmed ? _clock.UtcMs(nowMs) : 0;
             _state.Events.NeedsCommit |= UndoPoints.Confirm(_state.Undo.Points, Mover.Network);
         }
     }
@@ -56,6 +60,7 @@ internal sealed class ClockChanges
             return reply + "; the clock was ahead at the last start, so " + Rewind(utcMs, source, nowMs);
         }
 
+        _confirmedUtcMs = 0;
         _clock.Set(utcMs, nowMs, source);
         UndoPoints.Confirm(_state.Undo.Points, Mover.Person);
         FollowMove(Mover.Person, nowMs);
@@ -67,7 +72,7 @@ internal sealed class ClockChanges
     /// <summary>Whether a time from any source would undo a recent start.</summary>
     public bool CorrectsStart(long utcMs, long nowMs) => UndoPoints.IsStartDisproved(_state.Undo, BelievedUtcMs(nowMs), utcMs);
 
-    /// <summary>Refuses a rewind that has nothing to undo.</summary>
+    /// <summary>Refuses a rewind that has nothing to undo, or whose time is likely a slip.</summary>
     public void CheckMayRewind(long utcMs)
     {
         bool wasAhead = utcMs < _ledger.IntervalStartUtcMs;
@@ -77,6 +82,8 @@ internal sealed class ClockChanges
         }
 
         InputChecks.Refuse(!wasAhead, "that time is not before the last read; use time to set the clock");
+        InputChecks.Refuse(utcMs < _confirmedUtcMs - Calendar.DayMs && !_clock.NetworkDisagrees,
+            "the network confirms the meter's time; if both are wrong, use time first");
     }
 
     /// <summary>The first statement that a rewind to a time would make void; past the last if there is none.</summary>
@@ -88,6 +95,7 @@ internal sealed class ClockChanges
 
     public string Rewind(long utcMs, string source, long nowMs)
     {
+        _confirmedUtcMs = 0;
         var rewinder = new Rewinder(_vault, _cycles, _clock.UtcMs(nowMs), BelievedUtcMs(nowMs), utcMs);
         _clock.Set(utcMs, nowMs, source);
         string reply = rewinder.Run(nowMs);

@@ -101,6 +101,15 @@ internal sealed class Metering
     /// <summary>The last read, statement and event that the broker has acknowledged.</summary>
     public long[] Sent => _state.Sent;
 
+    /// <summary>The time of the last <see cref="Stamp"/>; 0 while the clock is not set.</summary>
+    public long NowUtcMs => _state.Events.NowUtcMs;
+
+    public bool TrustsMeters
+    {
+        get => Ledger.Intake.TrustsMeters;
+        set => Ledger.Intake.TrustsMeters = value;
+    }
+
     /// <summary>The serial number of the net or the production meter, or empty.</summary>
     public string Serial(int meter) => _state.Serials[meter];
 
@@ -195,6 +204,20 @@ internal sealed class Metering
 
     /// <summary>Counts or drops the held energy of one flow, or of all if that is -1.</summary>
     public string ResolveHeld(bool accept, int flow, string source) => Ledger.ResolveHeld(accept, flow, source);
+
+    /// <summary>Counts the steps that nothing has contradicted, and closes what is due without waiting for silent meters.</summary>
+    public void FinishRecording(long nowMs)
+    {
+        Ledger.SettleRuns();
+        Books.TickWithoutWaiting(nowMs);
+    }
+
+    /// <summary>Has the next commit store every Wh.</summary>
+    public void PrepareToStop(long nowMs)
+    {
+        Poller.PollPulses(nowMs, true);
+        Vault.CheckpointDue = true;
+    }
 
     /// <summary>For a gap in a recording: flags the open interval's read as silent, and the open cycle as incomplete.</summary>
     public void NoteMissingData()

@@ -214,6 +214,17 @@ public class RewindTests
     }
 
     [TestMethod]
+    public void A_rewind_to_a_mistyped_year_is_refused_while_the_network_bears_the_clock_out()
+    {
+        Home home = new Home("2023-06-06").Boot().Run(Hour);
+        home.Bench.Clocks.NetworkUtcMs = home.Bench.Clocks.UtcMs;
+        home.Bench.Tick();
+        Assert.Contains("the network confirms", home.Bench.Refusal("rewind 2022-06-06 01:00"));
+        home.Do("time 2022-06-06 01:00");
+        Assert.Contains("restart at 2022-06-06", home.Do("rewind 2022-06-06 01:00"));
+    }
+
+    [TestMethod]
     public void The_network_cannot_walk_the_clock_away_in_small_steps()
     {
         Home home = new Home("2023-06-06").Boot();

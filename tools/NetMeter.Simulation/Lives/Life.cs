@@ -216,7 +216,7 @@ internal sealed class Life
     private void ReplaceBoard()
     {
         Run(Denver.Hour);
-        if (_board.Backup is not string backup) { return; } // TEMP
+        string backup = _board.Backup ?? throw new InvalidOperationException("no backup reached the head-end");
         long gapMs = _dice.Between(1, 72) * Denver.Hour;
         long lastMs = _world.NowMs + gapMs + (6 * Denver.Hour);
 
