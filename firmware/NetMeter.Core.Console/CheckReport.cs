@@ -19,7 +19,7 @@ internal static class CheckReport
 
     public static string Identity(Device device, Meter meter)
     {
-        string serial = device.Vault.State.Serials[meter.Index];
+        string serial = device.Metering.Serial(meter.Index);
         return meter.Settings.Profile
             + (meter is BusMeter ? " at unit " + meter.Settings.Unit.ToString() : meter is PulseMeter ? " pulses" : "")
             + (meter.Settings.Address == null ? "" : (meter is BusMeter ? " of " : " at ") + meter.Settings.Address.ToString())
@@ -108,7 +108,7 @@ internal static class CheckReport
 
             json.Open(null).String("name", meter.Name).String("profile", meter.Settings.Profile)
                 .String("health", StatusReport.Health(meter));
-            json.String("serial", device.Vault.State.Serials[meter.Index]);
+            json.String("serial", device.Metering.Serial(meter.Index));
             for (int part = 0; part < meter.FlowCount; part++)
             {
                 WriteKnown(json.Open(PartName(device, meter, part)).String("raw", Raw(device, meter, part)), "wh", meter.ReadingWh[part])
@@ -165,7 +165,7 @@ internal static class CheckReport
         {
             return part == RegisterMap.Power || meter is not PulseMeter
                 ? ""
-                : Numbers.Whole(device.Vault.State.Ledger.Channels[meter.FirstFlow + part].Pulses) + " pulses";
+                : Numbers.Whole(device.Metering.Ledger.Channels[meter.FirstFlow + part].Pulses) + " pulses";
         }
 
         RegisterPoint? point = onBus.Modbus.Map?.Points[part == RegisterMap.Power ? part : onBus.PointOf(part)];
@@ -237,7 +237,7 @@ internal static class CheckReport
     /// <summary>A technician cannot wait for the energy that makes a fault, so one look at the power has to do.</summary>
     private static void WarnOfPower(Device device, ArrayList warnings)
     {
-        long[] countedWh = device.Vault.State.Ledger.Intake.CountedWh;
+        long[] countedWh = device.Metering.Ledger.Intake.CountedWh;
         Meter? net = device.Poller.Meters[Meter.Net];
         bool hasProduction = false;
         bool produces = false;
