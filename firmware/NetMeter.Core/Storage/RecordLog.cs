@@ -11,7 +11,7 @@ internal sealed class RecordLog
 {
     private const int HeaderBytes = 3;
     private const int MoreFiles = 3;
-    private const int MorePerFile = 6;
+    private const int MorePerFile = 5;
     private const int MoreBytes = Flash.BlockBytes / MorePerFile;
     private readonly Flash _flash;
     private readonly string _name;
