@@ -141,6 +141,21 @@ public sealed class OutageTests
     }
 
     [TestMethod]
+    public void A_register_that_stays_at_zero_is_a_fault_and_does_not_stop_the_reads()
+    {
+        using var site = new Site();
+        var gateway = new Gateway(site);
+        gateway.Run(7);
+        site.Tamper = (target, xml) => target == Delivered ? Site.With(xml, "value", 0) : null;
+        gateway.Run(55);
+        Assert.AreEqual(4, gateway.Device.LastReadSeq);
+        Assert.AreNotEqual(0, gateway.Device.ActiveFaults() & (Faults.NetImplausible | Faults.NetSilent));
+        site.Tamper = (_, _) => null;
+        gateway.Run(8);
+        gateway.AssertTotals();
+    }
+
+    [TestMethod]
     [DataRow("none")]
     [DataRow("zeros")]
     [DataRow("hole")]

@@ -19,6 +19,9 @@ internal sealed class UtilityMeter : Meter
     /// <summary>If the ledger cannot take the history in this time, the rest is queued all the same.</summary>
     private const long FeedMs = 10 * Calendar.MinuteMs;
 
+    /// <summary>How long a meter that answers may take to explain a gap: a month of history to fetch, then 20 polls in doubt.</summary>
+    private const long ExplainMs = 45 * Calendar.MinuteMs;
+
     public long DueMs;
 
     /// <summary>Of the last poll, as in <see cref="UtilityPoll"/>.</summary>
@@ -36,13 +39,14 @@ internal sealed class UtilityMeter : Meter
     private long _feedsUntilMs;
     private long _nextPollMs;
     private long _readAtMs;
+    private long _failedAtMs;
 
     public UtilityMeter(Settings settings, IUtilityMeter? link, Vault vault, long nowMs)
         : base(Net, settings, vault)
     {
         _link = link;
         _isAlone = !settings.Terms.HasProductionMeter;
-        _readAtMs = nowMs;
+        _readAtMs = _failedAtMs = nowMs;
         Guards[0].Limits.PollMs = Guards[1].Limits.PollMs = Calendar.MinuteMs;
     }
 
@@ -76,7 +80,8 @@ internal sealed class UtilityMeter : Meter
         bool isQuiet = _isAlone && nowMs - _readAtMs > 2 * Calendar.MinuteMs && nowMs - _readAtMs < Calendar.DayMs;
         for (int part = 0; part < 2; part++)
         {
-            Guards[part].HistoryIsDue = isFeeding ? Left(part) > 0 : isQuiet || Cause.Length == 0;
+            bool isExplaining = Cause.Length == 0 && nowMs - Exact.Max(_failedAtMs, Guards[part].ReadAtMs) < ExplainMs;
+            Guards[part].HistoryIsDue = isFeeding ? Left(part) > 0 : isQuiet || isExplaining;
         }
 
         DueMs = isMoving ? nowMs : isFeeding || _isAsking ? nowMs + LookMs : _nextPollMs;
@@ -138,6 +143,7 @@ internal sealed class UtilityMeter : Meter
             Miss();
             TakePrecaution(nowMs);
             FailedRounds++;
+            _failedAtMs = nowMs;
         }
 
         PowerW = _poll.PowerW;
