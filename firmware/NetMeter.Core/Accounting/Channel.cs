@@ -46,9 +46,9 @@ internal sealed class Channel
     public long HeldWh()
     {
         long wh = 0;
-        for (int index = Guard.Index; index < _endIndex; index++)
+        foreach (RegisterGuard? guard in _ledger.Guards)
         {
-            wh += _ledger.Guards[index] is RegisterGuard guard ? guard.HeldWh() : 0;
+            wh += guard == null ? 0 : guard.HeldWh(Guard.Index);
         }
 
         return wh;

@@ -15,7 +15,9 @@ internal sealed class FormerCount
     /// <summary>Its last reading.</summary>
     public long Wh;
 
+    /// <summary>Its last read, and the first read of the next count. What flowed between them shows on the way back.</summary>
     public long LeftAtMs;
+    public long AwayFromMs;
 
     /// <summary>The guard's total then. What has been counted since is not counted again on the way back.</summary>
     public long TotalWh;

@@ -3,6 +3,7 @@ namespace NetMeter.Core.Accounting;
 /// <summary>One register's jumps that nothing explains. They are in no register until someone accepts them.</summary>
 internal sealed class HeldEnergy
 {
+    /// <summary>Negative for a standard net meter that jumped back.</summary>
     public long Wh;
 
     /// <summary>The part that came while the board was off. A corrected clock may show that there was time enough for it.</summary>

@@ -127,7 +127,16 @@ internal sealed partial class Ledger
         return any;
     }
 
-    public bool HasHeld() => Channels[Flow.Delivered].HeldWh() + Channels[Flow.Received].HeldWh() + Channels[Flow.Production].HeldWh() > 0;
+    public bool HasHeld()
+    {
+        bool any = false;
+        foreach (RegisterGuard? guard in Guards)
+        {
+            any |= guard != null && guard.Held != null;
+        }
+
+        return any;
+    }
 
     /// <summary>By flow.</summary>
     public long[] HeldWh() =>
@@ -154,9 +163,9 @@ internal sealed partial class Ledger
         InputChecks.Refuse(what.Length == 0, "no such energy is held");
         foreach (RegisterGuard? guard in Guards)
         {
-            if (guard != null && guard.Held != null && (flow < 0 || guard.Flow() == flow))
+            if (guard != null && guard.Held != null && (flow < 0 || guard.HeldWh(flow) > 0))
             {
-                Intake.NoteResolved(guard, accept, guard.HeldWh(), source);
+                Intake.NoteResolved(guard, accept, Exact.Abs(guard.Held.Wh), source);
                 guard.ResolveHeld(accept);
             }
         }

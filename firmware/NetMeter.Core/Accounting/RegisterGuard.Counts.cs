@@ -10,7 +10,8 @@ internal sealed partial class RegisterGuard
     /// <summary>A lower count that has passed the old one by itself, and has lasted this long, is the meter's own.</summary>
     private const long ForgetAfterMs = Calendar.DayMs;
 
-    public long HeldWh() => Held == null ? 0 : Held.Wh;
+    /// <summary>What it holds of one flow. A standard net meter's guard may hold either direction.</summary>
+    public long HeldWh(int flow) => Held != null && flow == (Held.Wh < 0 ? Billing.Flow.Received : Flow()) ? Exact.Abs(Held.Wh) : 0;
 
     /// <summary>After a change of count: whether that was a reset or a dip.</summary>
     public bool HasJustFallen() => Former != null && Former.JumpWh < 0;
@@ -18,16 +19,21 @@ internal sealed partial class RegisterGuard
     /// <summary>Lets go of all that is held. Nobody knows when accepted energy flowed, so it is unclassified.</summary>
     public void ResolveHeld(bool accept)
     {
-        if (accept)
+        long wh = Held!.Wh;
+        long olderWh = wh;
+        for (FormerCount? count = Former; count != null; count = count.Older)
         {
-            TotalWh += HeldWh();
-            _intake.CountUndated(this, HeldWh());
+            // What was held before a count was left is no news on the way back to it.
+            olderWh -= count.HeldWh;
+            count.TotalWh += accept ? olderWh : 0;
+            count.HeldWh = 0;
         }
 
         Held = null;
-        for (FormerCount? count = Former; count != null; count = count.Older)
+        if (accept)
         {
-            count.HeldWh = 0;
+            TotalWh += wh;
+            _intake.CountUndated(this, wh);
         }
     }
 
@@ -44,7 +50,7 @@ internal sealed partial class RegisterGuard
         FormerCount? best = null;
         for (FormerCount? count = Former; count != null; count = count.Older)
         {
-            if (ReadAtMs - count.LeftAtMs > ForgetAfterMs && count.HeldWh == 0 && BaselineWh >= count.Wh && count.JumpWh <= BaselineWh)
+            if (ReadAtMs - count.AwayFromMs > ForgetAfterMs && count.HeldWh == 0 && BaselineWh >= count.Wh)
             {
                 Former = FormerCount.Without(Former, count);
             }
@@ -62,7 +68,7 @@ internal sealed partial class RegisterGuard
     {
         long ownWh = Limits.Step(count.Wh, readingWh);
         long newWh = NewWh(count, readingWh);
-        long awayMs = ReadAtMs - count.LeftAtMs;
+        long awayMs = ReadAtMs - count.AwayFromMs;
         bool isRecent = awayMs < FormerCount.RecentMs;
         if (Limits.Signed)
         {
@@ -70,15 +76,20 @@ internal sealed partial class RegisterGuard
                 && Limits.Fits(ownWh, _time.AtMostMs(count.LeftAtMs, nowMs));
         }
 
-        if (ownWh < -Limits.WobbleWh() || newWh > Limits.MostWh(_time.AtMostMs(isRecent ? count.LeftAtMs : MovedAtMs, nowMs)))
+        bool falls = readingWh < BaselineWh && !canBeEnergy;
+        long unreadMs = isRecent || falls
+            ? _time.AtMostMs(count.LeftAtMs, nowMs)
+            : _time.AtMostMs(MovedAtMs, nowMs) + count.AwayFromMs - count.LeftAtMs;
+        if (ownWh < -Limits.WobbleWh() || newWh > Limits.MostWh(unreadMs))
         {
             return IsSawtooth(count, readingWh) && isRecent;
         }
 
-        if (readingWh < BaselineWh && !canBeEnergy)
+        if (falls)
         {
-            // Down from a jump that was never counted, or down again to where an earlier dip would be by now.
-            return count.Wh < BaselineWh - (TotalWh - count.TotalWh) && (newWh < 0 || 4 * newWh <= BaselineWh - readingWh || count.HeldWh > 0);
+            // Most of the way down from a jump, or down again to where an earlier dip would be by now.
+            long fallWh = BaselineWh - readingWh;
+            return count.JumpWh > 0 && 2 * fallWh >= count.JumpWh && (count.HeldWh > 0 || 4 * newWh <= fallWh);
         }
 
         // The way back up is at least the distance between the counts, unless the lower one has run faster than the truth.
@@ -114,24 +125,25 @@ internal sealed partial class RegisterGuard
         if (readingWh > BaselineWh && !Limits.Signed)
         {
             // The higher reading may be the wrong one after all.
-            Remember(stepWh);
+            Remember(stepWh, nowMs);
         }
 
         long fromMs = KnownToMs();
-        Count(newWh, Limits.Fits(newWh, _time.AtMostMs(fromMs, nowMs)) && MovedAtMs == ReadAtMs ? fromMs : MovedAtMs, nowMs);
+        fromMs = MovedAtMs == ReadAtMs ? fromMs : MovedAtMs;
+        Count(newWh, Limits.Fits(Exact.Abs(newWh), _time.AtMostMs(fromMs, nowMs)) ? fromMs : count.LeftAtMs, nowMs);
         _intake.NoteMove(this, EventCode.BaselineReturned, readingWh);
         ForgetSteps();
     }
 
-    /// <summary>The jump is no energy. A fall is a reset or a dip, and a rise is held.</summary>
+    /// <summary>The jump is no energy. A rise is held. A fall is a reset or a dip, unless the meter may run back.</summary>
     private void LeaveCount(long stepWh, DoubtfulRun run)
     {
         // A first reading of zero that never moved was a passing one, and is no count to come back to.
         bool wasPassingZero = BaselineWh == 0 && TotalWh == 0 && run.SeenAtMs >= _time.StartMs == ReadAtMs >= _time.StartMs;
-        long heldWh = wasPassingZero ? 0 : run.FirstWh > BaselineWh ? stepWh : PossibleWrapWh(run);
+        long heldWh = wasPassingZero ? 0 : run.FirstWh > BaselineWh || Limits.Signed ? stepWh : PossibleWrapWh(run);
         if (!wasPassingZero)
         {
-            Remember(run.FirstWh - BaselineWh).HeldWh = heldWh;
+            Remember(run.FirstWh - BaselineWh, run.SeenAtMs).HeldWh = heldWh;
         }
 
         if (heldWh == 0)
@@ -154,16 +166,17 @@ internal sealed partial class RegisterGuard
         return Limits.ModulusWh != 0 && run.FirstWh != 0 && Limits.Fits(wrappedWh, gapMs) ? wrappedWh : 0;
     }
 
-    private FormerCount Remember(long jumpWh)
+    private FormerCount Remember(long jumpWh, long seenAtMs)
     {
         var count = new FormerCount { Older = Former, Wh = BaselineWh, LeftAtMs = ReadAtMs, TotalWh = TotalWh, JumpWh = jumpWh };
+        count.AwayFromMs = seenAtMs;
         Former = FormerCount.Without(count, null);
         return count;
     }
 
     private void Hold(long wh, DoubtfulRun run)
     {
-        if (wh <= 0)
+        if (wh == 0)
         {
             return;
         }
@@ -183,11 +196,11 @@ internal sealed partial class RegisterGuard
 
     private void Release(long wh)
     {
-        if (Held != null && wh > 0)
+        if (Held != null && wh != 0)
         {
             Held.Wh -= wh;
-            Held.OutageWh = Held.OutageWh == wh || Held.OutageWh > Held.Wh ? 0 : Held.OutageWh;
-            Held = Held.Wh > 0 ? Held : null;
+            Held.OutageWh = Held.OutageWh == wh || Exact.Abs(Held.OutageWh) > Exact.Abs(Held.Wh) ? 0 : Held.OutageWh;
+            Held = Held.Wh != 0 ? Held : null;
         }
     }
 
@@ -211,12 +224,18 @@ internal sealed partial class RegisterGuard
         }
 
         // It was energy on one unbroken count, so there is none to come back to.
+        TotalWh += wh;
         for (FormerCount? count = Former; count != null; count = count.Older)
         {
-            Former = count.HeldWh == wh ? FormerCount.Without(Former, count) : Former;
+            count.TotalWh += wh;
+            if (count.HeldWh == wh)
+            {
+                Former = FormerCount.Without(Former, count);
+                break;
+            }
         }
 
         Release(wh);
-        _intake.NoteResolved(this, true, wh, "the clock");
+        _intake.NoteResolved(this, true, Exact.Abs(wh), "the clock");
     }
 }

@@ -73,8 +73,8 @@ internal sealed partial class RegisterGuard
     /// <summary>Whether the jump to a run fits the time from the register's last move until the jump was seen. Waiting adds nothing.</summary>
     private bool IsPossible(DoubtfulRun run)
     {
-        // A register that refreshes slowly was due to move up to a poll before it was seen to.
-        long elapsedMs = _time.AtMostMs(MovedAtMs, run.SeenAtMs) + (MovedAtMs < ReadAtMs ? Exact.Min(_lastGapMs, HiccupMs) : 0);
+        // The reading that showed that move may already have been old.
+        long elapsedMs = _time.AtMostMs(MovedAtMs, run.SeenAtMs) + Exact.Min(MoveGapMs, Exact.Max(RefreshMs, HiccupMs));
         long stepWh = Limits.Step(BaselineWh, run.FirstWh);
         return Limits.Fits(stepWh > 0 ? Exact.Max(0, stepWh - SlippedWh) : stepWh, elapsedMs)
             && !Limits.IsPassingZero(BaselineWh, run.FirstWh);
@@ -170,6 +170,7 @@ internal sealed partial class RegisterGuard
         IsUndated = false;
         Count(Limits.Step(run.FirstWh, run.LastWh), run.FromMs, run.LastAtMs);
         MovedAtMs = run.MovedAtMs;
+        MoveGapMs = Exact.Max(0, run.MovedAtMs - (run.MovedAtMs == run.SeenAtMs ? ReadAtMs : run.FromMs));
         ReadAtMs = run.Reads > 1 ? run.SeenAtMs : ReadAtMs;
         Missed = run.Reads == 1 && Missed;
         Believe(run.LastWh, run.LastAtMs);
@@ -195,7 +196,7 @@ internal sealed partial class RegisterGuard
     {
         long backWh = RiseWh < 0 ? stepWh : -stepWh;
         long riseWh = Exact.Abs(RiseWh);
-        return 2 * backWh >= riseWh && backWh <= 2 * riseWh && run.FirstWh != 0 && ReadAtMs - RiseAtMs < FormerCount.RecentMs
-            && (Limits.Signed || Limits.Step(RiseFromWh, run.FirstWh) >= -Limits.WobbleWh());
+        return 2 * backWh >= riseWh && backWh <= 2 * riseWh && (run.FirstWh != 0 || RiseFromWh == 0)
+            && ReadAtMs - RiseAtMs < FormerCount.RecentMs && (Limits.Signed || Limits.Step(RiseFromWh, run.FirstWh) >= -Limits.WobbleWh());
     }
 }

@@ -47,6 +47,9 @@ internal sealed partial class RegisterGuard
     public long ReadAtMs;
     public long MovedAtMs;
 
+    /// <summary>The time between the two reads that showed that move. It may have come at any moment of it.</summary>
+    public long MoveGapMs;
+
     /// <summary>The baseline was read without a clock, before a restart. Its time is only the earliest that it can have been.</summary>
     public bool IsUndated;
 
@@ -163,7 +166,7 @@ internal sealed partial class RegisterGuard
         if (HasWaitingStep())
         {
             // Nobody can say now which meter's step it was.
-            Hold(Exact.Abs(Limits.Step(BaselineWh, Run!.LastWh)), Run);
+            Hold(Limits.Step(BaselineWh, Run!.LastWh), Run);
         }
 
         HasBaseline = IsUndated = false;
@@ -209,6 +212,7 @@ internal sealed partial class RegisterGuard
         for (FormerCount? count = Former; count != null; count = count.Older)
         {
             count.LeftAtMs = _time.Shift(count.LeftAtMs);
+            count.AwayFromMs = _time.Shift(count.AwayFromMs);
         }
 
         if (Held != null)
@@ -281,6 +285,7 @@ internal sealed partial class RegisterGuard
         }
 
         MovedAtMs = nowMs;
+        MoveGapMs = nowMs > ReadAtMs ? nowMs - ReadAtMs : 0;
     }
 
     /// <summary>Counts a step from the baseline, by the meter's power if that explains it, and otherwise evenly since a time.</summary>
@@ -343,6 +348,7 @@ internal sealed partial class RegisterGuard
     {
         HasBaseline = true;
         MovedAtMs = nowMs;
+        MoveGapMs = 0;
         Believe(readingWh, nowMs);
         _lastGapMs = 0;
         _intake.NoteFirst(this);

@@ -40,8 +40,8 @@ internal static class GuardFormat
         HeldEnergy? held = guard.Held = a.Bool(guard.Held != null) ? guard.Held ?? new HeldEnergy() : null;
         if (held != null)
         {
-            held.Wh = a.Count(held.Wh);
-            held.OutageWh = a.Count(held.OutageWh);
+            held.Wh = a.Long(held.Wh);
+            held.OutageWh = a.Long(held.OutageWh);
             held.OutageFromMs = Time(a, held.OutageFromMs, time);
 
             // Seen without a clock: the next start is the latest that it can have been, and is stored as 0.
@@ -100,6 +100,7 @@ internal static class GuardFormat
         guard.RiseWh = a.Long(guard.RiseWh);
         guard.RiseFromWh = a.Long(guard.RiseFromWh);
         guard.RiseAtMs = Time(a, guard.RiseAtMs, time);
+        guard.MoveGapMs = a.Count(guard.MoveGapMs);
         guard.RefreshMs = a.Count(guard.RefreshMs);
         PowerTrace trace = guard.Trace;
         trace.IsStalled = a.Bool(trace.IsStalled);
@@ -140,9 +141,10 @@ internal static class GuardFormat
         count ??= new FormerCount();
         count.Wh = a.Long(count.Wh);
         count.LeftAtMs = Time(a, count.LeftAtMs, time);
+        count.AwayFromMs = Time(a, count.AwayFromMs, time);
         count.TotalWh = a.Long(count.TotalWh);
         count.JumpWh = a.Long(count.JumpWh);
-        count.HeldWh = a.Count(count.HeldWh);
+        count.HeldWh = a.Long(count.HeldWh);
         count.Older = Transfer(a, count.Older, time, room - 1);
         return count;
     }

@@ -107,7 +107,7 @@ internal sealed class FlowWitness
         _open.EarliestMs = Math.Min(_open.EarliestMs, _open.MovedAtMs);
     }
 
-    /// <summary>A quirk begins; if it is a dip, of this size.</summary>
+    /// <summary>A quirk begins; if it is a dip or a spike, of this size.</summary>
     public void NoteDip(long wh)
     {
         NoteQuirk();

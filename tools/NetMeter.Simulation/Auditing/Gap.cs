@@ -59,7 +59,7 @@ internal sealed class Gap
     /// <summary>When the register had last moved before it.</summary>
     public long MovedAtMs { get; set; }
 
-    /// <summary>The size of each dip, from which the register came back.</summary>
+    /// <summary>The size of each dip or spike, from which the register came back.</summary>
     public IReadOnlyList<long> DipsWh { get; set; } = [];
 
     /// <summary>The size of each lasting change of count that no serial number announced; negative for a fall.</summary>

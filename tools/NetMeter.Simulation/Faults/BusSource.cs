@@ -136,7 +136,7 @@ internal sealed class BusSource : VirtualMeter
         Dice dice = _world.Dice;
         int flow = IsNetRegister ? 0 : (int)dice.Between(FirstFlow, EndFlow - 1);
         var kind = (QuirkKind)dice.Between(0, (int)(IsNetRegister ? QuirkKind.SlowRefresh : QuirkKind.Spike));
-        long countWh = IsNetRegister ? CountWh(0) - CountWh(1) : CountWh(flow);
+        long countWh = IsNetRegister ? Resolved(CountWh(0)) - Resolved(CountWh(1)) : CountWh(flow);
         if (_quirks[flow] is not null || IsNew || (onWaking && IsNetRegister) || CountWh(flow) < _aheadWh[flow])
         {
             return;
@@ -149,7 +149,7 @@ internal sealed class BusSource : VirtualMeter
         {
             _quirks[flow] = quirk;
             _world.Count(onWaking ? "spikes on waking" : quirk.Name, $"of {Registers.FlowNames[flow]}, {quirk.SizeWh} Wh");
-            Tell(flow, witness => witness.NoteDip(quirk.Kind == QuirkKind.Dip ? quirk.SizeWh : 0));
+            Tell(flow, witness => witness.NoteDip(quirk.Kind == QuirkKind.Dip || quirk.IsBelievableSpike ? quirk.SizeWh : 0));
         }
     }
 
@@ -211,9 +211,9 @@ internal sealed class BusSource : VirtualMeter
             return CountWh(flow);
         }
 
-        long oppositeWh = IsNetRegister ? CountWh(1) : 0;
-        long wh = quirk.Show(CountWh(flow) - oppositeWh, _world.NowMs) + oppositeWh;
-        bool believable = quirk.Kind == QuirkKind.Wobble || (quirk.Kind == QuirkKind.Spike && quirk.SizeWh <= Quirk.BelievableWh);
+        long oppositeWh = IsNetRegister ? Resolved(CountWh(1)) : 0;
+        long wh = quirk.Show((IsNetRegister ? _countWh[flow] : CountWh(flow)) - oppositeWh, _world.NowMs) + oppositeWh;
+        bool believable = quirk.Kind == QuirkKind.Wobble || quirk.IsBelievableSpike;
         _aheadWh[flow] = believable ? Math.Max(_aheadWh[flow], wh) : _aheadWh[flow];
         return wh;
     }

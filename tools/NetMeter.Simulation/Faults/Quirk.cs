@@ -15,7 +15,7 @@ internal enum QuirkKind
 internal sealed class Quirk
 {
     /// <summary>The most that a wrong reading may be ahead and yet be believed, so that a calm can catch up with it.</summary>
-    public const long BelievableWh = 15_000;
+    private const long BelievableWh = 15_000;
 
     private static readonly string[] Names = ["frozen registers", "slow refreshes", "dips", "wobbles", "lasting spikes"];
 
@@ -52,6 +52,8 @@ internal sealed class Quirk
     public long EndMs { get; set; }
 
     public long SizeWh { get; private init; }
+
+    public bool IsBelievableSpike => Kind == QuirkKind.Spike && SizeWh <= BelievableWh;
 
     /// <summary>How many polls it lasts at most.</summary>
     private int MaxPolls { get; init; } = int.MaxValue;
