@@ -12,8 +12,11 @@ internal sealed class LifeAudit(Biography truth, Findings findings)
     /// <summary>Loads are steady across a close, so a split by time is off only by its rounding.</summary>
     private const long RoundingWh = 10;
 
-    /// <summary>A read of a wrong clock can lie across a close: a quarter-hour at the highest load.</summary>
-    private const long ReadWh = 1500;
+    /// <summary>A clock that was lost, or set as the power failed, is known only from the last checkpoint. So is a move's true time.</summary>
+    private const long CheckpointMs = 16 * Denver.Minute;
+
+    /// <summary>That long at the highest load, and a read of the wrong clock that lies across the close.</summary>
+    private const long WrongTimeWh = 6000 * (CheckpointMs + Denver.Quarter) / Denver.Hour;
 
     private readonly SortedDictionary<long, PublishedStatement> _statements = [];
     private readonly HashSet<long> _void = [];
@@ -52,14 +55,14 @@ internal sealed class LifeAudit(Biography truth, Findings findings)
         long[] billedWh = new long[Registers.Flows];
         foreach ((TrueCycle cycle, PublishedStatement bill) in truth.Cycles.Zip(bills).TakeWhile(_ => findings.Lines.Count == 0))
         {
-            Near("life", $"the end of cycle {bill.Cycle}", cycle.ToMs, bill.ToMs, 0);
             Near("occupant", $"the occupant of cycle {bill.Cycle}", cycle.Occupant, bill.Json.Flag("vacant") ? 0 : bill["occupant"], 0);
             bool wrongTime = truth.WrongTimes.Exists(wrong => wrong.FromMs <= cycle.ToMs && cycle.ToMs <= wrong.ToMs);
+            Near("life", $"the end of cycle {bill.Cycle}", cycle.ToMs, bill.ToMs, wrongTime ? CheckpointMs : 0);
             for (int flow = 0; flow < Registers.Flows; flow++)
             {
                 billedWh[flow] += bill[Registers.FlowNames[flow]];
                 Near("life", $"{Registers.FlowNames[flow]} up to cycle {bill.Cycle}", cycle.WhAtEnd[flow], billedWh[flow],
-                    bill == bills[^1] ? 0 : wrongTime ? ReadWh : RoundingWh);
+                    bill == bills[^1] ? 0 : wrongTime ? WrongTimeWh : RoundingWh);
             }
 
             CheckBill(cycle, bill);
