@@ -32,7 +32,8 @@ public sealed class OwnerTests
             from name in tree.GetRoot().DescendantNodes().OfType<IdentifierNameSyntax>()
             let symbol = model.GetSymbolInfo(name).Symbol
             let member = $"{symbol?.ContainingType?.Name}.{symbol?.Name}"
-            where OwnersOnly.Contains(member) || (IsAssigned(name) && (Views.Contains(member) || StateTypes.Contains(symbol?.ContainingType?.Name)))
+            where OwnersOnly.Contains(member)
+                || (IsAssigned(name) && (Views.Contains(member) || StateTypes.Contains(symbol?.ContainingType?.Name)))
             select $"{Path.GetFileName(tree.FilePath)} {(IsAssigned(name) ? "writes" : "uses")} {member}";
 
         Assert.AreEqual("", string.Join('\n', wrong.Distinct()));

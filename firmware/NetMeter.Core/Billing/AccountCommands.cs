@@ -8,7 +8,7 @@ namespace NetMeter.Core.Billing;
 /// <summary>The commands that change an account: elect, ahic, garden, opening-bank, end-service and new-occupant.</summary>
 public sealed class AccountCommands
 {
-    /// <summary>AHICs so far lay between 1.1 and 1.8 cents. One outside these limits, in micro-dollars, is likely in another unit.</summary>
+    /// <summary>AHICs so far lay between 1.1 and 1.8 cents. One outside these limits is likely in another unit.</summary>
     private const long LeastLikelyAhicMicro = 5000;
     private const long MostLikelyAhicMicro = 100_000;
 

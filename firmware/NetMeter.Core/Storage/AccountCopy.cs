@@ -25,7 +25,7 @@ internal sealed class AccountCopy
         a.List(state.ReadDates, AccountFormat.MaxDay);
     }
 
-    /// <summary>Reads a copy, with its periods renumbered so that every slot with energy in the lifetime registers keeps its name.</summary>
+    /// <summary>Reads a copy, and renumbers its periods so that each slot with lifetime energy keeps its name.</summary>
     /// <exception cref="BadInputException">It is of a later version, or the names together are too many.</exception>
     public static AccountCopy Read(Archive a, Ledger ledger)
     {

@@ -55,7 +55,8 @@ internal sealed class AccountChanges
 
         bool inDollars = _ledger.Tariff.CreditsDollars;
         Refuse(opens && _ledger.Account.Election != Election.Rollover && inDollars != line.IndexOf('$') >= 0,
-            inDollars ? "this tariff keeps the bank in dollars: write $9.90" : "this election keeps the bank in kWh, such as on=5,off=12.5");
+            inDollars ? "this tariff keeps the bank in dollars: write $9.90"
+            : "this election keeps the bank in kWh, such as on=5,off=12.5");
         var commands = new AccountCommands(_ledger.Account, _ledger.Open, _metering.Settings.Terms, _ledger.Tariff.Zone);
         string reply = commands.Execute(line, nowUtcMs);
         DeviceEvent done = commands.Event;

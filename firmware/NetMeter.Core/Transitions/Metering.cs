@@ -151,8 +151,12 @@ internal sealed class Metering
     public bool Commit(long nowMs) => Vault.IsSaved() || Vault.Save(nowMs);
 
     /// <summary>A change that could not be stored would be undone by the next power cut, so it is not made.</summary>
-    public void RequireStorage(long nowMs) => InputChecks.Refuse(Vault.Flash.Lock != FlashLock.None || (Vault.Failing && !Vault.Save(nowMs)),
-        Vault.Flash.Lock == FlashLock.Reset ? "the board is restarting" : "the flash cannot be written, so nothing can be changed; see status");
+    public void RequireStorage(long nowMs)
+    {
+        InputChecks.Refuse(Vault.Flash.Lock == FlashLock.Reset, "the board is restarting");
+        InputChecks.Refuse(Vault.Flash.Lock != FlashLock.None || (Vault.Failing && !Vault.Save(nowMs)),
+            "the flash cannot be written, so nothing can be changed; see status");
+    }
 
     /// <summary>Refuses the change in hand if a write for it has failed.</summary>
     public void RequireWritten(bool written, long nowMs)
@@ -175,7 +179,7 @@ internal sealed class Metering
     /// <summary>The broker has acknowledged a stream up to a record. That is stored with the next checkpoint.</summary>
     public void MarkSent(int stream, long seq) => _state.Sent[stream] = seq;
 
-    /// <summary>Counts a login as failed before it is checked, so that cutting the power gains nothing. False if that is not stored.</summary>
+    /// <summary>Counts a login as failed before it is checked, so that a power cut gains nothing. False if it is not stored.</summary>
     public bool CountLogin(long nowMs)
     {
         _state.LoginFailures += _state.LoginFailures < 1000 ? 1 : 0;
@@ -226,7 +230,7 @@ internal sealed class Metering
         Ledger.Open.Incomplete = true;
     }
 
-    /// <summary>What <c>take-over</c> takes, or empty if there is no account yet. Publish it only while <see cref="IsCommitted"/>.</summary>
+    /// <summary>What <c>take-over</c> takes, or empty if there is no account. Publish it only while <see cref="IsCommitted"/>.</summary>
     public string Backup(long nowMs) => Takeover.MakeBackup(this, nowMs);
 
     /// <summary>Stores an empty account in a new epoch. Nothing more is stored until the board has restarted.</summary>
@@ -245,9 +249,13 @@ internal sealed class Metering
 
         Books.BookToNow();
         Cycle? closing = ledger.Closing;
-        Account account = closing == null
-            ? ledger.Account
-            : Settlement.Close(closing, ledger.Account, Books.Cycles.Tariffs.InForceAt(closing.ToUtcMs - 1) ?? Tariff, Settings.Terms).Account;
+        Account account = ledger.Account;
+        if (closing != null)
+        {
+            Tariff then = Books.Cycles.Tariffs.InForceAt(closing.ToUtcMs - 1) ?? Tariff;
+            account = Settlement.Close(closing, account, then, Settings.Terms).Account;
+        }
+
         Books.Cycles.Tariffs.Rest();
         long toUtcMs = Exact.Max(Clock.UtcMs(nowMs), ledger.IntervalStartUtcMs);
         Statement soFar = Settlement.SoFar(ledger.Open, toUtcMs, account, Tariff, Settings.Terms);

@@ -61,7 +61,8 @@ internal sealed class Rewinder
         for (int i = 0; i < timeline.Entries.Count; i++)
         {
             DatedTariff entry = timeline.At(i);
-            entry.FromUtcMs = i >= timeline.Past && !entry.AtOnce ? entry.FromUtcMs : Calendar.IntervalStart(_work.TrueUtcMs(entry.FromUtcMs));
+            bool isDated = i >= timeline.Past && !entry.AtOnce;
+            entry.FromUtcMs = isDated ? entry.FromUtcMs : Calendar.IntervalStart(_work.TrueUtcMs(entry.FromUtcMs));
         }
 
         timeline.Sort();

@@ -45,7 +45,8 @@ internal static class UndoPoints
         {
             UndoPoint point = undo.At(i);
             point.MadeUtcMs += mover == Mover.Person ? toUtcMs - fromUtcMs : 0;
-            long worthMs = toUtcMs - point.MadeUtcMs <= FreshMs || (point.FromUtcMs != 0 && point.Mover == Mover.Person) ? point.JumpMs() : 0;
+            bool stale = toUtcMs - point.MadeUtcMs > FreshMs && (point.FromUtcMs == 0 || point.Mover != Mover.Person);
+            long worthMs = stale ? 0 : point.JumpMs();
             least = worthMs < leastMs ? i : least;
             leastMs = Exact.Min(worthMs, leastMs);
         }
@@ -80,7 +81,8 @@ internal static class UndoPoints
             UndoPoint point = undo.At(i);
             jumpsMs += point.JumpMs();
             bool fits = wrongUtcMs - point.MadeUtcMs <= FreshMs || Exact.Abs(point.JumpMs() - errorMs) <= slackMs;
-            if (fits && point.FromUtcMs <= trueUtcMs + slackMs && (found == null ? jumpsMs + slackMs >= errorMs : IsToCome(point, trueUtcMs)))
+            if (fits && point.FromUtcMs <= trueUtcMs + slackMs
+                && (found == null ? jumpsMs + slackMs >= errorMs : IsToCome(point, trueUtcMs)))
             {
                 found = point;
             }

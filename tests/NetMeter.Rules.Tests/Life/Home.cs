@@ -42,12 +42,14 @@ internal sealed class Home
 
     /// <summary>What a customer would compare: all of a statement but its number and its marks of estimate.</summary>
     public static string Summary(Statement s) =>
-        $"{s.FromDay}-{s.ToDay} {s.Tariff} {s.Election} occupant {s.Occupant}{(s.Vacant ? " vacant" : "")}{(s.Incomplete ? " incomplete" : "")}: "
+        $"{s.FromDay}-{s.ToDay} {s.Tariff} {s.Election} occupant {s.Occupant}"
+        + $"{(s.Vacant ? " vacant" : "")}{(s.Incomplete ? " incomplete" : "")}: "
         + string.Join(", ", StatementLines.Of(s).Concat(StatementLines.OfRec(s))
             .Where(line => !line.Name.StartsWith("Estimated", StringComparison.Ordinal)).Select(line => $"{line.Name} {line.Value}"));
 
     public static string Tariff(string name, string price, string zone = Books.Head) =>
-        zone.Replace("name = test", $"name = {name}", StringComparison.Ordinal) + $"period all = {price}\nfee Service = 5 per cycle, no offset\n";
+        zone.Replace("name = test", $"name = {name}", StringComparison.Ordinal)
+        + $"period all = {price}\nfee Service = 5 per cycle, no offset\n";
 
     public Home Boot()
     {
@@ -101,7 +103,7 @@ internal sealed class Home
     public void AssertBillsEqual(Home other) =>
         Assert.AreEqual(string.Join('\n', other.Bills.Select(Summary)), string.Join('\n', Bills.Select(Summary)));
 
-    /// <summary>Repeats an action from the same flash, with the power cut at ever later bytes of its writes, until it gets through.</summary>
+    /// <summary>Repeats an action with the power cut at ever later bytes of its writes, until it gets through.</summary>
     public static void CutPowerThroughout(Func<Home> prepare, Action<Home> act, Action<Home> check, int stride = 97)
     {
         for (int bytes = 0; ; bytes += stride)

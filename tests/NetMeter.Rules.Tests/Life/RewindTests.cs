@@ -53,7 +53,8 @@ public class RewindTests
         home.Boot().RunTo("2021-01-01 02:00", Hour).AssertBillsEqual(twin);
         Assert.HasCount(12, home.Bills);
         Assert.HasCount(19, home.All);
-        Assert.IsTrue(!remote || home.Bench.Broker.On("events").Any(e => e.Contains("\"statements-void\",\"detail\":\"\",\"before\":7,\"after\":13")));
+        const string Void = "\"statements-void\",\"detail\":\"\",\"before\":7,\"after\":13";
+        Assert.AreEqual(remote, home.Bench.Broker.On("events").Any(entry => entry.Contains(Void, StringComparison.Ordinal)));
         Assert.Contains("VOID", home.Bench.Ask("statement 7"));
     }
 
@@ -161,7 +162,8 @@ public class RewindTests
         home.Run(Hour).Bench.Files.Delete("shelf.0");
         Assert.Contains("closed cycles stay closed", home.Do($"rewind {home.Now}"));
         Assert.AreEqual(At("2023-06-30 03:00"), home.Run(Hour).Bench.LastRead().EndUtcMs);
-        Assert.AreEqual(24_000, home.RunTo("2023-07-01").Run(Hour).Bills.Append(home.Device.OpenStatement()!).Sum(s => s.TotalWh(0)) - 1000);
+        home.RunTo("2023-07-01 01:00");
+        Assert.AreEqual(25_000, home.Bills.Append(home.Device.OpenStatement()!).Sum(bill => bill.TotalWh(Flow.Delivered)));
     }
 
     [TestMethod]

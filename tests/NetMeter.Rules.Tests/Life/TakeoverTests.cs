@@ -100,7 +100,8 @@ public class TakeoverTests
         home.Do("set id = netmeter");
         for (int at = 0; at < backup.Length - 1; at += 7)
         {
-            Assert.Contains("damaged", home.Bench.Refusal($"take-over {backup[..at]}{(backup[at] == 'A' ? 'B' : 'A')}{backup[(at + 1)..]}"));
+            char other = backup[at] == 'A' ? 'B' : 'A';
+            Assert.Contains("damaged", home.Bench.Refusal($"take-over {backup[..at]}{other}{backup[(at + 1)..]}"));
             Assert.Contains("damaged", home.Bench.Refusal($"take-over {backup[..(at + 1)]}"));
         }
 
@@ -138,7 +139,8 @@ public class TakeoverTests
             {
                 home.Do($"take-over {backup}");
                 Assert.AreEqual(Money(twin), Money(home.RunTo("2023-07-01 06:00")));
-                Assert.AreEqual((6000, 5_018_000), (home.Device.OpenStatement()!.TotalWh(0), home.Device.OpenStatement()!.PreviousReadingWh[0]));
+                Statement july = home.Device.OpenStatement()!;
+                Assert.AreEqual((6000, 5_018_000), (july.TotalWh(Flow.Delivered), july.PreviousReadingWh[Flow.Delivered]));
             });
     }
 

@@ -57,8 +57,8 @@ public class TariffQueueTests
     [TestMethod]
     public void Four_tariffs_of_the_largest_size_can_be_queued_year_after_year()
     {
-        static string Large(string name) =>
-            Home.Tariff(name, ".2") + string.Concat(Enumerable.Range(0, 12).Select(i => $"fee F{i} = 1{new string(' ', 190)}per cycle, offset\n"));
+        static string Large(string name) => Home.Tariff(name, ".2")
+            + string.Concat(Enumerable.Range(0, 12).Select(i => $"fee F{i} = 1{new string(' ', 190)}per cycle, offset\n"));
 
         Home home = new Home("2023-06-06", tariff: Large("t0"), meters: OneMeter).Boot();
         for (int round = 0; round < 12; round += 4)

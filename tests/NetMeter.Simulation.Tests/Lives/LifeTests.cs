@@ -34,7 +34,10 @@ public class LifeTests
             Bus = honest.Bus,
             Rtc = honest.Rtc,
             NetworkTime = honest.NetworkTime,
-            Broker = new DishonestPorts(honest) { Rewrites = (topic, text) => topic == "reads" ? text : Regex.Replace(text, pattern, replacement) },
+            Broker = new DishonestPorts(honest)
+            {
+                Rewrites = (topic, text) => topic == "reads" ? text : Regex.Replace(text, pattern, replacement),
+            },
         };
 
         Assert.IsTrue(Enumerable.Range(1, 8).Any(seed =>

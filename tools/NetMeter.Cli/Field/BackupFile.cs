@@ -6,7 +6,7 @@ using NetMeter.Intervals;
 
 namespace NetMeter.Cli.Field;
 
-/// <summary>A backup as a user kept it: the output of <c>netmeter read backup</c>, its JSON, or a terminal's capture of the console.</summary>
+/// <summary>A backup as a user kept it: the output of <c>netmeter read backup</c>, its JSON, or a terminal's capture.</summary>
 internal static partial class BackupFile
 {
     /// <summary>The backup as one word. Its checksum tells which of the file's words belong to it.</summary>

@@ -27,7 +27,7 @@ internal sealed class ReadCommand
         Description = "The last N reads (default 96) or closed cycles (default all).",
     };
 
-    private readonly Option<string> _from = new("--from") { HelpName = "TIME", Description = "A time in the tariff's zone, or a read date." };
+    private readonly Option<string> _from = new("--from") { HelpName = "TIME", Description = "A local time, or a read date." };
     private readonly Option<string> _to = new("--to") { HelpName = "TIME", Description = "Such as 2026-01-31T14:30, or a read date." };
     private readonly Option<string> _bank = Replay.OpeningBank.CreateOption();
     private readonly Command _command = CommandLine.Describe(
@@ -146,7 +146,8 @@ internal sealed class ReadCommand
                     BoardTables.Statements),
             "profile" when last is null || !hasRange => (board => board.Query($"profile {range}"), BoardTables.Profile),
             "registers" or "statements" or "statement" or "profile" =>
-                throw new InputException("profile takes --last or a range, statements --last or both --from and --to, and registers neither."),
+                throw new InputException(
+                    "profile takes --last or a range, statements takes --last or both --from and --to, and registers takes neither."),
             _ => throw new InputException($"{what}: choose from registers, statements, profile, backup."),
         };
     }

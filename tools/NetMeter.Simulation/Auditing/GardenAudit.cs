@@ -3,7 +3,7 @@ using NodaTime.Text;
 
 namespace NetMeter.Simulation.Auditing;
 
-/// <summary>The solar garden's part of <see cref="BillAudit"/>: each month's credit goes, by days, to those who had service in it.</summary>
+/// <summary>The solar garden's part of <see cref="BillAudit"/>: a month's credit goes, by days, to those who had service.</summary>
 internal sealed class GardenAudit(Contract contract)
 {
     private const int FormersKept = 3;

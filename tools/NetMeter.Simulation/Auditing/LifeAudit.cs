@@ -12,7 +12,7 @@ internal sealed class LifeAudit(Biography truth, Findings findings)
     /// <summary>Loads are steady across a close, so a split by time is off only by its rounding.</summary>
     private const long RoundingWh = 10;
 
-    /// <summary>A clock that was lost, or set as the power failed, is known only from the last checkpoint. So is a move's true time.</summary>
+    /// <summary>A clock that was lost is known only from the last checkpoint, and so is the true time of a move under it.</summary>
     private const long CheckpointMs = 16 * Denver.Minute;
 
     /// <summary>That long at the highest load, and a read of the wrong clock that lies across the close.</summary>
@@ -155,6 +155,7 @@ internal sealed class LifeAudit(Biography truth, Findings findings)
                 _gardenCents.GetValueOrDefault(occupant), rounding + (lapsedCents > rounding ? lapsedCents : 0));
         }
 
-        Near("bill", "the sum of the REC payments", Money.Cents(truth.RecDollars), bills.Sum(bill => bill["rec.paymentCents"]), bills.Length);
+        Near("bill", "the sum of the REC payments", Money.Cents(truth.RecDollars), bills.Sum(bill => bill["rec.paymentCents"]),
+            bills.Length);
     }
 }

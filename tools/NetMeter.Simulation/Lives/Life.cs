@@ -32,7 +32,8 @@ internal sealed class Life
     public Life(long seed, Action<string>? trace, Func<DevicePorts, DevicePorts>? tamper = null)
     {
         _dice = new Dice(~seed);
-        LocalDate firstDay = new LocalDate((int)_dice.Between(2023, 2028), _dice.Pick(12, 12, 2, 2, 6, 10), 1).PlusDays((int)_dice.Between(0, 27));
+        LocalDate firstDay = new LocalDate((int)_dice.Between(2023, 2028), _dice.Pick(12, 12, 2, 2, 6, 10), 1)
+            .PlusDays((int)_dice.Between(0, 27));
         _world = new World(_dice, Denver.Midnight(firstDay) + (10 * Denver.Hour)) { Trace = trace };
         _firstYear = firstDay.Year;
         (int readDay, string election) = (_dice.Pick(1, 9, 15, 31), Election());
@@ -299,7 +300,8 @@ internal sealed class Life
             (bool Ok, string Message)? reply = _board.Give(command, remote && _dice.Percent(50));
             _board.Flash.CutAfter(-1);
             _world.Count(reply is null ? "commands cut short" : answered ? "commands given twice" : "commands in a life");
-            bool excused = (attempt > 0 || mustBeRefused) && repeated.Length > 0 && reply?.Message.Contains(repeated, StringComparison.Ordinal) == true;
+            bool excused = (attempt > 0 || mustBeRefused) && repeated.Length > 0
+                && reply?.Message.Contains(repeated, StringComparison.Ordinal) == true;
             if (reply is (bool ok, string message) && (ok ? mustBeRefused : !excused))
             {
                 _findings.Add("command", $"'{command.Split('\n')[0]}' was answered: {message}");

@@ -97,8 +97,8 @@ internal sealed class LifeBoard : IRegisterBus, ICrypto
         _ack = null;
         if (remote)
         {
-            byte[] body =
-                JsonSerializer.SerializeToUtf8Bytes(new { v = 1, device = Site.Id, epoch = _device!.Epoch, id = ++_commandId, command })[..^1];
+            var message = new { v = 1, device = Site.Id, epoch = _device!.Epoch, id = ++_commandId, command };
+            byte[] body = JsonSerializer.SerializeToUtf8Bytes(message)[..^1];
             _broker.Deliver([.. body, .. Inbox.Signature(Site.Key, Topic, body)]);
         }
         else
