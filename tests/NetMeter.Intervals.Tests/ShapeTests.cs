@@ -76,6 +76,7 @@ public sealed class ShapeTests
     [DataRow("Time,Import Wh,Export Wh\n@1 to @2,5,4\n@2 to 15:00,2,9\n@1 to 15:00,7,13\n", "5/4", "2/9")]
     [DataRow("Day,Sent,Start,Usage Wh\n2024-07-15,2024-07-19 06:18,13:00,5\n2024-07-15,2024-07-19 06:18,14:00,2\n", "5/0", "2/0")]
     [DataRow("Last Updated Time,Time,Usage Wh\n2024-07-19 06:18,@1,5\n2024-07-19 06:18,@2,2\n", "5/0", "2/0")]
+    [DataRow("Bill Start,Bill End,Time,Usage Wh\n2024-07-01,2024-08-01,@1,5\n2024-07-01,2024-08-01,@2,2\n", "5/0", "2/0")]
     [DataRow("Time,Meter,Usage Wh\n@1,old,5\n@2,new,2\n", "5/0", "2/0")]
     [DataRow("Time,Usage,Unit\n@1,5,Wh\n@1,3,therms\n@2,2,Wh\n", "5/0", "2/0")]
     [DataRow("Time,Solar hut-Mains_A (Wh),Solar hut-Mains_B (Wh),Solar hut-Pump-Return pump (Wh)\n@1,2,3,1\n@2,-4,1,1\n", "5/0", "0/3")]
@@ -90,6 +91,20 @@ public sealed class ShapeTests
         "2/9")]
     public void Two_hours(string text, string first, string second) =>
         Assert.AreEqual($"07-15 19:00+60 {first}, 07-15 20:00+60 {second}", Show(ReadIntervals(Fill(text))));
+
+    [TestMethod]
+    public void A_column_a_day() => Assert.StartsWith(
+        "07-15 06:00+720 1/0, 07-15 18:00+720 5/0, 07-16 06:00+720 2/0",
+        Show(ReadIntervals("In Wh\nTime,7/15/2024,7/16/2024,7/17/2024,7/18/2024\n0:00,1,2,3,4\n12:00,5,6,7,8\n")));
+
+    [TestMethod]
+    public void Devices_with_all_the_columns_are_meters()
+    {
+        string text = Fill("Time,Device,Import Wh,Export Wh\n@1,Dryer,1,0\n@1,Panel,5,4\n@2,Dryer,1,0\n@2,Panel,2,9\n");
+
+        AssertRefused(() => Read(text), 3, "--usage-point: 1 is \"Dryer\", 2 is \"Panel\"");
+        Assert.EndsWith("2/9", Show(ReadIntervals(text, Denver with { UsagePoint = 2 })));
+    }
 
     [TestMethod]
     public void Two_plans_that_both_hold_the_energy_are_not_summed() => AssertRefused(

@@ -33,7 +33,10 @@ internal sealed class BlockLayout
         }
 
         UnitColumn = Array.FindIndex(columns, column => column.Meaning == Meaning.Unit);
-        MeterColumn = Array.FindIndex(columns, column => column.IsMeter);
+
+        // Devices that each have all the columns are meters of their own.
+        MeterColumn = Array.FindIndex(columns, column => column.IsMeter) is >= 0 and int meter ? meter
+            : keys.FirstOrDefault(key => Series is null && columns[key].IsEntity, -1);
         int[] used = [.. header.TimeColumns, .. keys, .. Groups.SelectMany(group => group.Columns)];
         Heading[] unused = [.. columns.Where((column, i) =>
             !used.Contains(i) && column.Text.Length > 0 && (column.IsValue || column.Meaning == Meaning.Unrelated))];

@@ -25,10 +25,12 @@ internal sealed class TimeLayout
             : scanner.Header.TimeColumns.Concat(
                 Enumerable.Range(0, columns.Length).Where(i => columns[i].Meaning == Meaning.Time && !Peek(i).HasDate));
 
-        // A row may also say when it was revised or how long a price held. Such a time serves only if there is no other.
+        // A row may also say when it was revised, or which bill it is on. Such a time serves only if there is no other.
+        bool hasOwnTime = candidates.Any(i => Peek(i).HasTime && !columns[i].Has("bill|billing") && !columns[i].IsAside);
         int clock = candidates.FirstOrDefault(i => columns[i].IsStart && IsClock(i, columns[i]), -1);
-        bool IsAside(int i) => columns[i].IsAside || (clock >= 0 && !columns[i].IsEnd && !columns[i].IsStart
-            && Peek(i) is { HasDate: true, SecondOfDay: > 0, OffsetSeconds: null } && columns[i].OffsetSeconds is null);
+        bool IsAside(int i) => columns[i].IsAside || (hasOwnTime && columns[i].Has("bill|billing"))
+            || (clock >= 0 && !columns[i].IsEnd && !columns[i].IsStart
+                && Peek(i) is { HasDate: true, SecondOfDay: > 0, OffsetSeconds: null } && columns[i].OffsetSeconds is null);
         candidates = candidates.Any(i => !IsAside(i) && Peek(i).HasDate) ? candidates.Where(i => !IsAside(i)) : candidates;
         int[] best =
             [.. candidates.OrderByDescending(i => (Peek(i).HasTime, (Peek(i).OffsetSeconds ?? columns[i].OffsetSeconds) is not null))];

@@ -32,11 +32,15 @@ internal sealed class AcrossRows(Rows source) : ReshapedRows(source)
         int[] others = [.. Enumerable.Range(0, _headings.Length).Where(i => i < times.First || i >= times.First + times.Count)];
         _date = times.Starts is null ? -1 : others.Where(i => StampParser.IsDate(Cell(cells, i)))
             .OrderBy(i => new Heading(_headings[i]) is { Meaning: Meaning.Time, IsAside: false } ? 0 : 1).FirstOrDefault();
-        _kept = [.. others.Where(i => i != _date && new Heading(_headings[i]) is { Meaning: not Meaning.Time } heading
-            && (!heading.IsValue || (heading.Unit is null && Cell(cells, i) is [_, ..] cell && !NumberParser.TryParse(cell, out _))))];
+
+        // Under headings that are dates alone, the times of day run down.
+        bool IsClock(int i) => times.Starts is null && StampParser.TryParse(Cell(cells, i), out Stamp at, out _) && !at.HasDate;
+        bool IsWords(int i) => Cell(cells, i) is [_, ..] cell && !NumberParser.TryParse(cell, out _);
+        _kept = [.. others.Where(i => i != _date && new Heading(_headings[i]) is var heading
+            && (heading.Meaning == Meaning.Time ? IsClock(i) : !heading.IsValue || (heading.Unit is null && IsWords(i))))];
         EnergyUnit? unit = others.Select(i => new Heading(_headings[i]).Unit).FirstOrDefault(unit => unit?.IsPower() == false);
         string value = times.Words.Length > 0 ? times.Words : $"value {unit?.Symbol()}".Trim();
-        string[] when = times.Starts is null ? ["start time"] : ["date", "start time", "end time"];
+        string[] when = times.Starts is null ? [_kept.Any(IsClock) ? "date" : "start time"] : ["date", "start time", "end time"];
         return [.. when, value, .. _kept.Select(i => _headings[i])];
     }
 
