@@ -60,7 +60,7 @@ public sealed class ShapeTests
             Channel("A", "E1", "KWH", 1) + Channel("A", "E2", "Wh", 5) + Channel("A", "Q1", "kVArh", 9) + Channel("A", "B1", "Wh", 7);
         var sydney = new ReadOptions(NodaTime.DateTimeZoneProviders.Tzdb["Australia/Sydney"]);
 
-        Assert.AreEqual("01-14 14:00+720 1005/7, 01-15 02:00+720 1005/7", Show(ReadIntervals(text, sydney)));
+        Assert.AreEqual("01-14 14:00+720 1005/7, 01-15 02:00+720 1005/7", Show(ReadIntervals($"My data\n{text}", sydney)));
         text += Channel("B", "E1", "KWH", 2);
         AssertRefused(() => Read(text), 14, "--usage-point: 1 is \"A\", 2 is \"B\"");
         Assert.EndsWith("2000/0", Show(ReadIntervals(text, sydney with { UsagePoint = 2 })));
@@ -91,6 +91,15 @@ public sealed class ShapeTests
         "2/9")]
     public void Two_hours(string text, string first, string second) =>
         Assert.AreEqual($"07-15 19:00+60 {first}, 07-15 20:00+60 {second}", Show(ReadIntervals(Fill(text))));
+
+    [TestMethod]
+    public void Mains_that_never_export_may_be_the_homes_whole_use()
+    {
+        string text = Fill("Time,Device,Wh\n@1,mains,5\n@1,solar,-1\n@2,mains,2\n@2,solar,-9\n");
+
+        AssertSays(Read(text).Warnings, "--consumption home");
+        Assert.EndsWith("0/7/9", Show(ReadIntervals(text, Denver with { Consumption = ConsumptionKind.Home })));
+    }
 
     [TestMethod]
     public void A_column_a_day() => Assert.StartsWith(

@@ -18,6 +18,12 @@ internal sealed class Roles(List<Table> tables, ReadOptions options, Findings fi
             return;
         }
 
+        // Some monitors call the home's whole use its mains.
+        if (options.Consumption == ConsumptionKind.Home && First(Meaning.Delivered, Meaning.Consumption, Meaning.Energy) is null)
+        {
+            Of(Meaning.Net).Where(net => !net.Values.HasNegative).ToList().ForEach(net => net.Meaning = Meaning.Consumption);
+        }
+
         Meaning? inward = First(Meaning.Delivered, Meaning.Consumption, Meaning.Energy);
         bool isHome = options.Consumption == ConsumptionKind.Home && inward is Meaning.Consumption or Meaning.Energy;
         Meaning? outward = isHome ? First(Meaning.Received) : First(Meaning.Received, Meaning.Generation);
@@ -55,6 +61,12 @@ internal sealed class Roles(List<Table> tables, ReadOptions options, Findings fi
         {
             Use((inward, Meaning.Delivered), (production, Meaning.Production));
             return;
+        }
+
+        if (inward is null && outward is null && production is not null && !net.Values.HasNegative)
+        {
+            findings.Warn($"{net.Label} is never negative, though there is production. "
+                + "If it is all that the home used, add --consumption home");
         }
 
         Meaning? gross = First(Meaning.Delivered, Meaning.Received);

@@ -37,7 +37,7 @@ internal sealed class Nem12Rows(Rows source, ReadOptions options, Findings findi
             case ["300", _, ..] when _channel is { } channel:
                 return ReadDay(cells, channel.Meter, channel.Name, channel.Unit, channel.Minutes);
             case ["100" or "400" or "500" or "900", ..]:
-            case var _ when cells.All(cell => cell.Length == 0):
+            case var _ when cells is not [[>= '0' and <= '9', ..], ..] && cells.Count(cell => NumberParser.TryParse(cell, out _)) < 2:
                 return [];
             default:
                 throw findings.Error(Line, $"this NEM12 record, {Findings.Quote(cells[0])}, is incomplete, unknown or out of place");
@@ -46,7 +46,7 @@ internal sealed class Nem12Rows(Rows source, ReadOptions options, Findings findi
 
     private IEnumerable<string[]> ReadDay(string[] cells, string meter, string name, string unit, int minutes)
     {
-        int quality = Array.FindIndex(cells, 2, cell => cell is [>= 'A' and <= 'Z', ..]);
+        int quality = Array.FindIndex(cells, 2, cell => cell is [>= 'A' and <= 'Z'] or [>= 'A' and <= 'Z', >= '0' and <= '9', ..]);
         int count = (quality < 0 ? Array.FindLastIndex(cells, cell => cell.Length > 0) + 1 : quality) - 2;
         if (count != MinutesPerDay / minutes)
         {
