@@ -15,10 +15,12 @@ internal sealed class Gateway : IRealTimeClock, IFileStore, IPulseInputs, IUtili
     private readonly Dictionary<string, byte[]> _files = [];
     private readonly Site _site;
     private readonly string _settings;
+    private readonly long _startUtcMs;
 
     public Gateway(Site site, string settings = "")
     {
         _site = site;
+        _startUtcMs = site.UtcMs;
         _settings = $"net.meter = xcel-itron\nnet.address = {site.Address}\n{settings}";
         Device = PowerUp();
     }
@@ -121,7 +123,7 @@ internal sealed class Gateway : IRealTimeClock, IFileStore, IPulseInputs, IUtili
 
     private (long, long) Gain(long utcMs)
     {
-        (Totals from, Totals to) = (_site.Home(Site.StartUtcMs), _site.Home(utcMs));
+        (Totals from, Totals to) = (_site.Home(_startUtcMs), _site.Home(utcMs));
         return (to.DeliveredWh - from.DeliveredWh, to.ReceivedWh - from.ReceivedWh);
     }
 

@@ -49,6 +49,19 @@ public sealed class OutageTests
     }
 
     [TestMethod]
+    public void What_flowed_in_the_first_quarter_hour_before_the_first_reading_is_not_put_into_a_gap()
+    {
+        using var site = new Site { UtcMs = Site.StartUtcMs + (4 * Site.MinuteMs) };
+        var gateway = new Gateway(site);
+        gateway.Run(2);
+        gateway.Device.Shutdown();
+        site.UtcMs += 16 * Site.MinuteMs;
+        gateway.PowerUp();
+        gateway.Run(4);
+        gateway.AssertEveryRead();
+    }
+
+    [TestMethod]
     public void The_reads_wait_for_a_silent_meter_and_are_then_exact()
     {
         using var site = new Site();

@@ -109,8 +109,11 @@ internal sealed class UtilityMeter : Meter
                 UtilityRegister before = RegisterOf(_poll, part);
                 register.KnownUtcMs = guard.ReadAtMs + offsetMs;
                 register.KnownWh = guard.BaselineWh;
+
+                // A register that has counted nothing before this quarter-hour may have been first read within it.
+                long intoWh = Ledger.IntervalWh[part] + Ledger.Channels[part].WaitingWh();
                 register.IntoIntervalWh = Calendar.IntervalStart(register.KnownUtcMs) == Ledger.IntervalStartUtcMs
-                    ? Ledger.IntervalWh[part] + Ledger.Channels[part].WaitingWh()
+                    ? guard.TotalWh > intoWh ? intoWh : -1
                     : before.KnownUtcMs == register.KnownUtcMs ? before.IntoIntervalWh : -1;
             }
         }
