@@ -15,18 +15,21 @@ internal sealed record FlashPlan(string Port, string Target, string Image, strin
     public string[] Probe => Call("--nanodevice", "--devicedetails");
 
     /// <summary>An update copies the files' partition over without checking that it could read it, so a backup comes first.</summary>
+    /// <remarks>From normal verbosity up, nanoff moves the cursor, and fails if its output is not a terminal.</remarks>
     public string[] InstallRuntime => Call(
     [
         "--update", "--target", Target,
         .. RuntimeVersion is null ? [] : new[] { "--fwversion", RuntimeVersion },
         "--backuppath", Path.GetDirectoryName(BackupPath)!, "--backupfile", Path.GetFileName(BackupPath),
         .. Erase ? ["--masserase"] : Array.Empty<string>(),
+        "--verbosity", "minimal",
     ]);
 
     /// <summary>With --target instead of --nanodevice, nanoff would write to a fixed address, inside a classic ESP32's runtime.</summary>
-    public string[] DeployImage => Call("--nanodevice", "--deploy", "--image", Image);
+    /// <remarks>Below normal verbosity, this and the files' deployment hide a failure, and exit 0.</remarks>
+    public string[] DeployImage => Call("--nanodevice", "--deploy", "--image", Image, "--verbosity", "normal");
 
-    public string[] DeployFiles(string listPath) => Call("--filedeployment", listPath);
+    public string[] DeployFiles(string listPath) => Call("--filedeployment", listPath, "--verbosity", "normal");
 
     private string[] Call(params string[] arguments) => [.. arguments, "--serialport", Port, "--suppressnanoffversioncheck"];
 }

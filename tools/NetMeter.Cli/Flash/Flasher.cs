@@ -45,6 +45,7 @@ internal sealed class Flasher(FlashPlan plan, BoardFiles files, TextWriter outpu
     private async Task<bool> InstallRuntimeAsync(Nanoff nanoff, CancellationToken cancel)
     {
         await progress.WriteLineAsync($"The board's present flash, with any secrets, is first saved as {plan.BackupPath}");
+        await progress.WriteLineAsync("That and the runtime take a few minutes, with no progress shown. Leave the board plugged in.");
         if (!await StepAsync(nanoff, "installing the runtime", plan.InstallRuntime, cancel))
         {
             return false;
@@ -86,8 +87,8 @@ internal sealed class Flasher(FlashPlan plan, BoardFiles files, TextWriter outpu
         bool refused = said.Contains("deploying content file", StringComparison.Ordinal);
         if (exitCode != 0 || refused)
         {
-            string cause = refused ? "the board refused a file" : $"nanoff exited with {exitCode}";
-            await progress.WriteLineAsync($"netmeter: {name} failed: {cause}. Check the port and the cable, and run this again.");
+            string cause = refused ? "the board refused a file. Its flash may be full" : NanoffErrors.Explain(exitCode, said, plan);
+            await progress.WriteLineAsync($"netmeter: {name} failed: {cause}.");
         }
 
         return exitCode == 0 && !refused;

@@ -16,7 +16,12 @@ internal sealed partial class Nanoff(string program, TextWriter progress)
     /// <exception cref="InputException">The tool is missing, or is one whose options may differ.</exception>
     public async Task CheckVersionAsync(CancellationToken cancel)
     {
-        (_, string output) = await RunAsync(["--version"], quiet: true, cancel);
+        (int exitCode, string output) = await RunAsync(["--version"], quiet: true, cancel);
+        if (exitCode != 0)
+        {
+            throw new InputException($"{program} does not start: {output.Trim().Split('\n')[0].Trim()} Install it again: {HowToInstall}");
+        }
+
         string found = VersionNumber().Match(output).Value;
         if (!found.StartsWith(Series, StringComparison.Ordinal))
         {
@@ -65,9 +70,13 @@ internal sealed partial class Nanoff(string program, TextWriter progress)
 
     private Process Start(IEnumerable<string> arguments)
     {
+        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
+
+        // nanoff is built for .NET 8, and by itself runs on no later one.
+        start.Environment.TryAdd("DOTNET_ROLL_FORWARD", "Major");
         try
         {
-            return Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+            return Process.Start(start)!;
         }
         catch (Win32Exception e)
         {
