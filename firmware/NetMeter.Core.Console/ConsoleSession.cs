@@ -118,7 +118,17 @@ internal sealed class ConsoleSession : IConsole
 
     private void ContinueReport(Report report, long nowMs)
     {
-        if (!report.Continue(_page, nowMs))
+        bool goesOn = false;
+        try
+        {
+            goesOn = report.Continue(_page, nowMs);
+        }
+        catch (System.OutOfMemoryException)
+        {
+            _page.NoMemory();
+        }
+
+        if (!goesOn)
         {
             _report = null;
             _dialogue.Prompt(nowMs);

@@ -23,8 +23,9 @@ internal sealed class Dialogue
     /// <summary>The command that awaits its block or confirmation, or the new password that awaits its repetition.</summary>
     private string _held = string.Empty;
 
+
+    /// <summary>The command and its pasted lines; null once they are too long.</summary>
     private TextBuffer? _block;
-    private bool _blockSpoilt;
 
     public Dialogue(Device device, Login login, Page page)
     {
@@ -80,6 +81,9 @@ internal sealed class Dialogue
         _expecting = Expecting.Command;
         _login.Touch(nowMs);
         Report? report = null;
+
+        // Only what runs a command or sets the password changes anything.
+        _device.Vault.Heap.IsChecking = expected != Expecting.NewPasswordAgain && expected != Expecting.Password;
         try
         {
             if (keyed == Keyed.Interrupt || (expected != Expecting.Command && nowMs - _askedAtMs > QuestionMs))
@@ -98,6 +102,12 @@ internal sealed class Dialogue
         catch (BadInputException e)
         {
             _page.Wrap("error: " + e.Cause, 2);
+        }
+        catch (System.OutOfMemoryException) when (_device.Vault.Heap.IsChecking)
+        {
+            _expecting = Expecting.Command;
+            _block = null;
+            _page.NoMemory();
         }
 
         _held = _expecting == Expecting.Command ? string.Empty : _held;
@@ -223,8 +233,7 @@ internal sealed class Dialogue
         if ((words.Length == 1 && (words[0] == "set" || words[0] == "take-over")) || (words[0] == "tariff" && words[1] == "load"))
         {
             _page.Line("Paste the text, then type end on a line of its own. Ctrl-C abandons it.");
-            _block = new TextBuffer(256);
-            _blockSpoilt = false;
+            _block = new TextBuffer(0).Add(line + "\n");
             _expecting = Expecting.Block;
         }
         else if (warning.Length > 0)
@@ -296,15 +305,24 @@ internal sealed class Dialogue
         string kept = KeyValueReader.WithoutComment(line.ToCharArray(), 0, line.Length);
         if (Words.Lower(kept) != "end" && kept != ".")
         {
-            _blockSpoilt |= tooLong || _block!.Length + kept.Length > MaxBlockBytes;
-            _block!.Add(_blockSpoilt ? string.Empty : kept + "\n");
             _expecting = Expecting.Block;
+            try
+            {
+                _block = tooLong || _block == null || _block.Length + kept.Length > MaxBlockBytes ? null : _block.Add(kept + "\n");
+            }
+            catch (System.OutOfMemoryException)
+            {
+                // The rest of the paste must not be taken for commands.
+                _block = null;
+            }
+
             return;
         }
 
-        Run(_blockSpoilt
-            ? throw new BadInputException("the text or one of its lines is too long, so nothing has changed")
-            : _held + "\n" + _block!.ToString());
+        string command = _block?.ToString()
+            ?? throw new BadInputException("the text or one of its lines is too long, so nothing has changed");
+        _block = null;
+        Run(command);
     }
 
     private void Run(string command)

@@ -70,7 +70,7 @@ internal sealed class HelpReport : Report
         for (bool written = false; !written && _at < Entries.Length;)
         {
             int end = Entries.IndexOf('\n', _at);
-            string entry = Entries.Substring(_at, end - _at);
+            string entry = Words.Part(Entries, _at, end);
             _at = end + 1;
             written = Words.Starts(entry, _topic)
                 && Write(Words.Clip(entry, entry.IndexOf(';')), entry.Substring(entry.IndexOf(';') + 1), page);

@@ -48,34 +48,21 @@ internal static class SetupReport
 
     public static void WriteSettings(Device device, Page page)
     {
-        string[] keys = Settings.Keys();
-        string[] values = ValuesShown(device, keys);
-        for (int i = 0; i < keys.Length; i++)
+        for (var walk = new SettingWalk(device.Settings.Text); walk.Next();)
         {
-            page.Left(keys[i], 26).Add("= ").Wrap(values[i], 28);
+            page.Left(walk.Key, 26).Add("= ").Wrap(Shown(walk), 28);
         }
     }
 
     public static void WriteSettings(Device device, JsonWriter json)
     {
-        string[] keys = Settings.Keys();
-        string[] values = ValuesShown(device, keys);
-        for (int i = 0; i < keys.Length; i++)
+        for (var walk = new SettingWalk(device.Settings.Text); walk.Next();)
         {
-            json.String(keys[i], values[i]);
+            json.String(walk.Key, Shown(walk));
         }
     }
 
-    private static string[] ValuesShown(Device device, string[] keys)
-    {
-        string[] values = device.Settings.Values();
-        for (int i = 0; i < keys.Length; i++)
-        {
-            values[i] = Settings.IsSecret(keys[i]) && values[i].Length > 0 ? Settings.Hidden : values[i];
-        }
-
-        return values;
-    }
+    private static string Shown(SettingWalk walk) => Settings.IsSecret(walk.Key) && walk.Value.Length > 0 ? Settings.Hidden : walk.Value;
 
     private static string Join(string[] dates) => dates.Length == 0 ? "none" : Words.Join(dates, 0, dates.Length);
 

@@ -47,6 +47,7 @@ internal sealed class Host
             PowerFail = pins.Has(Signal.PowerFail) ? _inputs : null,
             NetworkTime = _networkTime,
             Broker = _link,
+            Memory = new ManagedHeap(),
         });
         if (console != null)
         {

@@ -28,7 +28,9 @@ internal sealed class SpanQueue
     /// <summary>Its share of a step is an estimate, however short it is.</summary>
     public const int Guessed = 8;
 
-    public readonly long[] Spans = new long[Capacity * Stride];
+    /// <summary>It grows as it must, to save heap: an ordinary day needs two spans.</summary>
+    public long[] Spans = new long[2 * Stride];
+
     public int Count;
 
     /// <summary>Adds a span. <c>closeUtcMs</c> is the end of a cycle that is being closed, or 0.</summary>
@@ -58,6 +60,7 @@ internal sealed class SpanQueue
             JoinShortestPair();
         }
 
+        spans = Reserve(Count + 1);
         int at = Count++ * Stride;
         spans[at + From] = (kind & (FromIsUptime | ToIsUptime)) == ToIsUptime || fromMs < toMs ? fromMs : toMs - 1;
         spans[at + To] = toMs;
@@ -65,6 +68,19 @@ internal sealed class SpanQueue
         spans[at + BookedWh] = 0;
         spans[at + At] = spans[at + From];
         spans[at + Kind] = kind;
+    }
+
+    /// <summary>Returns <see cref="Spans"/>, with room for so many.</summary>
+    public long[] Reserve(int count)
+    {
+        if (count * Stride > Spans.Length)
+        {
+            long[] longer = new long[count * Stride];
+            Array.Copy(Spans, longer, Spans.Length);
+            Spans = longer;
+        }
+
+        return Spans;
     }
 
     /// <summary>Where the span is that has the earliest energy left, or -1.</summary>

@@ -13,6 +13,8 @@ internal sealed class Garden
     /// <summary>How many months back a figure may be entered.</summary>
     public const int Months = 24;
 
+    public const int EntriesLength = 3 * Months;
+
     public const int MaxFormers = 3;
 
     // A row of Formers. The days run from the first up to but not including the last.
@@ -39,14 +41,16 @@ internal sealed class Garden
     public long[] EarlierTerms = new long[3];
 
     /// <summary>
-    /// For each month, placed modulo <see cref="Months"/>: the month, the garden's Wh, and the credit that is not yet posted.
+    /// For each month, placed modulo <see cref="Months"/>: the month, the garden's Wh, and the credit that is not yet posted. Empty
+    /// until one is entered.
     /// </summary>
-    public long[] Entries = new long[3 * Months];
+    public long[] Entries = new long[0];
 
     public static int MonthOf(int dayNumber) => (Calendar.Year(dayNumber) * 12) + (Calendar.Date(dayNumber) / 100 % 100) - 1;
 
     /// <summary>The garden's production entered for a month, or -1.</summary>
-    public long EnteredWh(int month) => Entries[3 * (month % Months)] == month ? Entries[(3 * (month % Months)) + 1] : -1;
+    public long EnteredWh(int month) =>
+        Entries.Length > 0 && Entries[3 * (month % Months)] == month ? Entries[(3 * (month % Months)) + 1] : -1;
 
     public bool IsPosted(int month) => EnteredWh(month) > 0 && Entries[(3 * (month % Months)) + 2] == 0;
 
@@ -65,6 +69,7 @@ internal sealed class Garden
         rate += EarlierTerms[2] == 0 ? 0 : Exact.Scale(EarlierTerms[2] - rate, EarlierDays(month), DaysIn(month, 0, int.MaxValue));
         long cents = Exact.Scale(gardenWh, rate, 100_000_000 * CyclePrices.NanoDollarsPerCent);
         int at = 3 * (month % Months);
+        Entries = Entries.Length == 0 ? new long[EntriesLength] : Entries;
         Entries[at + 2] = cents + (Entries[at] == month ? 0 : Entries[at + 2]);
         Entries[at] = month;
         Entries[at + 1] = gardenWh;

@@ -4,20 +4,22 @@ namespace NetMeter.Core.Billing;
 internal sealed class Payables
 {
     public const int MaxRows = 24;
+    public const int RowsLength = 3 * MaxRows;
+    public const int AhicLength = 2 * MaxRows;
     public const int MaxPaidPerStatement = 3;
     public const long Unknown = -1;
 
-    /// <summary>Rows of year, occupant and Wh, oldest first. Wh is 0 in an unused row.</summary>
-    public long[] Rows = new long[3 * MaxRows];
+    /// <summary>Rows of year, occupant and Wh, oldest first. Wh is 0 in an unused row. Empty while all are.</summary>
+    public long[] Rows = new long[0];
 
-    /// <summary>Pairs of year and micro-dollars per kWh, placed by year modulo the table's size.</summary>
-    public long[] Ahic = new long[2 * MaxRows];
+    /// <summary>Pairs of year and micro-dollars per kWh, placed by year modulo the table's size. Empty until one is set.</summary>
+    public long[] Ahic = new long[0];
 
     /// <summary>Micro-dollars per kWh, or <see cref="Unknown"/>.</summary>
     public long AhicMicro(int year)
     {
         int at = 2 * (year % MaxRows);
-        return Ahic[at] == year ? Ahic[at + 1] : year switch
+        return at < Ahic.Length && Ahic[at] == year ? Ahic[at + 1] : year switch
         {
             // From Xcel Energy's 2021 Solar Bank Election Form.
             2015 => 17_650,
@@ -32,6 +34,7 @@ internal sealed class Payables
 
     public void SetAhic(int year, long priceMicro)
     {
+        Ahic = Ahic.Length == 0 ? new long[AhicLength] : Ahic;
         Ahic[2 * (year % MaxRows)] = year;
         Ahic[(2 * (year % MaxRows)) + 1] = priceMicro;
     }
@@ -39,6 +42,7 @@ internal sealed class Payables
     public void Add(int year, int occupant, long wh)
     {
         // A full table adds to its newest row: the year may then be wrong, but no energy is lost.
+        Rows = Rows.Length == 0 ? new long[RowsLength] : Rows;
         int at = 0;
         while (at < Rows.Length - 3 && Rows[at + 2] != 0 && (Rows[at] != year || Rows[at + 1] != occupant))
         {
@@ -71,7 +75,7 @@ internal sealed class Payables
         var paid = new Payout[MaxPaidPerStatement];
         int count = 0;
         long[] before = Rows;
-        Rows = new long[before.Length];
+        Rows = new long[0];
         for (int at = 0; at < before.Length && before[at + 2] != 0; at += 3)
         {
             long priceMicro = AhicMicro((int)before[at]);

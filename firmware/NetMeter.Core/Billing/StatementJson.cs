@@ -16,6 +16,8 @@ public static class StatementJson
 
     internal static void WriteMembers(Statement s, JsonWriter json)
     {
+        // Room for all of it at once: a buffer that grows needs its old and its new bytes together.
+        json.Text.Reserve(1200 + (620 * s.Periods.Length) + (140 * (s.Fees.Length + s.Tiers.Length)) + (s.HasGarden() ? 400 : 0));
         WriteDates(s, json);
         (s.Void ? json.Bool("void", true) : json).Bool("closed", s.Closed);
         json.String("tariff", s.Tariff).String("election", Elections.Name(s.Election));
@@ -48,13 +50,15 @@ public static class StatementJson
             WriteRec(s.Rec, json.Open("rec")).Close();
         }
 
-        WriteLines(StatementLines.Of(s), json);
+        StatementLines.Write(s, json.OpenArray("lines"));
+        json.CloseArray();
     }
 
     internal static void WriteRecMembers(Statement statement, RecStatement rec, JsonWriter json)
     {
         WriteDates(statement, json);
-        WriteLines(StatementLines.OfRec(statement), WriteRec(rec, json));
+        StatementLines.Write(StatementLines.OfRec(statement), WriteRec(rec, json).OpenArray("lines"));
+        json.CloseArray();
     }
 
     internal static JsonWriter WriteFlows(JsonWriter json, long[] wh, int at) =>
@@ -124,21 +128,4 @@ public static class StatementJson
     private static JsonWriter WriteRec(RecStatement rec, JsonWriter json) => json
         .Number("productionWh", rec.ProductionWh).Bool("estimated", rec.Estimated).Number("priceMicro", rec.PriceMicro)
         .Number("paidWh", rec.PaidWh).Number("paymentCents", rec.PaymentCents).Number("accruedWh", rec.AccruedWh);
-
-    private static void WriteLines(StatementLine[] lines, JsonWriter json)
-    {
-        json.OpenArray("lines");
-        foreach (StatementLine line in lines)
-        {
-            json.Open(null).String("name", line.Name).Number(line.IsMoney ? "cents" : "wh", line.Value);
-            if (line.HasReadings)
-            {
-                json.Number("previousWh", line.PreviousWh).Number("currentWh", line.PreviousWh + line.Value);
-            }
-
-            json.Close();
-        }
-
-        json.CloseArray();
-    }
 }

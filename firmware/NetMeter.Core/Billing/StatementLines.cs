@@ -1,4 +1,5 @@
 using System.Collections;
+using NetMeter.Core.Json;
 using NetMeter.Core.Text;
 
 namespace NetMeter.Core.Billing;
@@ -25,21 +26,17 @@ public sealed class StatementLines
     private readonly ArrayList _lines = new();
     private readonly Statement _statement;
 
-    private StatementLines(Statement statement)
+    /// <summary>If set, it takes each line once the next begins, so that a board never holds them all.</summary>
+    private readonly JsonWriter? _json;
+
+    private StatementLines(Statement statement, JsonWriter? json = null)
     {
         _statement = statement;
+        _json = json;
     }
 
     /// <summary>The customer's statement: energy first, then money.</summary>
-    public static StatementLine[] Of(Statement statement)
-    {
-        var lines = new StatementLines(statement);
-        lines.AddMeters();
-        lines.AddNetEnergy();
-        lines.AddCharges();
-        lines.AddBanks();
-        return lines.ToArray();
-    }
+    public static StatementLine[] Of(Statement statement) => new StatementLines(statement).AddAll();
 
     /// <summary>The REC statement, which goes to the system's owner. Empty where RECs are not paid.</summary>
     public static StatementLine[] OfRec(Statement statement)
@@ -62,7 +59,33 @@ public sealed class StatementLines
     public static string Title(string period) =>
         period == "on" ? "On-Peak" : period == "mid" ? "Mid-Peak" : period == "off" ? "Off-Peak" : period;
 
+    /// <summary>Writes the lines of <see cref="Of"/> as the elements of an array.</summary>
+    internal static void Write(Statement statement, JsonWriter json) => Write(new StatementLines(statement, json).AddAll(), json);
+
+    internal static void Write(StatementLine[] lines, JsonWriter json)
+    {
+        foreach (StatementLine line in lines)
+        {
+            json.Open(null).String("name", line.Name).Number(line.IsMoney ? "cents" : "wh", line.Value);
+            if (line.HasReadings)
+            {
+                json.Number("previousWh", line.PreviousWh).Number("currentWh", line.PreviousWh + line.Value);
+            }
+
+            json.Close();
+        }
+    }
+
     private bool IsTimeOfUse() => _statement.Periods.Length > 1;
+
+    private StatementLine[] AddAll()
+    {
+        AddMeters();
+        AddNetEnergy();
+        AddCharges();
+        AddBanks();
+        return ToArray();
+    }
 
     private void AddMeters()
     {
@@ -110,14 +133,16 @@ public sealed class StatementLines
     private void AddNetEnergy()
     {
         PeriodLine[] periods = _statement.Periods;
-        StatementLine total = Energy("Net Delivered by Xcel", 0);
+        long totalWh = 0;
         foreach (PeriodLine period in periods)
         {
-            total.Value += period.BilledWh;
-            if (IsTimeOfUse())
-            {
-                Energy(Title(period.Name) + " Net Delivered by Xcel", period.BilledWh);
-            }
+            totalWh += period.BilledWh;
+        }
+
+        Energy("Net Delivered by Xcel", totalWh);
+        for (int i = 0; i < periods.Length && IsTimeOfUse(); i++)
+        {
+            Energy(Title(periods[i].Name) + " Net Delivered by Xcel", periods[i].BilledWh);
         }
 
         foreach (PeriodLine period in periods)
@@ -127,7 +152,7 @@ public sealed class StatementLines
 
         if (IsTimeOfUse())
         {
-            Energy("ECA On-Peak", total.Value - periods[periods.Length - 1].BilledWh);
+            Energy("ECA On-Peak", totalWh - periods[periods.Length - 1].BilledWh);
             Energy("ECA Off-Peak", periods[periods.Length - 1].BilledWh);
         }
     }
@@ -224,9 +249,16 @@ public sealed class StatementLines
         line.PreviousWh = previousWh;
     }
 
+    /// <summary>The line may be changed until the next is added.</summary>
     private StatementLine Energy(string name, long wh)
     {
         var line = new StatementLine { Name = name, Value = wh };
+        if (_json != null)
+        {
+            Write(ToArray(), _json);
+            _lines.Clear();
+        }
+
         _lines.Add(line);
         return line;
     }

@@ -1,5 +1,6 @@
 using NetMeter.Core.Configuration;
 using NetMeter.Core.Health;
+using NetMeter.Core.Storage;
 using NetMeter.Core.Text;
 using NetMeter.Core.Time;
 using NetMeter.Core.Transitions;
@@ -44,13 +45,23 @@ internal sealed class CommandSet
     /// <summary>Carries a command out. The caller commits afterwards, together with anything of its own.</summary>
     public CommandResult Execute(string text, bool remote, long nowMs)
     {
+        HeapGuard heap = _metering.Vault.Heap;
+        heap.IsChecking = true;
         try
         {
-            return new CommandResult(true, Dispatch(Words.Trim(text), remote, nowMs));
+            return new CommandResult(true, Dispatch(Words.TrimStart(text), remote, nowMs));
+        }
+        catch (System.OutOfMemoryException) when (heap.IsChecking)
+        {
+            return new CommandResult(false, HeapGuard.Refusal);
         }
         catch (BadInputException e)
         {
             return new CommandResult(false, e.Message);
+        }
+        finally
+        {
+            heap.IsChecking = false;
         }
     }
 
@@ -68,25 +79,23 @@ internal sealed class CommandSet
         Uplink.PublishStateSoon();
     }
 
-    private static string AfterLine(string text, string line)
-    {
-        string rest = Words.From(text, line.Length);
-        return Words.From(rest, Words.Starts(rest, "\r\n") ? 2 : 1);
-    }
+    private static string AfterLine(string text, string line) =>
+        Words.From(text, line.Length + (text.IndexOf("\r\n") == line.Length ? 2 : 1));
 
     private string Dispatch(string text, bool remote, long nowMs)
     {
         string line = FirstLine(text);
         string[] words = Words.Split(Words.Lower(Words.Clip(line, KeyValueReader.MaxLineChars)));
         string name = words.Length == 0 ? "" : words[0];
-        string[] known = Words.Split(Names);
-        if (Words.IndexOf(known, name) < 0)
+        if (Words.IndexOf(Words.Split(Names), name) < 0)
         {
-            throw new BadInputException("unknown command " + Words.Quote(name) + Words.Suggest(name, known));
+            throw new BadInputException("unknown command " + Words.Quote(name) + Words.Suggest(name, Words.Split(Names)));
         }
 
         Refuse(remote && Words.IndexOf(Words.Split(RemoteNames), name) < 0, name + " is taken only at the console");
-        Refuse(name != "set" && name != "tariff" && name != "take-over" && line.Length != text.Length, "give one command at a time");
+        bool hasText = name == "set" || name == "tariff" || name == "take-over";
+        Refuse(!hasText && Words.TrimStart(AfterLine(text, line)).Length > 0, "give one command at a time");
+        _metering.Vault.Heap.IsChecking = false;
         string source = remote ? "head-end" : "technician";
         switch (name)
         {
@@ -106,17 +115,22 @@ internal sealed class CommandSet
         }
 
         _metering.RequireStorage(nowMs);
+        if (name == "set" || (name == "tariff" && words.Length > 1 && words[1] == "load"))
+        {
+            _metering.Vault.Heap.Begin((remote ? 2 : 1) * text.Length);
+        }
+
         string reply = name switch
         {
             "set" => Set(words.Length == 1 ? AfterLine(text, line) : Words.From(text, name.Length), remote, nowMs),
             "tariff" => Tariff(words, AfterLine(text, line), nowMs),
             "next-read" => NextRead(words, nowMs),
-            "take-over" => TakeOver(Words.From(text, name.Length), nowMs),
+            "take-over" => TakeOver(Words.Trim(Words.From(text, name.Length)), nowMs),
             "reset" => Reset(words, nowMs),
             "held" => Held(words, source),
             "swap" => Swap(words),
             "close" => words.Length == 1 ? _metering.Accounts.Close(source, nowMs) : throw new BadInputException("write: close"),
-            _ => _metering.Accounts.Change(name, line, nowMs),
+            _ => _metering.Accounts.Change(name, Words.Trim(line), nowMs),
         };
         Uplink.PublishStateSoon();
         return reply;
@@ -148,7 +162,7 @@ internal sealed class CommandSet
 
     private string Tariff(string[] words, string file, long nowMs)
     {
-        if (words.Length == 1 && file.Length == 0)
+        if (words.Length == 1 && Words.TrimStart(file).Length == 0)
         {
             return _metering.Tariff.Name + " is in force; pending: " + _metering.Tariffs.Describe();
         }

@@ -29,9 +29,10 @@ public static class ImportFiles
             {
                 Apply(metering, commands, name, nowMs);
             }
-            catch (BadInputException e)
+            catch (System.Exception e) when (e is BadInputException || (e is System.OutOfMemoryException && metering.Vault.Heap.IsChecking))
             {
-                problem = name + (e.Line > 0 ? ", line " + e.Line.ToString() : "") + ": " + e.Cause;
+                BadInputException why = e as BadInputException ?? new BadInputException(HeapGuard.Refusal);
+                problem = name + (why.Line > 0 ? ", line " + why.Line.ToString() : "") + ": " + why.Cause;
                 metering.Log(EventCode.ImportRefused, problem, 0, 0);
             }
         }
@@ -42,6 +43,7 @@ public static class ImportFiles
     private static void Apply(Metering metering, CommandSet commands, string name, long nowMs)
     {
         Flash flash = metering.Vault.Flash;
+        metering.Vault.Heap.Begin(0);
         var bytes = new TextBuffer(0);
         byte[] piece = flash.Work.Clear().Bytes;
         for (int count = piece.Length; count == piece.Length && bytes.Length <= KeyValueReader.MaxChars;)
@@ -67,6 +69,7 @@ public static class ImportFiles
 
         if (name == PasswordFile)
         {
+            metering.Vault.Heap.IsChecking = false;
             metering.Config.SetPassword(new byte[0], new byte[0], nowMs);
         }
         else
@@ -74,6 +77,7 @@ public static class ImportFiles
             _ = name == SettingsFile ? commands.Set(bytes.ToString(), false, nowMs) : metering.Tariffs.Load(bytes.ToString(), 0, nowMs);
         }
 
+        metering.Vault.Heap.IsChecking = false;
         _ = metering.Commit(nowMs) && flash.Delete(name);
     }
 }

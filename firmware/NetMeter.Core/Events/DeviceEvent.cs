@@ -42,7 +42,7 @@ public sealed class DeviceEvent
         }
 
         int end = Names.IndexOf(' ', start);
-        return end < 0 ? Names.Substring(start) : Names.Substring(start, end - start);
+        return Words.Part(Names, start, end < 0 ? Names.Length : end);
     }
 
     /// <summary>The event in plain words.</summary>

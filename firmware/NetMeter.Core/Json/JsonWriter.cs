@@ -55,15 +55,20 @@ internal sealed class JsonWriter
     public JsonWriter String(string? name, string value)
     {
         Name(name).AddByte('"');
-        foreach (char c in value.ToCharArray())
+        int length = value.Length;
+        Text.Reserve(length);
+        for (int at = 0; at < length; at += Utf8.PieceChars)
         {
-            if (c < ' ' || c > '~')
+            foreach (char c in Words.Piece(value, at, length))
             {
-                Text.Add("\\u").AddHex(new[] { (byte)(c >> 8), (byte)c });
-            }
-            else
-            {
-                (c == '"' || c == '\\' ? Text.AddByte('\\') : Text).AddByte(c);
+                if (c < ' ' || c > '~')
+                {
+                    Text.Add("\\u").AddHex(new[] { (byte)(c >> 8), (byte)c });
+                }
+                else
+                {
+                    (c == '"' || c == '\\' ? Text.AddByte('\\') : Text).AddByte(c);
+                }
             }
         }
 

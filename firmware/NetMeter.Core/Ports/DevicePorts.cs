@@ -20,6 +20,7 @@ public sealed class DevicePorts
     public INetworkTime? NetworkTime;
     public IBrokerLink? Broker;
     public IPowerFailInput? PowerFail;
+    public IMemory? Memory;
 
     public DevicePorts(IMonotonicClock monotonic, IFileStore files, ICrypto crypto)
     {

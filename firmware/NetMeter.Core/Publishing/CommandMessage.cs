@@ -34,7 +34,7 @@ internal sealed class CommandMessage
             Epoch = name == "epoch" ? number : Epoch;
             Id = name == "id" ? number : Id;
             ExpiresUnixSeconds = name == "expires" ? number : ExpiresUnixSeconds;
-            Command = name == "command" ? text : Command;
+            Command = name == "command" ? Words.Trim(text) : Command;
         }
         while (Accept(','));
         Expect('}');
@@ -88,7 +88,7 @@ internal sealed class CommandMessage
     private string ReadString()
     {
         Expect('"');
-        var text = new TextBuffer(64);
+        var text = new TextBuffer(_bytes.Length - _at);
         for (int c = Next(); c != '"'; c = Next())
         {
             if (c != '\\')

@@ -69,6 +69,7 @@ internal sealed class Envelope
         TextBuffer text = AddSignature(_json.Text.Clear().Add(topic).AddByte('\n').Add(payload, 0, signedBytes));
         byte[] expected = new byte[SignatureBytes];
         System.Array.Copy(text.Bytes, text.Length - SignatureBytes, expected, 0, SignatureBytes);
+        text.Clear();
         return SameBytes(payload, signedBytes, expected, SignatureBytes);
     }
 

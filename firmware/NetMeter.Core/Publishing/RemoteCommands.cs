@@ -57,17 +57,20 @@ internal sealed class RemoteCommands
             _result = Run(message, nowMs);
             AckNeedsCommit = true;
         }
-        catch (BadInputException e)
+        catch (System.Exception e) when (e is BadInputException || (e is System.OutOfMemoryException && message == null))
         {
+            _metering.Vault.Flash.Work.Clear();
+            string cause = e is BadInputException bad ? bad.Cause : HeapGuard.Refusal;
+
             // Epoch 0 is how a head-end asks for the epoch, where the broker keeps no state.
             if (message == null || message.Epoch != 0)
             {
-                _metering.LogRecurring(EventCode.CommandRefused, e.Cause, 0, _id);
+                _metering.LogRecurring(EventCode.CommandRefused, cause, 0, _id);
             }
 
             if (_id != 0 || nowMs >= _nextStrangerAckMs)
             {
-                _result = new CommandResult(false, e.Cause);
+                _result = new CommandResult(false, cause);
                 _nextStrangerAckMs = nowMs + StrangerAckMs;
             }
         }
@@ -127,10 +130,10 @@ internal sealed class RemoteCommands
         Refuse(_metering.Vault.Failing || _metering.Vault.Flash.Lock != FlashLock.None, "the flash cannot be written");
 
         // The id is stored in the same commit as the command's effect.
-        string text = Words.Trim(message.Command);
-        string line = CommandSet.FirstLine(text);
+        string text = message.Command;
+        string line = CommandSet.FirstLine(Words.Clip(text, KeyValueReader.MaxLineChars));
         CommandResult result = line == "rotate-key"
-            ? RotateKey(Words.Split(Words.Trim(Words.From(text, line.Length))), nowMs)
+            ? RotateKey(Words.Split(Words.From(Words.Clip(text, KeyValueReader.MaxLineChars), line.Length)), nowMs)
             : _commands.Execute(text, true, nowMs);
         _metering.RecordCommand(oldest, message.Id, result.Ok, result.Ok ? line : result.Message, nowMs);
         return result;

@@ -72,9 +72,9 @@ internal static class AccountFormat
 
         a.BySlot(account.BankWh, 1);
         a.Longs(account.SettledWh);
-        a.Longs(account.Payables.Rows);
-        a.Longs(account.Payables.Ahic);
-        a.Longs(account.Garden.Entries);
+        account.Payables.Rows = a.Table(account.Payables.Rows, Payables.RowsLength);
+        account.Payables.Ahic = a.Table(account.Payables.Ahic, Payables.AhicLength);
+        account.Garden.Entries = a.Table(account.Garden.Entries, Garden.EntriesLength);
     }
 
     private static void Transfer(Archive a, PeriodSlots slots)

@@ -121,6 +121,14 @@ internal sealed class Archive
     /// <summary>The count of values that are not zero, then the index and value of each. Reads into an array of zeros.</summary>
     public void Longs(long[] values) => BySlot(values, 0);
 
+    /// <summary>As <see cref="Longs"/>, for a table that is an empty array, to save heap, until it has a value.</summary>
+    public long[] Table(long[] values, int length)
+    {
+        values = Reading && At < _end && _bytes[At] != 0 ? new long[length] : values;
+        Longs(values);
+        return values;
+    }
+
     /// <summary>As <see cref="Longs"/>, for an array that has <paramref name="stride"/> values for each period slot.</summary>
     public void BySlot(long[] values, int stride)
     {

@@ -104,8 +104,8 @@ internal static class CheckpointFormat
 
     private static void Transfer(Archive a, SpanQueue queue)
     {
-        long[] spans = queue.Spans;
         queue.Count = a.Int(queue.Count, 0, SpanQueue.Capacity);
+        long[] spans = queue.Reserve(queue.Count);
         for (int at = 0; at < queue.Count * SpanQueue.Stride; at += SpanQueue.Stride)
         {
             long kind = spans[at + SpanQueue.Kind] = a.Ranged(spans[at + SpanQueue.Kind], 0, 15);

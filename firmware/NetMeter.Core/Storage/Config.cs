@@ -31,10 +31,10 @@ internal sealed class Config
     /// <summary>Parses a tariff, and refuses one that would not come back the same from flash.</summary>
     public static Tariff Storable(string text)
     {
-        string stored = Tariff.Parse(text).Text;
+        string stored = AsStored(Tariff.Parse(text).Text);
         try
         {
-            Tariff tariff = Tariff.Parse(AsStored(stored));
+            Tariff tariff = Tariff.Parse(stored);
             InputChecks.Refuse(tariff.Text != stored, "a value has spaces or quotes at its ends");
             return tariff;
         }
@@ -48,8 +48,8 @@ internal sealed class Config
     public static Settings Storable(Settings settings)
     {
         string stored = AsStored(settings.Text);
-        string[] lines = settings.Text.Split('\n');
-        for (int i = 0; stored != settings.Text && i < lines.Length; i++)
+        string[] lines = stored == settings.Text ? new string[0] : settings.Text.Split('\n');
+        for (int i = 0; i < lines.Length; i++)
         {
             InputChecks.Refuse(AsStored(lines[i]) != lines[i],
                 lines[i].Split('=')[0] + " has a character that cannot be stored, such as an emoji");

@@ -24,6 +24,7 @@ internal sealed class Vault
     private const int RollForwardReads = 64;
 
     public readonly Flash Flash;
+    public readonly HeapGuard Heap;
     public readonly ConfigStore Config;
     public readonly BillingClock Clock;
     public readonly ReadLog Reads;
@@ -48,6 +49,7 @@ internal sealed class Vault
     public Vault(DevicePorts ports, string firstSettings, string firstTariff)
     {
         Flash = new Flash(ports.Files);
+        Heap = new HeapGuard(ports.Memory);
         Config = new ConfigStore(Flash, firstSettings, firstTariff);
         _checkpoints = new SlotPair(Flash, "state");
         State = new DeviceState(Config.Current.Tariff);

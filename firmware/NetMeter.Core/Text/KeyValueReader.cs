@@ -9,7 +9,7 @@ internal sealed class KeyValueReader
     public int Line;
     public string Key = "";
     public string Value = "";
-    private readonly char[] _chars;
+    private readonly string _text;
     private int _at;
 
     public KeyValueReader(string text)
@@ -19,7 +19,7 @@ internal sealed class KeyValueReader
             throw new BadInputException("the text is longer than 16 KiB");
         }
 
-        _chars = text.ToCharArray();
+        _text = text;
     }
 
     /// <summary>The line without its comment: a # at the start or after a space, outside double quotes.</summary>
@@ -42,7 +42,7 @@ internal sealed class KeyValueReader
 
     public bool Next()
     {
-        while (_at < _chars.Length)
+        while (_at < _text.Length)
         {
             string line = NextLine();
             if (line.Length == 0)
@@ -72,15 +72,17 @@ internal sealed class KeyValueReader
 
     private string NextLine()
     {
-        int start = _at;
-        while (_at < _chars.Length && _chars[_at] != '\n' && _chars[_at] != '\r')
+        // A line at a time, since the whole text as characters would take twice its own heap.
+        int end = _text.IndexOfAny(new[] { '\r', '\n' }, _at);
+        end = end < 0 ? _text.Length : end;
+        char[] chars = end == _at ? new char[0] : _text.ToCharArray(_at, end - _at);
+        for (int i = 0; i < chars.Length; i++)
         {
-            _chars[_at] = _chars[_at] < ' ' && _chars[_at] != '\t' ? Utf8.Replacement : _chars[_at];
-            _at++;
+            chars[i] = chars[i] < ' ' && chars[i] != '\t' ? Utf8.Replacement : chars[i];
         }
 
-        string line = WithoutComment(_chars, start, _at);
-        _at += _at + 1 < _chars.Length && _chars[_at] == '\r' && _chars[_at + 1] == '\n' ? 2 : 1;
+        string line = WithoutComment(chars, 0, chars.Length);
+        _at = end + (end + 1 < _text.Length && _text[end] == '\r' && _text[end + 1] == '\n' ? 2 : 1);
         Line++;
         return line.IndexOf(Utf8.Replacement) < 0
             ? line

@@ -39,37 +39,13 @@ internal sealed class TextBuffer
 
     public TextBuffer Add(string text)
     {
-        char[] chars = text.ToCharArray();
-        Reserve(chars.Length);
-        byte[] bytes = Bytes;
-        int at = Length;
-        for (int i = 0; i < chars.Length; i++)
+        int length = text.Length;
+        Reserve(length);
+        for (int at = 0; at < length; at += Utf8.PieceChars)
         {
-            int c = chars[i];
-            if (c < 0x80)
-            {
-                bytes[at++] = (byte)c;
-                continue;
-            }
-
-            Length = at;
-            Reserve(chars.Length - i + 2);
-            bytes = Bytes;
-            if (c < 0x800)
-            {
-                bytes[at++] = (byte)(0xC0 | (c >> 6));
-            }
-            else
-            {
-                c = c >= 0xD800 && c <= 0xDFFF ? Utf8.Replacement : c;
-                bytes[at++] = (byte)(0xE0 | (c >> 12));
-                bytes[at++] = (byte)(0x80 | ((c >> 6) & 0x3F));
-            }
-
-            bytes[at++] = (byte)(0x80 | (c & 0x3F));
+            Add(Words.Piece(text, at, length));
         }
 
-        Length = at;
         return this;
     }
 
@@ -141,9 +117,43 @@ internal sealed class TextBuffer
     {
         if (Length + count > Bytes.Length)
         {
-            byte[] larger = new byte[Length + count + (Length / 2)];
+            byte[] larger = new byte[Length + count + (Length < 1024 ? 256 : 512)];
             Array.Copy(Bytes, larger, Length);
             Bytes = larger;
         }
+    }
+
+    private void Add(char[] chars)
+    {
+        Reserve(chars.Length);
+        byte[] bytes = Bytes;
+        int at = Length;
+        for (int i = 0; i < chars.Length; i++)
+        {
+            int c = chars[i];
+            if (c < 0x80)
+            {
+                bytes[at++] = (byte)c;
+                continue;
+            }
+
+            Length = at;
+            Reserve(chars.Length - i + 2);
+            bytes = Bytes;
+            if (c < 0x800)
+            {
+                bytes[at++] = (byte)(0xC0 | (c >> 6));
+            }
+            else
+            {
+                c = c >= 0xD800 && c <= 0xDFFF ? Utf8.Replacement : c;
+                bytes[at++] = (byte)(0xE0 | (c >> 12));
+                bytes[at++] = (byte)(0x80 | ((c >> 6) & 0x3F));
+            }
+
+            bytes[at++] = (byte)(0x80 | (c & 0x3F));
+        }
+
+        Length = at;
     }
 }

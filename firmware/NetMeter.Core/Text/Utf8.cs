@@ -5,10 +5,14 @@ internal static class Utf8
 {
     public const char Replacement = '\uFFFD';
 
+    /// <summary>A long text is converted in pieces, since characters take twice the heap of a string.</summary>
+    public const int PieceChars = 256;
+
     /// <summary>Bad bytes, NUL (which would end a string on the nanoCLR) and characters above U+FFFF become U+FFFD.</summary>
     public static string Decode(byte[] bytes, int offset, int count)
     {
-        char[] chars = new char[count];
+        string text = string.Empty;
+        char[] chars = new char[count < PieceChars ? count : PieceChars];
         int length = 0;
         int end = offset + count;
         while (offset < end)
@@ -28,10 +32,19 @@ internal static class Utf8
             }
 
             chars[length++] = c == 0 ? Replacement : (char)c;
+            if (length == chars.Length || offset == end)
+            {
+                text += new string(chars, 0, length);
+                length = 0;
+            }
         }
 
-        return length == 0 ? "" : new string(chars, 0, length);
+        return text;
     }
 
-    public static byte[] Encode(string text) => new TextBuffer(text.Length).Add(text).ToBytes();
+    public static byte[] Encode(string text)
+    {
+        TextBuffer buffer = new TextBuffer(text.Length).Add(text);
+        return buffer.Length == buffer.Bytes.Length ? buffer.Bytes : buffer.ToBytes();
+    }
 }

@@ -64,27 +64,49 @@ internal static class Words
         return chars.Length == 0 ? "" : new string(chars);
     }
 
+    /// <summary>Makes no copy of a text that has nothing to trim.</summary>
     public static string Trim(string text)
     {
-        char[] chars = text.ToCharArray();
-        int start = 0;
-        int end = chars.Length;
-        while (start < end && IsSpace(chars[start]))
-        {
-            start++;
-        }
-
-        while (end > start && IsSpace(chars[end - 1]))
+        text = TrimStart(text);
+        int end = text.Length;
+        while (end > 0 && IsSpace(text[end - 1]))
         {
             end--;
         }
 
-        return start == end ? "" : new string(chars, start, end - start);
+        return Clip(text, end);
     }
 
-    public static string From(string text, int start) => start >= text.Length ? "" : text.Substring(start);
+    public static string TrimStart(string text)
+    {
+        int start = 0;
+        for (int length = text.Length; start < length && IsSpace(text[start]);)
+        {
+            start++;
+        }
 
-    public static string Clip(string text, int length) => length == 0 ? "" : text.Length <= length ? text : text.Substring(0, length);
+        return start == 0 ? text : From(text, start);
+    }
+
+    /// <summary>Substring, for a text that may be long: the nanoCLR's own first turns the whole text into characters.</summary>
+    public static string Part(string text, int start, int end)
+    {
+        string part = string.Empty;
+        for (; start < end; start += Utf8.PieceChars)
+        {
+            part += new string(Piece(text, start, end));
+        }
+
+        return part;
+    }
+
+    /// <summary>The characters from <paramref name="start"/>, up to the end or a piece's length.</summary>
+    public static char[] Piece(string text, int start, int end) =>
+        text.ToCharArray(start, end - start < Utf8.PieceChars ? end - start : Utf8.PieceChars);
+
+    public static string From(string text, int start) => Part(text, start, text.Length);
+
+    public static string Clip(string text, int length) => text.Length <= length ? text : Part(text, 0, length);
 
     public static bool Starts(string text, string prefix) => Clip(text, prefix.Length) == prefix;
 

@@ -58,9 +58,9 @@ internal sealed class Takeover
             TariffNames = ledger.Tariff.Name,
             TariffUtcMs = new long[metering.Tariffs.Count],
         };
-        foreach (string line in metering.Settings.Text.Split('\n'))
+        for (var walk = new SettingWalk(metering.Settings.Text); walk.Next();)
         {
-            backup.Settings += line.Length > 0 && ConfigChanges.IsBillingKey(line.Split('=')[0]) ? line + "\n" : string.Empty;
+            backup.Settings += walk.Value != walk.Default && ConfigChanges.IsBillingKey(walk.Key) ? walk.Stored() : string.Empty;
         }
 
         for (int i = 0; i < backup.TariffUtcMs.Length; i++)
@@ -89,6 +89,7 @@ internal sealed class Takeover
             metering.Books.Tick(nowMs);
         }
 
+        metering.Vault.Heap.Begin(text.Length);
         var takeover = new Takeover(metering, text, nowMs);
         if (takeover._backup.Epoch == metering.Vault.State.TakenOverEpoch)
         {
@@ -97,6 +98,7 @@ internal sealed class Takeover
 
         takeover.Check();
         takeover.ApplySettings(nowMs);
+        metering.Vault.Heap.Allow(text.Length, 0);
         return takeover.Install();
     }
 
@@ -154,8 +156,9 @@ internal sealed class Takeover
     private void ApplySettings(long nowMs)
     {
         string text = _backup.Settings;
-        foreach (string key in Settings.Keys())
+        for (var walk = new SettingWalk(string.Empty); walk.Next();)
         {
+            string key = walk.Key;
             text += ConfigChanges.IsBillingKey(key) && ("\n" + text).IndexOf("\n" + key + "=") < 0 ? key + "=\n" : string.Empty;
         }
 

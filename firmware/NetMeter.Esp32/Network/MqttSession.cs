@@ -43,7 +43,7 @@ internal sealed class MqttSession
     private readonly TcpConnection _tcp;
     private readonly ArrayList _commands = new();
     private SslStream? _tls;
-    private byte[]? _outgoing;
+    private MqttMsgBase? _outgoing;
     private int _roomBytes = InboxBytes;
     private int _awaitedId = 1;
     private bool _echo;
@@ -63,7 +63,9 @@ internal sealed class MqttSession
         Array.Copy(payload, exact, count);
         State = LinkState.Sending;
         _awaitedId = (_awaitedId % ushort.MaxValue) + 1;
-        _outgoing = Encode(new MqttMsgPublish(topic, exact, false, Qos, retain), _awaitedId);
+
+        // It is encoded on the thread, by when the core has let go of its own copy.
+        _outgoing = new MqttMsgPublish(topic, exact, false, Qos, retain);
     }
 
     public byte[]? Receive()
@@ -102,12 +104,6 @@ internal sealed class MqttSession
     }
 
     private static string? OrNull(string text) => text.Length == 0 ? null : text;
-
-    private static byte[] Encode(MqttMsgBase message, int id)
-    {
-        message.MessageId = (ushort)id;
-        return message.GetBytes(MqttProtocolVersion.Version_3_1_1);
-    }
 
     private void Run()
     {
@@ -183,7 +179,7 @@ internal sealed class MqttSession
         {
             if (_outgoing != null)
             {
-                Write(_outgoing);
+                Send(_outgoing, _awaitedId);
                 _outgoing = null;
             }
 
@@ -257,10 +253,10 @@ internal sealed class MqttSession
     private int Read(byte[] buffer, int offset, int count) =>
         _tls != null ? _tls.Read(buffer, offset, count) : _tcp.Socket!.Receive(buffer, offset, count, SocketFlags.None);
 
-    private void Send(MqttMsgBase message, int id) => Write(Encode(message, id));
-
-    private void Write(byte[] packet)
+    private void Send(MqttMsgBase message, int id)
     {
+        message.MessageId = (ushort)id;
+        byte[] packet = message.GetBytes(MqttProtocolVersion.Version_3_1_1);
         if (_tls != null)
         {
             _tls.Write(packet, 0, packet.Length);

@@ -27,6 +27,7 @@ internal sealed class Bench
     public TestBus Bus = new();
     public ISerialBus? SerialBus;
     public INetwork? Network;
+    public IMemory? Memory;
     public MemoryFiles Files = new();
 
     /// <summary>Set by <see cref="Boot"/>.</summary>
@@ -78,6 +79,7 @@ internal sealed class Bench
             Bus = Bus,
             SerialBus = SerialBus,
             Network = Network,
+            Memory = Memory,
             Pulses = Pulses,
             PowerFail = Pulses,
             Rtc = Clocks,

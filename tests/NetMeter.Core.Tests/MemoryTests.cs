@@ -1,0 +1,79 @@
+using System;
+using NetMeter.Core.Commands;
+using NetMeter.Core.Events;
+using NetMeter.Core.Ports;
+using NetMeter.Core.Tariffs;
+using NetMeter.Core.Tests.Support;
+using NetMeter.Core.Text;
+
+namespace NetMeter.Core.Tests;
+
+[TestClass]
+public class MemoryTests
+{
+    private const string Refusal = "too little memory";
+    private const string SecondMeter = "set production.meter = sdm630";
+    private const string Flat = "tariff load\nformat = 1\nname = flat\nutc-offset = -07:00\nperiod all = 0.13\n";
+
+    [DataRow(SecondMeter, 2000, false)]
+    [DataRow(Flat, 2000, false)]
+    [DataRow(SecondMeter, 50_000, true)]
+    [DataRow(Flat, 50_000, true)]
+    [TestMethod]
+    public void A_change_that_does_not_fit_is_refused_whole_and_works_once_there_is_room(string command, int freeBytes, bool runsOut)
+    {
+        var heap = new Heap { Free = 50_000 };
+        Bench bench = new Bench("2023-06-06") { Memory = heap }.Boot();
+        long events = bench.Device.LastEventSeq;
+        heap.Free = freeBytes;
+        heap.LooksUntilOut = runsOut ? 2 : 0;
+        Check.Has(Refusal, bench.Refusal(command));
+        Check.Equal(events, bench.Device.LastEventSeq);
+        heap.Free = 50_000;
+        bench.Do(command);
+        Assert.IsTrue(bench.Device.LastEventSeq > events);
+    }
+
+    [TestMethod]
+    public void What_would_leave_no_room_to_close_a_cycle_is_refused_but_what_keeps_no_more_is_not()
+    {
+        Bench bench = new Bench("2023-06-06") { Memory = new Heap { Free = 6000 } }.Boot();
+        Check.Has(Refusal, bench.Refusal(SecondMeter));
+        Check.Has(Refusal, bench.Refusal("tariff load\n" + DefaultTariff.Text + "fee One = 1 per cycle, offset\n"));
+        bench.Do("set read-day = 9");
+        bench.Do(Flat);
+    }
+
+    [TestMethod]
+    public void A_file_that_does_not_fit_does_not_stop_the_start()
+    {
+        var bench = new Bench("2023-06-06") { Memory = new Heap { Free = 50_000, LooksUntilOut = 2 } };
+        bench.Files.Put(ImportFiles.SettingsFile, Utf8.Encode("read-day = 9"));
+        Check.Equal(1, bench.Boot().Device.Settings.ReadDay);
+        Check.Has(Refusal, bench.LastEvent(EventCode.ImportRefused).Describe());
+        Check.Equal(9, bench.Boot().Device.Settings.ReadDay);
+    }
+
+    [DataRow(255)]
+    [DataRow(256)]
+    [DataRow(513)]
+    [TestMethod]
+    public void A_long_text_is_the_same_after_being_handled_in_pieces(int length)
+    {
+        string text = new string('a', length - 2) + "\u00E9\u20AC" + new string('b', 300);
+        byte[] bytes = Utf8.Encode(text);
+        Check.Equal(length + 303, bytes.Length);
+        Check.Equal(text, Utf8.Decode(bytes, 0, bytes.Length));
+        Check.Equal(text.Substring(1, length + 7), Words.Part(text, 1, length + 8));
+    }
+
+    private sealed class Heap : IMemory
+    {
+        public int Free;
+
+        /// <summary>The heap runs out at this look; never if it is 0.</summary>
+        public int LooksUntilOut;
+
+        public int FreeBytes() => --LooksUntilOut == 0 ? throw new OutOfMemoryException() : Free;
+    }
+}
