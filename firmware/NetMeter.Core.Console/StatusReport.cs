@@ -103,7 +103,8 @@ internal static class StatusReport
         if (nowUtcMs != 0)
         {
             json.String("period", Period(tariff, nowUtcMs)).Time("nextChange", tariff.NextChangeUtcMs(nowUtcMs));
-            json.String("today", Today(tariff, nowUtcMs)).String("tariffWarning", TariffAge.Warning(tariff, tariff.Zone.LocalDay(nowUtcMs)));
+            json.String("today", Today(tariff, nowUtcMs));
+            json.String("tariffWarning", TariffAge.Warning(tariff, tariff.Zone.LocalDay(nowUtcMs)));
         }
 
         json.Time("nextClose", device.Metering.Ledger.Open.ToUtcMs);

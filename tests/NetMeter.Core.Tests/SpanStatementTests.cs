@@ -50,6 +50,11 @@ public class SpanStatementTests
         Check.Has(advice.Length > 0 ? advice : "xcel-co-2022", status);
     }
 
+    [TestMethod]
+    public void A_copy_with_other_prices_has_no_dates() =>
+        Check.Lacks("ended on", new Bench("2026-01-01", Bench.OneMeter, "name = xcel-co-2022\nutc-offset = -7\nperiod all = 0.3").Boot()
+            .Ask("status"));
+
     private static Bench Running(string start)
     {
         Bench bench = new Bench(start, Bench.OneMeter, Tariff).Boot();

@@ -26,7 +26,7 @@ public class RecordSizeTests
             ToDay = 47_000,
             Tariff = new string('t', 32),
             Periods = [.. Enumerable.Range(1, PeriodSlots.Count - 1).Select(_ => Fill(new PeriodLine { Name = new string('p', 10) }))],
-            Fees = [.. Enumerable.Range(0, Fee.MaxLines + 1).Select(line => Fill(new FeeLine { Name = new string('f', NameLength(line)) }))],
+            Fees = [.. Enumerable.Range(0, Fee.MaxLines + 1).Select(at => Fill(new FeeLine { Name = new string('f', NameLength(at)) }))],
             Payouts = [.. Enumerable.Range(0, Payables.MaxPaidPerStatement + 1).Select(_ => Fill(new Payout { Year = 2099 }))],
             FormerGarden = [.. Enumerable.Range(0, Garden.MaxFormers + 1).Select(_ => Fill(new FormerGardenLine()))],
             Rec = Fill(new RecStatement()),

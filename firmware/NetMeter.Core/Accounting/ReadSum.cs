@@ -4,7 +4,7 @@ using NetMeter.Core.Time;
 
 namespace NetMeter.Core.Registers;
 
-/// <summary>Gathers the energy and demand between two read dates from stored reads, to be settled like a cycle of the meter's own.</summary>
+/// <summary>Gathers the energy and demand between two read dates from stored reads, into a cycle that can be settled.</summary>
 public sealed class ReadSum
 {
     /// <summary>The registers' totals at the start, by <see cref="Flow"/>.</summary>
@@ -72,7 +72,8 @@ public sealed class ReadSum
         {
             throw new BadInputException(_firstUtcMs == 0
                 ? "no read is stored between those dates"
-                : "the stored reads cover only " + TimeText.LocalMinute(_firstUtcMs, zone) + " to " + TimeText.LocalMinute(_lastUtcMs, zone));
+                : "the stored reads cover only " + TimeText.LocalMinute(_firstUtcMs, zone) + " to "
+                    + TimeText.LocalMinute(_lastUtcMs, zone));
         }
 
         _cycle.Incomplete |= _lastUtcMs != _cycle.ToUtcMs || (_lastFlags & ReadFlags.NetSilent) != 0;

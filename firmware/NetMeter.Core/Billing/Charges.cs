@@ -140,7 +140,8 @@ internal sealed class Charges
                 long blockWh = period >= 0 && tier.Covers(period) ? BlockWh(tiers, index, season, period, totalWh) : 0;
                 if (blockWh > 0)
                 {
-                    long wh = Exact.Scale(blockWh * _prices.DaysBySeason[season], _statement.Periods[rank].BilledWh, totalWh * _prices.Days);
+                    long billedWh = _statement.Periods[rank].BilledWh;
+                    long wh = Exact.Scale(blockWh * _prices.DaysBySeason[season], billedWh, totalWh * _prices.Days);
                     line.Quantity += wh;
                     nano += wh * tier.RateIn(season);
                     inTiersNano[rank] += wh * _tariff.PriceMicro(period, season);

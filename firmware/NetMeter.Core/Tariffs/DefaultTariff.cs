@@ -5,8 +5,6 @@ internal static class DefaultTariff
 {
     public const string Text = "format=1\n"
         + "name=xcel-co-2022\n"
-        + "valid=2022-03-01 to 2025-10-31\n"
-        + "withdrawn=2025-11-01\n"
         + "utc-offset=-07:00\n"
         + "dst=second Sun of Mar 02:00 to first Sun of Nov 02:00\n"
         + "season summer=Jun 1 to Sep 30\n"

@@ -10,6 +10,25 @@ internal static class TariffAge
     public const string Series = "2022-03-01 xcel-co-2022 2025-11-01 xcel-co-2026 2026-07-01 xcel-co-2026-07 "
         + "2026-10-01 xcel-co-2026-10 2026-10-19 xcel-co-2026-10-19 2027-01-01";
 
+    /// <summary>
+    /// Two tariffs were shipped before a tariff could state its dates. Boards still hold them so, and the older boards would refuse the
+    /// line. They are known by their names and prices instead; a copy with other prices gets no dates.
+    /// </summary>
+    public static void DateReleasedPrices(TariffParser tariff)
+    {
+        long dearestMicro = tariff.PricesMicro[0][0];
+        int at = tariff.Name == "xcel-co-2022" && dearestMicro == 279_000 ? 1
+            : tariff.Name == "xcel-co-2026" && dearestMicro == 381_090 ? 3
+            : 0;
+        if (at != 0 && !tariff.Has("valid") && !tariff.Has("withdrawn"))
+        {
+            string[] series = Words.Split(Series);
+            tariff.ValidFromDay = TimeText.ParseDate(series[at - 1]);
+            tariff.ValidToDay = TimeText.ParseDate(series[at + 1]) - 1;
+            tariff.WithdrawnDay = at == 1 ? tariff.ValidToDay + 1 : int.MaxValue;
+        }
+    }
+
     /// <summary>Empty on a day for which the tariff holds.</summary>
     public static string Warning(Tariff tariff, int dayNumber)
     {

@@ -61,6 +61,7 @@ internal sealed class TariffParser
                 ?? throw new BadInputException("the tariff needs a line such as: export " + Periods[period] + " = 0.05");
         }
 
+        TariffAge.DateReleasedPrices(this);
         return new Tariff(this);
     }
 

@@ -33,7 +33,8 @@ public sealed class StatementCommandTests
             meter.Device.Statement(1)!.TotalWh(Flow.Delivered) + (long)own["deliveredWh"]!,
             (long)Between("2025-06-02", "2025-06-04")["deliveredWh"]! + (long)Between("2025-06-04", "2025-06-05")["deliveredWh"]!);
 
-        string Refusal(params string[] flags) => ChildProcess.RunNetMeter(["statement", "--db", database, "--from", "2025-06-03", .. flags]).Error;
+        string Refusal(params string[] flags) =>
+            ChildProcess.RunNetMeter(["statement", "--db", database, "--from", "2025-06-03", .. flags]).Error;
         Assert.Contains("roof: the stored reads cover only", Refusal("--to", "2025-07-03"));
         Assert.Contains("which flat-example does not have", Refusal("--to", "2025-06-05", "--tariff", "flat-example"));
     }

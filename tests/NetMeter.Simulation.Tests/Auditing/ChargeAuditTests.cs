@@ -35,8 +35,8 @@ public class ChargeAuditTests
     {
         var world = new World(new Dice(1), Denver.Midnight(new LocalDate(2024, 3, 29))) { BothWays = true, ExportPercent = 35 };
         var site = new Site([new BusSource(world, false, MeterModel.Plain)], contract with { }) { PollSeconds = 900 };
-        var trial = new Trial(
-            world, site, ports => new DishonestPorts(ports) { Rewrites = (topic, text) => topic == "statements" ? change(text) : text }.Ports);
+        string Rewrite(string topic, string text) => topic == "statements" ? change(text) : text;
+        var trial = new Trial(world, site, ports => new DishonestPorts(ports) { Rewrites = Rewrite }.Ports);
         trial.Run(Denver.Hour);
         trial.Clerk.LoadTariff(Denver.Midnight(new LocalDate(2024, 4, 2)));
         trial.Calm();

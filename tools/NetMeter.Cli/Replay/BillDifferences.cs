@@ -6,7 +6,7 @@ using NetMeter.Report;
 
 namespace NetMeter.Cli.Replay;
 
-/// <summary>Sets the amounts billed beside the statements, and finds the simplest missing line that would explain the differences.</summary>
+/// <summary>Sets the amounts billed beside the statements, and finds the simplest missing line that explains the difference.</summary>
 internal sealed class BillDifferences
 {
     /// <summary>What the rounding of a few lines can come to.</summary>
@@ -18,7 +18,9 @@ internal sealed class BillDifferences
     /// <summary>Two numbers fit any two or three bills too easily.</summary>
     private const int BillsForTwoCauses = 4;
 
-    private static readonly Cause Fixed = new("fixed", _ => 1, cents => $"a fixed sum of {Figures.Dollars((long)Math.Round(cents))} a cycle");
+    private static readonly Cause Fixed =
+        new("fixed", _ => 1, cents => $"a fixed sum of {Figures.Dollars((long)Math.Round(cents))} a cycle");
+
     private static readonly Cause Price = new("price", PaidKwh, cents => $"a price of {cents / 100:$0.00###;-$0.00###} on each net kWh");
     private static readonly Cause[] Causes =
     [
@@ -96,7 +98,8 @@ internal sealed class BillDifferences
 
         double allowed = Math.Max(RoundingCents, Tolerance * largest);
         Fit[] fits = [.. Causes.Select(FitOf).OrderBy(fit => fit.Worst)];
-        Fit[] alike = [.. fits.Where(fit => fit.Worst <= Math.Min(allowed, (2 * fits[0].Worst) + RoundingCents)).DistinctBy(fit => fit.Kind)];
+        double nearBest = Math.Min(allowed, (2 * fits[0].Worst) + RoundingCents);
+        Fit[] alike = [.. fits.Where(fit => fit.Worst <= nearBest).DistinctBy(fit => fit.Kind)];
         if (alike.Length > 0)
         {
             return ([.. alike.Select(fit => fit.Kind)], $"The difference looks like {string.Join(",\nor ", alike.Select(fit => fit.Text))}."

@@ -204,7 +204,9 @@ internal sealed class CompareCommand
         if (parsed.GetValue(_json))
         {
             JsonOutput.Print(json => json.WriteObjects(
-                "outcomes", outcomes.Index(), row => WriteOutcome(json, row.Item, offers.IsOffered(row.Index), offers.IsRecommended(row.Index))));
+                "outcomes",
+                outcomes.Index(),
+                row => WriteOutcome(json, row.Item, offers.IsOffered(row.Index), offers.IsRecommended(row.Index))));
         }
         else
         {
@@ -222,7 +224,7 @@ internal sealed class CompareCommand
         });
     }
 
-    /// <summary>One bank serves every row, so its form says what it is: kWh by period, or dollars. A bare figure is as for one tariff.</summary>
+    /// <summary>One bank serves every row, so its form says what it is. A bare figure goes by the first tariff.</summary>
     private OpeningBank? ReadBank(ParseResult parsed, Tariff[] tariffs, Election election) => parsed.GetValue(_bank) switch
     {
         null => null,

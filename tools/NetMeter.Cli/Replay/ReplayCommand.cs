@@ -135,8 +135,11 @@ internal sealed class ReplayCommand
             new StatementView(Terminal.Output()).ShowAll(result.Statements, zone, gaps);
         }
 
-        report?.Write(
-            new HtmlReport(ReportFile.TitleOf(path), result.Statements, zone, map) { Gaps = gaps, Warnings = [.. file.Warnings, .. warnings] });
+        report?.Write(new HtmlReport(ReportFile.TitleOf(path), result.Statements, zone, map)
+        {
+            Gaps = gaps,
+            Warnings = [.. file.Warnings, .. warnings],
+        });
     }
 
     private ReplayResult PlayTo(string url, EnergyFile file, ReplaySetup setup)

@@ -25,8 +25,8 @@ internal sealed class StatementCommand
     private readonly Argument<string?> _device =
         new("id") { Description = "The meter's id, if there are several.", Arity = ArgumentArity.ZeroOrOne };
 
-    private readonly Option<string> _from = new("--from") { HelpName = "DATE", Description = "The bill's first read date.", Required = true };
-    private readonly Option<string> _to = new("--to") { HelpName = "DATE", Description = "The bill's second read date.", Required = true };
+    private readonly Option<string> _from = new("--from") { HelpName = "DATE", Description = "The first read date.", Required = true };
+    private readonly Option<string> _to = new("--to") { HelpName = "DATE", Description = "The second read date.", Required = true };
     private readonly Option<string> _database = HeadEndFlags.Database();
     private readonly Option<string> _tariff =
         new("--tariff") { HelpName = "NAME|FILE", Description = "Default: the shipped tariff that the meter's statements name." };
@@ -78,7 +78,8 @@ internal sealed class StatementCommand
     private static OpeningBank BankOf(JsonElement statement, bool atStart) => atStart
         ? new OpeningBank(new Dictionary<string, long>(), statement.GetProperty("bankBeforeCents").GetInt64())
         : new OpeningBank(
-            statement.GetProperty("periods").EnumerateObject().ToDictionary(line => line.Name, line => line.Value.GetProperty("bankWh").GetInt64()),
+            statement.GetProperty("periods").EnumerateObject()
+                .ToDictionary(line => line.Name, line => line.Value.GetProperty("bankWh").GetInt64()),
             statement.GetProperty("bankCents").GetInt64());
 
     private static IntervalRead ToRead(JsonElement payload, PeriodSlots slots)
@@ -99,8 +100,8 @@ internal sealed class StatementCommand
             string name = $"{Flow.Name(flow)}Wh";
             foreach (int slot in slots.Ranked)
             {
-                read.Wh[(slot * Flow.Count) + flow] =
-                    payload.GetProperty("periods").TryGetProperty(slots.Name(slot), out JsonElement period) ? period.GetProperty(name).GetInt64() : 0;
+                bool isKnown = payload.GetProperty("periods").TryGetProperty(slots.Name(slot), out JsonElement period);
+                read.Wh[(slot * Flow.Count) + flow] = isKnown ? period.GetProperty(name).GetInt64() : 0;
             }
 
             read.Wh[flow] = payload.GetProperty(name).GetInt64() - read.TotalWh(flow);
@@ -173,7 +174,8 @@ internal sealed class StatementCommand
 
     private (Statement Statement, LocalZone Zone) Settle(ParseResult parsed, FleetReader fleet, string device, DateOnly from, DateOnly to)
     {
-        JsonElement[] own = [.. fleet.Statements(device).Where(stored => !stored.IsVoid).Select(stored => JsonElement.Parse(stored.Payload))];
+        JsonElement[] own =
+            [.. fleet.Statements(device).Where(stored => !stored.IsVoid).Select(stored => JsonElement.Parse(stored.Payload))];
         JsonElement? Nearest(DateOnly date) =>
             own.Length == 0 ? null : own.MinBy(statement => Math.Abs(ReadDate(statement, "toDate").DayNumber - date.DayNumber));
         TariffSource source = LoadTariff(parsed, Nearest(to)?.GetProperty("tariff").GetString());

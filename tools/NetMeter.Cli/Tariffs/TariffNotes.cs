@@ -62,7 +62,8 @@ internal static class TariffNotes
             .. from change in changes.Index()
                let tariff = change.Item.Tariff
                let fromUtcMs = Math.Max(change.Item.UtcMs, statements[0].FromUtcMs)
-               let toUtcMs = Math.Min(change.Index + 1 < changes.Length ? changes[change.Index + 1].UtcMs : long.MaxValue, statements[^1].ToUtcMs)
+               let nextUtcMs = change.Index + 1 < changes.Length ? changes[change.Index + 1].UtcMs : long.MaxValue
+               let toUtcMs = Math.Min(nextUtcMs, statements[^1].ToUtcMs)
                where fromUtcMs < toUtcMs
                from warning in OfAge(tariff, tariff.Zone.LocalDay(fromUtcMs), tariff.Zone.LocalDay(toUtcMs - 1))
                    .Concat(hasSettings ? [] : OfSite(tariff, terms)).Concat(OfDemand(tariff, file))

@@ -20,7 +20,7 @@ internal static class TariffSeries
     public static TariffSource On(int dayNumber) =>
         Members().Where((member, index) => index == 0 || member.Tariff.ValidFromDay <= dayNumber).Last();
 
-    /// <summary>The tariff with which some data starts, and the account's lines with each change of the series up to the data's end.</summary>
+    /// <summary>The tariff with which some data starts, and the account's lines with each change of the series until its end.</summary>
     public static (Tariff First, AccountLine[] Lines) Follow(
         TariffSource source, IReadOnlyList<AccountLine> account, long startUtcMs, long endUtcMs)
     {

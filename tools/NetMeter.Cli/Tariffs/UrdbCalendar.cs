@@ -59,7 +59,8 @@ internal sealed class UrdbCalendar
     public static int[][] Schedule(UrdbRecord record, string kind, int periodCount)
     {
         IEnumerable<IEnumerable<int>> Grid(string field) => record.List(field, 12).Select((hours, month) =>
-            record.List(hours, $"{MonthNames[month]} of {field}", HoursPerDay).Select(cell => Period(record, cell, field, month, periodCount)));
+            record.List(hours, $"{MonthNames[month]} of {field}", HoursPerDay)
+                .Select(cell => Period(record, cell, field, month, periodCount)));
         return [.. Grid($"{kind}weekdayschedule").Zip(Grid($"{kind}weekendschedule"), (first, second) => first.Concat(second).ToArray())];
     }
 

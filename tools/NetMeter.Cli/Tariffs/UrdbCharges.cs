@@ -15,7 +15,8 @@ internal sealed class UrdbCharges(UrdbCalendar calendar, int demandMinutes)
         let rate = alike.First().Energy
         from tier in rate.Tiers.Index().Skip(1)
         group (Season: season, Tier: tier.Item) by (Number: tier.Index + 1, Scope: Scope(season, alike), rate.IsDaily) into line
-        select $"tier {Name($"Tier {line.Key.Number}", line.Key.Scope)} = {calendar.BySeason([.. line.Select(at => (at.Season, at.Tier.Price))])}"
+        select $"tier {Name($"Tier {line.Key.Number}", line.Key.Scope)} = "
+            + calendar.BySeason([.. line.Select(at => (at.Season, at.Tier.Price))])
             + $" above {Limits([.. line.Select(at => (at.Season, at.Tier.Above))])} kWh{(line.Key.IsDaily ? " per day" : "")}"
             + In(line.Key.Scope);
 

@@ -95,7 +95,7 @@ internal sealed partial class UrdbImport(UrdbRecord record)
             ? Math.Round(record.Number(record.List("fueladjustmentsmonthly", 12)[month], "fueladjustmentsmonthly"), 6)
             : 0;
         UrdbMonth[] Build() => [.. Enumerable.Range(0, 12).Select(month =>
-            new UrdbMonth([.. Enumerable.Range(0, energyPeriods[month].Length).Select(hour => Hour(month, hour))], Flat(month), Fuel(month)))];
+            new UrdbMonth([.. energyPeriods[month].Select((_, hour) => Hour(month, hour))], Flat(month), Fuel(month)))];
 
         UrdbMonth[] months = Build();
         if (demandPeriods is null || months.All(month => month.Levels.Length <= Tariff.MaxPeriods))
@@ -252,7 +252,8 @@ internal sealed partial class UrdbImport(UrdbRecord record)
         return amount is null ? [] : [$"fee Fixed charge = {amount}, no offset"];
     }
 
-    private string[] Minimum() => Amount("minimum", "mincharge", "minchargeunits", "minmonthlycharge") is { } amount ? [$"minimum = {amount}"] : [];
+    private string[] Minimum() =>
+        Amount("minimum", "mincharge", "minchargeunits", "minmonthlycharge") is { } amount ? [$"minimum = {amount}"] : [];
 
     /// <summary>A sum for each cycle or day, from a field with a unit or from the monthly one of older records.</summary>
     private string? Amount(string what, string field, string unitField, string monthlyField)

@@ -138,7 +138,8 @@ internal sealed class CyclesReader(TableScanner scanner, CellReader cells, Perio
     private long? ReadCents(int column)
     {
         string text = Row[column].ToString();
-        string figure = string.Concat(text.ToUpperInvariant().Replace("USD", "", StringComparison.Ordinal).Where(c => !"$€£ ".Contains(c)));
+        string figure =
+            string.Concat(text.ToUpperInvariant().Replace("USD", "", StringComparison.Ordinal).Where(c => !"$€£ ".Contains(c)));
         bool isCredit = figure.EndsWith("CR", StringComparison.Ordinal) || figure is ['(', .., ')'];
         if (NumberParser.TryParse(isCredit ? figure.Trim('(', ')', 'C', 'R') : figure, out Number number) && Math.Abs(number.Value) < 1e9)
         {

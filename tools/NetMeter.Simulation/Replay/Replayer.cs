@@ -59,7 +59,7 @@ public sealed class Replayer
     public static long UnixMs(DateTime utc) => (utc.Ticks - DateTime.UnixEpoch.Ticks) / TimeSpan.TicksPerMillisecond;
 
     private static long StartUtcMs(EnergyFile file, DateTime[] refusedUtc) => UnixMs(
-        file is ReadingsFile readings ? readings.Rows.First(row => Array.BinarySearch(refusedUtc, row.TimeUtc) < 0).TimeUtc : file.StartUtc);
+        file is ReadingsFile all ? all.Rows.First(row => Array.BinarySearch(refusedUtc, row.TimeUtc) < 0).TimeUtc : file.StartUtc);
 
     private static long NextQuarter(long utcMs) => utcMs - (utcMs % Calendar.IntervalMs) + Calendar.IntervalMs;
 
