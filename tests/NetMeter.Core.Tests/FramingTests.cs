@@ -60,6 +60,18 @@ public class FramingTests
         Exchange(clocks, network.First, line, "00 01 00 00 00 06 01 04 00 48 00 02", heard, expected);
     }
 
+    /// <summary>Captured on lines without bias resistors, by users of libmodbus and minimalmodbus.</summary>
+    [DataRow(1, 0x100, "00 01 03 02 6D 60 94 FC", 0)]
+    [DataRow(4, 0x121, "00 04 83 02 D0 F0 00", 3)]
+    [TestMethod]
+    public void Captured_replies_between_stray_zeros_are_understood(int unit, int address, string heard, int expected)
+    {
+        var clocks = new TestClocks { UtcMs = Second };
+        var wire = new TestWire(clocks) { ReplyMs = 0, Mangle = (request, reply) => TestWire.Hex(heard) };
+        wire.Add(unit);
+        Check.Equal(expected, (int)Serial(wire, clocks).Read(unit, 3, address, 1));
+    }
+
     /// <summary>WattNode's import register is at 0x04B6, so its request starts like a reply of four bytes, and has a right CRC.</summary>
     [TestMethod]
     public void An_echo_and_a_zero_are_not_taken_for_a_reply()
