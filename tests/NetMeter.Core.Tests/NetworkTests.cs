@@ -87,6 +87,7 @@ public class NetworkTests
         hosts.First.Units[2]!.Show(50, 0);
         bench.Live(2 * Minute);
         Check.Equal(3050, (100 * bench.TotalWh()) + bench.TotalWh(Flow.Production));
+        Check.Equal(0, ((BusMeter)bench.Device.Poller.Meters[0]!).Modbus.Counts[(int)BusResult.Timeout]);
         Check.Equal(1, hosts.First.Connections);
     }
 
