@@ -25,10 +25,11 @@ public sealed record HtmlReport(string Title, IReadOnlyList<Statement> Statement
     {
         Html comparison = Comparison is null ? Html.Empty : $"{Section(Question, Table(Comparison))}<h3>The cheapest in the long run</h3>";
         Html differences = Differences is null ? Html.Empty : Section("Against the bills", Table(Differences));
+        Html body = Statements.Count == 0 ? Paragraph("There is no statement.") : Body();
         return Document(
             Title,
             $"""<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">""",
-            $"<h1>{Title}</h1>{comparison}{differences}{(Statements.Count == 0 ? Paragraph("There is no statement.") : Body())}").ToString();
+            $"<h1>{Title}</h1>{comparison}{differences}{body}").ToString();
     }
 
     private Html Body()

@@ -9,17 +9,17 @@ using NetMeter.Web;
 
 namespace NetMeter.Cli.Demo;
 
-/// <summary>A small fleet to look at: real firmware, a real broker and the real collector, on a database that is deleted afterwards.</summary>
+/// <summary>A small fleet to look at: the real firmware, a broker and the real collector, on a temporary database.</summary>
 internal sealed class DemoFleet : IDisposable
 {
     public static readonly DemoHome[] Homes =
     [
-        new("maple-street-12", DaysOld: 340, "pv.kw-dc = 6\nrec.payment = monthly\nrec.price = 0.005"),
-        new("aspen-court-4", DaysOld: 100, "election = rollover\nread-day = 12"),
-        new("birch-lane-7", DaysOld: 40, "read-day = 8", Mishap.SolarMeterUnplugged),
-        new("cedar-way-21", DaysOld: 35, "election = rollover\nread-day = 25"),
-        new("elm-drive-3", DaysOld: 20, "read-day = 15", Mishap.RegisterJumps),
-        new("pine-road-9", DaysOld: 3),
+        new("maple-street-12", DaysOld: 340, Size: 1, "pv.kw-dc = 6\nrec.payment = monthly\nrec.price = 0.005"),
+        new("aspen-court-4", DaysOld: 65, Size: 1.4m, "election = rollover\nread-day = 12"),
+        new("birch-lane-7", DaysOld: 10, Size: 0.8m, "read-day = 8", Mishap.SolarMeterUnplugged),
+        new("cedar-way-21", DaysOld: 32, Size: 0.6m, "election = rollover\nread-day = 25"),
+        new("elm-drive-3", DaysOld: 5, Size: 1.2m, "read-day = 15", Mishap.RegisterJumps),
+        new("pine-road-9", DaysOld: 2, Size: 0.9m, "read-day = 20"),
     ];
 
     private const int PollMs = 50;

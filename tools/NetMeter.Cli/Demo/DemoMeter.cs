@@ -17,8 +17,8 @@ internal enum Mishap
     RegisterJumps,
 }
 
-/// <summary>A made-up home of the demo's fleet.</summary>
-internal sealed record DemoHome(string Id, int DaysOld, string Settings = "", Mishap Mishap = Mishap.None);
+/// <summary>A made-up home of the demo's fleet. Its size multiplies the synthetic home's energy.</summary>
+internal sealed record DemoHome(string Id, int DaysOld, decimal Size, string Settings, Mishap Mishap = Mishap.None);
 
 /// <summary>The real firmware in a synthetic home. It hurries through its past, and then keeps pace with the real clock.</summary>
 internal sealed class DemoMeter : IDisposable
@@ -47,18 +47,21 @@ internal sealed class DemoMeter : IDisposable
         _mishap = home.Mishap;
         _bus = new EmulatedBus { [1] = _net, [ProductionUnit] = _production };
         var ports = new DevicePorts(_clock, new MemoryFlash(), new SystemCrypto()) { Bus = _bus, Rtc = _clock, Broker = _link };
-        _device = new Device(
-            ports,
-            $"""
+        string file = FormattableString.Invariant($"""
             id = {home.Id}
             production.meter = sdm120
+            net.multiplier = {home.Size}
+            production.multiplier = {home.Size}
             poll-seconds = 900
             mqtt.pace-ms = 0
             homeassistant = off
             {settings}
             {home.Settings}
-            """,
-            tariff.Text);
+            """);
+
+        // A board reports a new epoch until its second start.
+        new Device(ports, file, tariff.Text).Shutdown();
+        _device = new Device(ports);
     }
 
     public bool IsUpToDate => PastRecords > 0;

@@ -18,7 +18,8 @@ internal sealed class Day
         long newestUtcMs = meter.Reads.Count > 0 ? meter.Reads[^1].EndUtcMs : 0;
         _offsetMs = meter.State.UtcOffsetMs ?? 0;
         IsLocal = meter.State.DayStartUtcMs is not null;
-        StartUtcMs = meter.State.DayStartUtcMs ?? (((newestUtcMs + Calendar.HourMs - 1) / Calendar.HourMs * Calendar.HourMs) - Calendar.DayMs);
+        StartUtcMs = meter.State.DayStartUtcMs
+            ?? (((newestUtcMs + Calendar.HourMs - 1) / Calendar.HourMs * Calendar.HourMs) - Calendar.DayMs);
 
         // Reads from before a rewind have later times than those that follow them.
         long laterUtcMs = long.MaxValue;

@@ -53,7 +53,9 @@ internal sealed record FleetListPage(FleetPage Page, string Search, bool IsFirst
             Html.When(Page.Next is not null, $"""<a rel="next" href="{next}">Next page →</a>"""));
         Html table = Page.Meters.Count > 0
             ? Table("cards", Headings, Page.Meters.Select(meter => (Row(meter), false)), textColumns: 2)
-            : Paragraph(!IsFirst ? "There are no more meters." : Search.Length > 0 ? $"No meter matches “{Search}”." : "No meter has been heard yet.");
+            : Paragraph(!IsFirst ? "There are no more meters."
+                : Search.Length > 0 ? $"No meter matches “{Search}”."
+                : "No meter has been heard yet.");
         return $"""{table}<nav class="pages">{links}</nav>""";
     }
 

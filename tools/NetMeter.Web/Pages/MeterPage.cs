@@ -48,7 +48,7 @@ internal sealed class MeterPage
     private string Time(long utcMs, string format) => Wording.Time(utcMs, _state.UtcOffsetMs, format);
 
     /// <summary>Local midnight is an hour off by the present offset, if the clock changes in between.</summary>
-    private string Date(long utcMs) => Time(utcMs + Calendar.HourMs, "MMM d");
+    private string Date(long utcMs) => Time(utcMs + Calendar.HourMs, "MMM\u00A0d");
 
     private Html Heading()
     {
@@ -66,17 +66,11 @@ internal sealed class MeterPage
         return $"<header><h1>{_meter.Id}</h1>{status}</header>{Paragraph(string.Join(" · ", facts.OfType<string>()))}";
     }
 
-    private IEnumerable<Notice> Notices()
-    {
-        IEnumerable<Notice> faults = _state.Faults.Select(
-            fault => new Notice(fault, _state.Advice(fault) ?? "Type status at the meter's console for advice."));
-        Notice[] held = _state.HeldWh == 0 ? [] :
-        [
-            new("held-energy", $"{Figures.Kwh(_state.HeldWh)} kWh are held and not billed, because a meter's reading jumped. "
-                + "A technician can accept or discard them."),
-        ];
-        return faults.Concat(_meter.Problems).Concat(held).DistinctBy(notice => notice.Code);
-    }
+    private IEnumerable<Notice> Notices() => _state.Faults
+        .Select(fault => new Notice(fault, _state.Advice(fault) ?? "Type status at the meter's console for advice."))
+        .Concat(_meter.Problems)
+        .DistinctBy(notice => notice.Code)
+        .OrderBy(notice => !notice.NeedsAttention);
 
     private Html PowerTile()
     {
@@ -146,7 +140,8 @@ internal sealed class MeterPage
             Html.When(_day.HasLateReads, Key("Reported late", Palette.Grey)));
         string zone = _day.IsLocal ? "" : " Times are UTC.";
         return Section(
-            DayName(), $"<p>From the grid above the line, and to it below.{zone}<br>{keys}</p>{Charts.Day(quarters, _day.Hours, _day.ClockAt)}");
+            DayName(),
+            $"<p>From the grid above the line, and to it below.{zone}<br>{keys}</p>{Charts.Day(quarters, _day.Hours, _day.ClockAt)}");
     }
 
     private Html EnergyTables()
@@ -165,7 +160,8 @@ internal sealed class MeterPage
         }
 
         string[] headings = ["kWh", "From grid", "To grid", .. _hasSolarMeter ? (string[])["Solar"] : []];
-        Html[] Row(Html name, Flows wh) => [name, .. wh.ToArray()[..(headings.Length - 1)].Select(flow => (Html)$"{Figures.FineKwh(flow)}")];
+        Html[] Row(Html name, Flows wh) =>
+            [name, .. wh.ToArray()[..(headings.Length - 1)].Select(flow => (Html)$"{Figures.FineKwh(flow)}")];
         IEnumerable<(Html[], bool)> rows = energy.Rows.Where(row => row.Period != Registers.Unclassified || row.Wh != default)
             .Select(row => (Row(_palette.Key(row.Period), row.Wh), false));
         return Table("plain", headings, rows.Append((Row($"Total", energy.Total), true)), textColumns: 1);

@@ -1,4 +1,3 @@
-using NetMeter.Collector.Protocol;
 using NetMeter.Web.Published;
 
 namespace NetMeter.Web.Pages;
@@ -6,7 +5,8 @@ namespace NetMeter.Web.Pages;
 /// <summary>A fault or a problem, and what to do about it.</summary>
 internal sealed record Notice(string Code, string Text)
 {
-    public bool NeedsAttention => MeterState.NeedsAttention(Code);
+    /// <summary>Every new board reports a new epoch.</summary>
+    public bool NeedsAttention => Code != "new-epoch";
 }
 
 /// <summary>All that one meter's page shows, whether it came from the firmware in this process or from a database.</summary>

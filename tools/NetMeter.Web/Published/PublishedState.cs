@@ -40,7 +40,8 @@ internal sealed class PublishedState(Payload json)
 
     public long GardenCents => json["gardenCents"].Number ?? 0;
 
-    public IReadOnlyList<(string Period, long Wh)> BankWh => [.. json["bankWh"].Members.Select(bank => (bank.Name, bank.Value.Number ?? 0))];
+    public IReadOnlyList<(string Period, long Wh)> BankWh =>
+        [.. json["bankWh"].Members.Select(bank => (bank.Name, bank.Value.Number ?? 0))];
 
     public long HeldWh => Flows.Of(json["held"]).ToArray().Sum(Math.Abs);
 
@@ -57,5 +58,6 @@ internal sealed class PublishedState(Payload json)
 
     public string? Advice(string fault) => json["advice"][fault].Text;
 
-    private static long? OffsetMs(Payload minutes) => minutes.Number is >= -24 * 60 and <= 24 * 60 ? minutes.Number * Calendar.MinuteMs : null;
+    private static long? OffsetMs(Payload minutes) =>
+        minutes.Number is >= -24 * 60 and <= 24 * 60 ? minutes.Number * Calendar.MinuteMs : null;
 }

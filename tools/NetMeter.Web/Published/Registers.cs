@@ -29,8 +29,11 @@ internal sealed record Registers(IReadOnlyList<(string Period, Flows Wh)> Rows)
     public Flows Total =>
         new(Rows.Sum(row => row.Wh.DeliveredWh), Rows.Sum(row => row.Wh.ReceivedWh), Rows.Sum(row => row.Wh.ProductionWh));
 
-    public static Registers Of(Payload json) =>
-        new([.. json["periods"].Members.Select(period => (period.Name, Flows.Of(period.Value))), (Unclassified, Flows.Of(json[Unclassified]))]);
+    public static Registers Of(Payload json) => new(
+    [
+        .. json["periods"].Members.Select(period => (period.Name, Flows.Of(period.Value))),
+        (Unclassified, Flows.Of(json[Unclassified])),
+    ]);
 
     public static Registers Of(IntervalRead read, PeriodSlots slots) =>
         new([.. slots.Ranked.Append(PeriodSlots.Unclassified).Select(slot => (slots.Name(slot), Flows.Of(read.Wh, slot * Flow.Count)))]);

@@ -3,7 +3,7 @@ using Prometheus;
 
 namespace NetMeter.Web.Serving;
 
-/// <summary>What a <see cref="PageServer"/> shows. Any thread may call it, and any call may throw <see cref="UnavailableException"/>.</summary>
+/// <summary>What a <see cref="PageServer"/> shows. Any thread may call it, and may get an <see cref="UnavailableException"/>.</summary>
 internal interface ISite
 {
     /// <param name="search">What the visitor typed, if anything.</param>
@@ -19,5 +19,5 @@ internal interface ISite
     Task MeasureAsync(IMetricFactory metrics);
 }
 
-/// <summary>A page cannot be made just now. Visitors see the message; the inner one, which may name hosts or files, is only logged.</summary>
+/// <summary>A page cannot be made just now. Visitors see the message; the inner one may name hosts, so it is only logged.</summary>
 internal sealed class UnavailableException(string message, Exception inner) : Exception(message, inner);

@@ -23,6 +23,7 @@ internal static partial class PageAddress
 
     // IPAddress.TryParse alone would also take "8080" and "192.168.1" for addresses, and "010" for 8.
     [GeneratedRegex(
-        @"^(http://)?((?<host>localhost|((0|[1-9][0-9]*)\.){3}(0|[1-9][0-9]*)|\[[^\]]*:[^\]]*\]):)?(?<port>[0-9]+)/?$", RegexOptions.IgnoreCase)]
+        @"^(http://)?((?<host>localhost|((0|[1-9][0-9]*)\.){3}(0|[1-9][0-9]*)|\[[^\]]*:[^\]]*\]):)?(?<port>[0-9]+)/?$",
+        RegexOptions.IgnoreCase)]
     private static partial Regex Form();
 }

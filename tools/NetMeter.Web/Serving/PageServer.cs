@@ -80,7 +80,8 @@ internal sealed class PageServer : IDisposable
             kestrel.AddServerHeader = false;
             kestrel.Limits.MaxConcurrentConnections = MaxConnections;
         });
-        builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, OwnersLifetime>().AddHealthChecks().AddAsyncCheck("netmeter", CheckAsync);
+        builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, OwnersLifetime>()
+            .AddHealthChecks().AddAsyncCheck("netmeter", CheckAsync);
         return builder.Build();
     }
 
@@ -102,7 +103,8 @@ internal sealed class PageServer : IDisposable
 
     private Task MeterPageAsync(HttpContext context) => _site.MeterPage((string)context.Request.RouteValues["id"]!) is Html page
         ? SendAsync(context, page)
-        : SendAsync(context, Frame.Message("No such meter", "../", "Nothing has come from a meter of that id."), StatusCodes.Status404NotFound);
+        : SendAsync(
+            context, Frame.Message("No such meter", "../", "Nothing has come from a meter of that id."), StatusCodes.Status404NotFound);
 
     /// <summary>Each scrape has a registry of its own, so that a figure which is no longer known is absent, and not stale.</summary>
     private async Task MetricsAsync(HttpContext context)
