@@ -287,7 +287,8 @@ internal sealed class Dialogue
         {
             long voided = metering.Account.CyclesClosed + 1 - metering.Time.FirstVoided(utcMs, nowMs);
             return "This puts the account back to before the clock went wrong"
-                + (voided > 0 ? ", and makes the last " + Numbers.Whole(voided) + " of its statements void" : "") + ". It cannot be undone.";
+                + (voided > 0 ? ", and makes the last " + Numbers.Whole(voided) + " of its statements void" : "")
+                + ". It cannot be undone.";
         }
 
         long nowUtcMs = metering.Clock.UtcMs(nowMs);

@@ -94,7 +94,11 @@ internal sealed class Garden
         for (int at = 0; at < Entries.Length; at += 3)
         {
             int month = (int)Entries[at];
-            if (Entries[at + 2] != 0 && (statement.Final || zone.StartOfDayUtcMs(FirstDay(month + 1) + PostingDay - 1) < statement.ToUtcMs))
+
+            // A move that a rewind makes again can find a month entered that had not ended at its time.
+            if (Entries[at + 2] != 0 && (statement.Final
+                ? FirstDay(month + 1) <= statement.ToDay
+                : zone.StartOfDayUtcMs(FirstDay(month + 1) + PostingDay - 1) < statement.ToUtcMs))
             {
                 Post(month, Entries[at + 2], statement, lines);
                 Entries[at + 2] = 0;

@@ -37,7 +37,8 @@ internal sealed class ConfigStore
     {
         int ownBytes = Text.Utf8.Encode(config.Tariff.Text).Length;
         config.Write(_slots.Begin());
-        InputChecks.Refuse(!_slots.Fits((int)Exact.Max(0, tariffBytes - ownBytes)), "the settings and a tariff together exceed 4,000 bytes");
+        InputChecks.Refuse(!_slots.Fits((int)Exact.Max(0, tariffBytes - ownBytes)),
+            "the settings and a tariff together exceed 4,000 bytes");
     }
 
     /// <summary>Makes a configuration durable and current. False, with nothing changed, if the storage failed.</summary>

@@ -130,7 +130,8 @@ internal sealed class Takeover
     private void Check()
     {
         Account own = _ledger.Account;
-        Refuse(own.CyclesClosed > 0 || _ledger.Closing != null || own.HasBank || _state.TakenOverEpoch != 0 || _backup.Epoch == _state.Epoch,
+        Refuse(own.CyclesClosed > 0 || _ledger.Closing != null || own.HasBank || _state.TakenOverEpoch != 0
+            || _backup.Epoch == _state.Epoch,
             "this board has an account already; if that is a mistake, use reset at the console first");
         Refuse(_backup.Id != _metering.Settings.Id, "the backup is of " + Words.Quote(_backup.Id) + ": set id to that first");
         Refuse(_nowUtcMs == 0, "the clock is not set");

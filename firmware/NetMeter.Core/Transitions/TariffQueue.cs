@@ -178,7 +178,8 @@ internal sealed class TariffQueue
         if (_timeline.Past == 0)
         {
             long place = Shelve(_ledger.Tariff.Text, nowMs);
-            _timeline.Entries.Insert(0, new DatedTariff { FromUtcMs = _ledger.TariffSinceUtcMs, Place = place, Name = _ledger.Tariff.Name });
+            _timeline.Entries.Insert(
+                0, new DatedTariff { FromUtcMs = _ledger.TariffSinceUtcMs, Place = place, Name = _ledger.Tariff.Name });
             _timeline.Past = 1;
         }
     }
@@ -244,7 +245,8 @@ internal sealed class TariffQueue
             names = _timeline.At(i) == replaced ? names : With(names, _metering.Books.Cycles.Tariffs.Read(i));
         }
 
-        Refuse(Words.Split(names).Length >= PeriodSlots.Count, "a meter keeps 7 period names in its life: reuse those of its earlier tariffs");
+        Refuse(Words.Split(names).Length >= PeriodSlots.Count,
+            "a meter keeps 7 period names in its life: reuse those of its earlier tariffs");
     }
 
     private static string With(string names, Tariff? tariff)

@@ -90,6 +90,32 @@ public class MishapTests
     }
 
     [TestMethod]
+    public void Pulses_count_once_across_a_rewind_and_start_from_zero_after_a_reset()
+    {
+        Bench bench = new Bench("2023-06-30 20:00", "net.meter = s0").Boot();
+        void Pulse(int hours)
+        {
+            for (int minute = 0; minute < 60 * hours; minute++)
+            {
+                bench.Pulses.Counts[Flow.Delivered] += 10;
+                bench.Run(Minute);
+            }
+        }
+
+        Pulse(1);
+        bench.Do("time 2023-08-15 21:00");
+        Pulse(2);
+        bench.Do("rewind 2023-06-30 23:00");
+        bench.Boot();
+        Pulse(2);
+        Assert.AreEqual((2400, 3000), (bench.Device.Statement(bench.Device.LastStatementSeq)!.TotalWh(Flow.Delivered), bench.TotalWh()));
+        bench.Do("reset");
+        Assert.AreEqual(0, bench.Boot().TotalWh());
+        Pulse(1);
+        Assert.AreEqual(600, bench.TotalWh());
+    }
+
+    [TestMethod]
     [DataRow("reset", 14)]
     [DataRow("reset all", 1)]
     public void A_reset_starts_a_new_epoch_with_an_empty_account(string command, int readDay)

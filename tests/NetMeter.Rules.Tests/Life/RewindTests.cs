@@ -121,6 +121,17 @@ public class RewindTests
     }
 
     [TestMethod]
+    public void A_month_that_ends_after_a_move_of_the_wrong_days_is_still_shared()
+    {
+        Home home = new Home("2023-06-01", Home.Garden).Boot().Pass(26 * Day).Boot().Run(Hour);
+        home.Do("time 2023-09-27 01:00");
+        home.Run(Day).Do("new-occupant");
+        home.RunTo("2023-07-02").Do("garden 2023-06 30000");
+        home.Do($"rewind {home.Now}");
+        Assert.AreEqual(27_000, home.Pass(31 * Day).Boot().Run(Hour).Bills[^1].FormerGarden.Single().PostedCents);
+    }
+
+    [TestMethod]
     public void Two_steps_ahead_and_a_rewind_to_a_time_that_is_still_ahead_are_all_undone()
     {
         Home home = new Home("2023-06-01").Boot().Run(Day);

@@ -139,6 +139,7 @@ public class TariffQueueTests
     [TestMethod]
     [DataRow("2023-01-27", "01-27 03-01 04-01")]
     [DataRow("2023-02-06", "02-06 03-01 04-01")]
+    [DataRow("2023-02-28 2023-03-12 2023-03-13", "02-28 03-12 03-13 04-01")]
     [DataRow("2023-01-28,2023-03-02 2023-03-30", "01-28 03-02 03-30")]
     public void Read_dates_move_the_close_either_way_with_no_stub_and_one_fee(string dates, string closes)
     {
@@ -146,6 +147,7 @@ public class TariffQueueTests
         home.Do($"next-read {dates}");
         home.Pass(95 * Day).Boot().Run(Hour);
         Assert.AreEqual(closes, string.Join(' ', home.Bills.Select(bill => Core.Time.TimeText.Date(bill.ToDay)[5..])));
+        Assert.IsTrue(home.Bills.All(bill => Denver().ToLocalMs(bill.ToUtcMs) % Day == 0));
         Assert.IsTrue(home.Bills.All(bill => bill.AmountDueCents - bill.EnergyChargeCents == 500));
     }
 
