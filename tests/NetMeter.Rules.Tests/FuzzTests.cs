@@ -186,7 +186,7 @@ public class FuzzTests
     private static byte[] StateOf(Bench bench)
     {
         var bytes = new Core.Text.TextBuffer(0);
-        CheckpointFormat.Transfer(new Archive(bytes), bench.Device.Vault.State, bench.Device.Vault.Clock);
+        CheckpointFormat.Transfer(new Archive(bytes), bench.Device.Vault.State);
         bench.Device.Vault.Config.Current.Write(new Archive(bytes));
         return bytes.AddNumber(bench.Device.UtcMs).ToBytes();
     }

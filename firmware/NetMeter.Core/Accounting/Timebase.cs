@@ -37,7 +37,7 @@ internal sealed class Timebase
         StartMs = nowMs;
         DoubtMs = clock.IsSet ? BillingClock.SmallStepMs : LostClockDoubtMs;
         IsSet = clock.IsSet;
-        OffsetMs = IsSet ? clock.OffsetMs : clock.LastKnownUtcMs - nowMs;
+        OffsetMs = IsSet ? clock.OffsetMs : clock.Memory.LastKnownUtcMs - nowMs;
         _shiftMs = -OffsetMs;
         _shiftsBeforeMs = long.MaxValue;
     }

@@ -50,15 +50,7 @@ internal sealed class BillingClock
     public long RefusedUtcMs;
     public string RefusedSource = string.Empty;
 
-    /// <summary>Stored: how far the network had pulled the clock beyond what drift explains, and when. It stays a small step.</summary>
-    public long PulledMs;
-    public long PulledAtUtcMs;
-
-    /// <summary>Stored: the last time that was believed, or 0.</summary>
-    public long LastKnownUtcMs;
-
-    /// <summary>Stored: the RTC was seen to jump, so it is not believed after a restart either.</summary>
-    public bool RtcSuspect;
+    public readonly ClockMemory Memory;
 
     /// <summary>Why the RTC is of no use, or empty.</summary>
     public string RtcProblem = "";
@@ -70,8 +62,9 @@ internal sealed class BillingClock
     private readonly byte[] _registers = new byte[Ds3231.RegisterCount];
     private long _nextCheckMs;
 
-    public BillingClock(DevicePorts ports, EventQueue events)
+    public BillingClock(DevicePorts ports, ClockMemory memory, EventQueue events)
     {
+        Memory = memory;
         _rtc = ports.Rtc;
         _network = ports.NetworkTime;
         _events = events;
@@ -101,7 +94,7 @@ internal sealed class BillingClock
     {
         Move(utcMs, nowMs, source, EventCode.ClockSet);
         NetworkDisagrees = false;
-        PulledMs = 0;
+        Memory.PulledMs = 0;
         WriteRtc(nowMs);
     }
 
@@ -123,9 +116,10 @@ internal sealed class BillingClock
                 WriteRtc(nowMs);
             }
         }
-        else if (IsSet ? differenceMs > SmallStepMs : RtcSuspect || (LastKnownUtcMs != 0 && !Follows(rtcUtcMs, MaxDowntimeMs)))
+        else if (IsSet ? differenceMs > SmallStepMs
+            : Memory.RtcSuspect || (Memory.LastKnownUtcMs != 0 && !Follows(rtcUtcMs, MaxDowntimeMs)))
         {
-            RtcSuspect |= IsSet;
+            Memory.RtcSuspect |= IsSet;
             Complain("has jumped", rtcUtcMs, nowMs);
             Refuse(rtcUtcMs, "rtc");
         }
@@ -137,18 +131,18 @@ internal sealed class BillingClock
             }
 
             RtcProblem = "";
-            RtcSuspect = false;
+            Memory.RtcSuspect = false;
         }
     }
 
     private void Consider(long networkUtcMs, long nowMs)
     {
         long differenceMs = Exact.Abs(networkUtcMs - UtcMs(nowMs));
-        long driftMs = Exact.Max(0, UtcMs(nowMs) - PulledAtUtcMs) / DriftDivisor;
-        long pulledMs = PulledMs - Exact.Max(-driftMs, Exact.Min(driftMs, PulledMs)) + networkUtcMs - UtcMs(nowMs);
+        long driftMs = Exact.Max(0, UtcMs(nowMs) - Memory.PulledAtUtcMs) / DriftDivisor;
+        long pulledMs = Memory.PulledMs - Exact.Max(-driftMs, Exact.Min(driftMs, Memory.PulledMs)) + networkUtcMs - UtcMs(nowMs);
         bool believable = IsSet
             ? differenceMs < NoiseMs || (differenceMs <= SmallStepMs && Exact.Abs(pulledMs) <= SmallStepMs)
-            : LastKnownUtcMs != 0 && Follows(networkUtcMs, MaxNetworkDowntimeMs);
+            : Memory.LastKnownUtcMs != 0 && Follows(networkUtcMs, MaxNetworkDowntimeMs);
         if (!believable && !NetworkDisagrees)
         {
             _events.RaiseRecurring(EventCode.ClockRefused, "network", UtcMs(nowMs), networkUtcMs);
@@ -161,8 +155,8 @@ internal sealed class BillingClock
         }
         else if (!IsSet || differenceMs >= NoiseMs)
         {
-            PulledMs = IsSet ? pulledMs : 0;
-            PulledAtUtcMs = networkUtcMs;
+            Memory.PulledMs = IsSet ? pulledMs : 0;
+            Memory.PulledAtUtcMs = networkUtcMs;
             Move(networkUtcMs, nowMs, "network", IsSet ? EventCode.ClockCorrected : EventCode.ClockSet);
             WriteRtc(nowMs);
         }
@@ -179,7 +173,8 @@ internal sealed class BillingClock
         RefusedSource = source;
     }
 
-    private bool Follows(long utcMs, long downtimeMs) => utcMs >= LastKnownUtcMs - SmallStepMs && utcMs <= LastKnownUtcMs + downtimeMs;
+    private bool Follows(long utcMs, long downtimeMs) =>
+        utcMs >= Memory.LastKnownUtcMs - SmallStepMs && utcMs <= Memory.LastKnownUtcMs + downtimeMs;
 
     private void Move(long utcMs, long nowMs, string source, EventCode code)
     {
@@ -201,7 +196,7 @@ internal sealed class BillingClock
         if (_rtc != null && _rtc.Write(_registers))
         {
             RtcProblem = "";
-            RtcSuspect = false;
+            Memory.RtcSuspect = false;
         }
     }
 

@@ -1,4 +1,5 @@
 using NetMeter.Core.Billing;
+using NetMeter.Core.Clock;
 using NetMeter.Core.Configuration;
 using NetMeter.Core.Ports;
 using NetMeter.Core.Profiles;
@@ -19,16 +20,18 @@ internal sealed class MeterPoller
 
     private readonly DevicePorts _ports;
     private readonly Vault _vault;
+    private readonly BillingClock _clock;
     private readonly PulseMeter?[] _onPulses = new PulseMeter?[2];
     private UtilityMeter? _utility;
     private Settings _settings;
     private long _nextRoundMs;
     private long _nextPulsesMs;
 
-    public MeterPoller(DevicePorts ports, Vault vault, long nowMs)
+    public MeterPoller(DevicePorts ports, Vault vault, BillingClock clock, long nowMs)
     {
         _ports = ports;
         _vault = vault;
+        _clock = clock;
         _settings = vault.Config.Current.Settings;
         Meters = new Meter?[_settings.Meters.Length];
         Lines = new Lines(ports);
@@ -71,7 +74,7 @@ internal sealed class MeterPoller
             {
                 LineTurns turns = Lines.To(meter.Address, settings);
                 var onBus = new BusMeter(index, settings, turns.Line, _vault);
-                turns.Add(new MeterTurn(onBus, _vault));
+                turns.Add(new MeterTurn(onBus, _vault, _clock));
                 Meters[index] = onBus;
             }
             else if (meter != null && meter.IsPulse())
@@ -143,7 +146,7 @@ internal sealed class MeterPoller
 
         // A journal is void without the checkpoint that holds its generation.
         if (save && (powerFailing || nowMs >= _vault.RetryAtMs()) && (!_vault.State.Events.NeedsCommit || _vault.Save(nowMs))
-            && !_vault.Pulses.Save(_vault.Clock.UtcMs(nowMs)))
+            && !_vault.Pulses.Save(_clock.UtcMs(nowMs)))
         {
             _vault.Report(false, nowMs);
         }
@@ -152,7 +155,7 @@ internal sealed class MeterPoller
     /// <summary>The next multiple of a period in billing time, or the next quarter-hour if that is sooner.</summary>
     private long Next(long nowMs, long periodMs)
     {
-        long intoIntervalMs = (nowMs + _vault.Clock.OffsetMs) % Calendar.IntervalMs;
+        long intoIntervalMs = (nowMs + _clock.OffsetMs) % Calendar.IntervalMs;
         long aheadMs = periodMs - (intoIntervalMs % periodMs);
         return nowMs + (intoIntervalMs + aheadMs > Calendar.IntervalMs ? Calendar.IntervalMs - intoIntervalMs : aheadMs);
     }

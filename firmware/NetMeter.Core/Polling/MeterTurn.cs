@@ -1,3 +1,4 @@
+using NetMeter.Core.Clock;
 using NetMeter.Core.Events;
 using NetMeter.Core.Ports;
 using NetMeter.Core.Profiles;
@@ -28,6 +29,7 @@ internal sealed class MeterTurn
     public long TriedAtMs;
 
     private readonly Vault _vault;
+    private readonly BillingClock _clock;
 
     /// <summary>How many times the serial number has been asked for in this attempt, the request under way included.</summary>
     private int _serialReads;
@@ -37,10 +39,11 @@ internal sealed class MeterTurn
     private long _wakeByMs;
     private bool _isLoggedSilent;
 
-    public MeterTurn(BusMeter meter, Vault vault)
+    public MeterTurn(BusMeter meter, Vault vault, BillingClock clock)
     {
         Meter = meter;
         _vault = vault;
+        _clock = clock;
     }
 
     /// <summary>Goes on with an attempt. False while a request is pending.</summary>
@@ -136,7 +139,7 @@ internal sealed class MeterTurn
     /// </summary>
     private bool MaySleep(long nowMs)
     {
-        long utcMs = _vault.Clock.UtcMs(nowMs);
+        long utcMs = _clock.UtcMs(nowMs);
         long hour = _vault.Config.Current.Tariff.Zone.ToLocalMs(utcMs) % Calendar.DayMs / Calendar.HourMs;
         return Meter.Index != Polling.Meter.Net && Meter.Guards[0].HasBaseline
             && (Meter.Settings.Address != null || Meter.Settings.Profile == MeterProfiles.SunSpec

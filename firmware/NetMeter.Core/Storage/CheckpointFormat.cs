@@ -5,15 +5,15 @@ using NetMeter.Core.Events;
 
 namespace NetMeter.Core.Storage;
 
-/// <summary>The body of a checkpoint, for both directions. Reading needs a new state; writing needs the clock.</summary>
+/// <summary>The body of a checkpoint, for both directions. Reading needs a new state.</summary>
 internal static class CheckpointFormat
 {
-    public static void Transfer(Archive a, DeviceState state, BillingClock? clock)
+    public static void Transfer(Archive a, DeviceState state)
     {
         state.Epoch = a.Ranged(state.Epoch, 1, int.MaxValue);
         state.ReadSeq = a.Ranged(state.ReadSeq, 0, int.MaxValue - 1);
-        state.LastKnownUtcMs = a.Time(state.LastKnownUtcMs);
-        state.RtcSuspect = a.Bool(state.RtcSuspect);
+        state.Clock.LastKnownUtcMs = a.Time(state.Clock.LastKnownUtcMs);
+        state.Clock.RtcSuspect = a.Bool(state.Clock.RtcSuspect);
         state.ConfigRevision = a.Count(state.ConfigRevision);
         state.TariffCrc = a.Count(state.TariffCrc);
         state.ReadDay = a.Int(state.ReadDay, 1, 31);
@@ -61,8 +61,8 @@ internal static class CheckpointFormat
 
     private static void TransferChanges(Archive a, DeviceState state)
     {
-        state.PulledMs = a.Ranged(state.PulledMs, -BillingClock.MaxDowntimeMs, BillingClock.MaxDowntimeMs);
-        state.PulledAtUtcMs = a.Time(state.PulledAtUtcMs);
+        state.Clock.PulledMs = a.Ranged(state.Clock.PulledMs, -BillingClock.MaxDowntimeMs, BillingClock.MaxDowntimeMs);
+        state.Clock.PulledAtUtcMs = a.Time(state.Clock.PulledAtUtcMs);
         state.ReadDates = a.List(state.ReadDates, AccountFormat.MaxDay);
         state.TakenOverEpoch = a.Count(state.TakenOverEpoch);
         state.IncompleteToUtcMs = a.Time(state.IncompleteToUtcMs);

@@ -1,4 +1,5 @@
 using NetMeter.Core.Accounting;
+using NetMeter.Core.Clock;
 using NetMeter.Core.Events;
 using NetMeter.Core.Tariffs;
 
@@ -38,12 +39,7 @@ internal sealed class DeviceState
 
     public bool TariffLost;
 
-    public long LastKnownUtcMs;
-    public bool RtcSuspect;
-
-    /// <summary>See <see cref="Clock.BillingClock.PulledMs"/>.</summary>
-    public long PulledMs;
-    public long PulledAtUtcMs;
+    public readonly ClockMemory Clock = new();
 
     // What the state was built under. A difference from the configuration means that power failed between the two writes.
     public long ConfigRevision;

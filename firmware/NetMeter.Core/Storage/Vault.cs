@@ -1,6 +1,5 @@
 using NetMeter.Core.Accounting;
 using NetMeter.Core.Billing;
-using NetMeter.Core.Clock;
 using NetMeter.Core.Events;
 using NetMeter.Core.Ports;
 using NetMeter.Core.Registers;
@@ -26,7 +25,6 @@ internal sealed class Vault
     public readonly Flash Flash;
     public readonly HeapGuard Heap;
     public readonly ConfigStore Config;
-    public readonly BillingClock Clock;
     public readonly ReadLog Reads;
     public readonly RecordLog Statements;
     public readonly RecordLog Events;
@@ -56,7 +54,6 @@ internal sealed class Vault
         StartedEmpty = !_checkpoints.Load(ReadCheckpoint);
         Flash.Lock = Flash.Lock == FlashLock.None ? _checkpoints.Obstacle : Flash.Lock;
         State.Epoch = StartedEmpty ? NewEpoch(ports.Crypto) : State.Epoch;
-        Clock = new BillingClock(ports, State.Events);
         Reads = new ReadLog(Flash, State.Epoch);
         Statements = new RecordLog(Flash, "statements", 819, 6, State.Epoch);
         Events = new RecordLog(Flash, "events", 80, 5, State.Epoch);
@@ -125,7 +122,7 @@ internal sealed class Vault
         empty.Epoch = empty.Epoch != State.Epoch ? empty.Epoch : (State.Epoch % int.MaxValue) + 1;
         empty.Events.NowUtcMs = State.Events.NowUtcMs;
         empty.Events.Raise(EventCode.NewEpoch, "reset", State.Epoch, 0);
-        CheckpointFormat.Transfer(_checkpoints.Begin(), empty, Clock);
+        CheckpointFormat.Transfer(_checkpoints.Begin(), empty);
         if (_checkpoints.Write(2) == 0)
         {
             return false;
@@ -160,7 +157,7 @@ internal sealed class Vault
     private bool ReadCheckpoint(Archive body)
     {
         var state = new DeviceState(Config.Current.Tariff);
-        CheckpointFormat.Transfer(body, state, null);
+        CheckpointFormat.Transfer(body, state);
         State = body.Failed ? State : state;
         return !body.Failed;
     }
@@ -180,15 +177,11 @@ internal sealed class Vault
             if (read != null && read.EndUtcMs > ledger.IntervalStartUtcMs)
             {
                 ledger.RollForward(read);
-                State.LastKnownUtcMs = Exact.Max(State.LastKnownUtcMs, read.EndUtcMs);
+                State.Clock.LastKnownUtcMs = Exact.Max(State.Clock.LastKnownUtcMs, read.EndUtcMs);
             }
         }
 
         State.ReadSeq = Reads.DurableSeq = Exact.Max(State.ReadSeq, Reads.DurableSeq);
-        Clock.LastKnownUtcMs = State.LastKnownUtcMs;
-        Clock.RtcSuspect = State.RtcSuspect;
-        Clock.PulledMs = State.PulledMs;
-        Clock.PulledAtUtcMs = State.PulledAtUtcMs;
 
         // What the logs already hold is not written again, since it may have been published.
         while (State.Unlogged.Count > 0 && Statements.Read(LoggedStatementSeq + 1) != null)
@@ -212,16 +205,13 @@ internal sealed class Vault
             return true;
         }
 
-        State.LastKnownUtcMs = Clock.IsSet ? Clock.UtcMs(nowMs) : State.LastKnownUtcMs;
-        State.RtcSuspect = Clock.RtcSuspect;
-        State.PulledMs = Clock.PulledMs;
-        State.PulledAtUtcMs = Clock.PulledAtUtcMs;
+        State.Clock.LastKnownUtcMs = State.Events.NowUtcMs != 0 ? State.Events.NowUtcMs : State.Clock.LastKnownUtcMs;
 
         // A read that the log has refused gives its number back after a power cut, so that the numbers have no gap.
         long readSeq = State.ReadSeq;
         State.ReadSeq = Reads.DurableSeq;
         State.Ledger.Flags |= Reads.HasUnflushed() ? ReadFlags.StorageFault : 0;
-        CheckpointFormat.Transfer(_checkpoints.Begin(), State, Clock);
+        CheckpointFormat.Transfer(_checkpoints.Begin(), State);
         State.ReadSeq = readSeq;
         if (_checkpoints.Write(copies) < copies)
         {

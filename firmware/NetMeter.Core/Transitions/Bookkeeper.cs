@@ -35,13 +35,13 @@ internal sealed class Bookkeeper
     private readonly long _startedMs;
     private bool _impatient;
 
-    public Bookkeeper(Vault vault, long nowMs)
+    public Bookkeeper(Vault vault, BillingClock clock, long nowMs)
     {
         _vault = vault;
         _ledger = vault.State.Ledger;
-        _clock = vault.Clock;
+        _clock = clock;
         _startedMs = nowMs;
-        Cycles = new CycleKeeper(vault);
+        Cycles = new CycleKeeper(vault, clock);
     }
 
     public void Tick(long nowMs)

@@ -21,10 +21,10 @@ internal sealed class ClockChanges
     /// <summary>When the network last agreed with the clock, if no person has set it since; else 0.</summary>
     private long _confirmedUtcMs;
 
-    public ClockChanges(Vault vault, CycleKeeper cycles)
+    public ClockChanges(Vault vault, BillingClock clock, CycleKeeper cycles)
     {
         _vault = vault;
-        _clock = vault.Clock;
+        _clock = clock;
         _state = vault.State;
         _ledger = _state.Ledger;
         _cycles = cycles;
@@ -96,7 +96,7 @@ internal sealed class ClockChanges
     public string Rewind(long utcMs, string source, long nowMs)
     {
         _confirmedUtcMs = 0;
-        var rewinder = new Rewinder(_vault, _cycles, _clock.UtcMs(nowMs), BelievedUtcMs(nowMs), utcMs);
+        var rewinder = new Rewinder(_vault, _clock, _cycles, _clock.UtcMs(nowMs), BelievedUtcMs(nowMs), utcMs);
         _clock.Set(utcMs, nowMs, source);
         string reply = rewinder.Run(nowMs);
         UndoPoints.Confirm(_state.Undo.Points, Mover.Person);
@@ -106,12 +106,12 @@ internal sealed class ClockChanges
 
     /// <summary>The latest time that the meter has gone by.</summary>
     private long BelievedUtcMs(long nowMs) =>
-        Exact.Max(_clock.IsSet ? _clock.UtcMs(nowMs) : _state.LastKnownUtcMs, _ledger.IntervalStartUtcMs);
+        Exact.Max(_clock.IsSet ? _clock.UtcMs(nowMs) : _state.Clock.LastKnownUtcMs, _ledger.IntervalStartUtcMs);
 
     private void FollowMove(Mover mover, long nowMs)
     {
         long nowUtcMs = _clock.UtcMs(nowMs);
-        long beforeUtcMs = _clock.BeforeUtcMs != 0 ? _clock.BeforeUtcMs : _state.LastKnownUtcMs;
+        long beforeUtcMs = _clock.BeforeUtcMs != 0 ? _clock.BeforeUtcMs : _state.Clock.LastKnownUtcMs;
         long stepMs = nowUtcMs - beforeUtcMs;
         if (_ledger.IntervalStartUtcMs != 0 && stepMs > (mover == Mover.Person ? BillingClock.SmallStepMs : LeastOutageMs))
         {

@@ -115,7 +115,7 @@ internal sealed class ConfigChanges
 
         _metering.Books.BookToNow();
         LocalZone zone = ledger.Tariff.Zone;
-        long nowUtcMs = Exact.Max(_vault.Clock.UtcMs(nowMs), ledger.IntervalStartUtcMs);
+        long nowUtcMs = Exact.Max(_metering.Clock.UtcMs(nowMs), ledger.IntervalStartUtcMs);
         if (changed.IndexOf("rec.") >= 0 || before.HasProductionMeter != after.HasProductionMeter)
         {
             // An estimate is by whole days, so it changes at the nearer midnight.

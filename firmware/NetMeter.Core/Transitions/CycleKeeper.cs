@@ -1,5 +1,6 @@
 using NetMeter.Core.Accounting;
 using NetMeter.Core.Billing;
+using NetMeter.Core.Clock;
 using NetMeter.Core.Events;
 using NetMeter.Core.Storage;
 using NetMeter.Core.Tariffs;
@@ -24,15 +25,17 @@ internal sealed class CycleKeeper
 
     public readonly TariffKeeper Tariffs;
     private readonly Vault _vault;
+    private readonly BillingClock _clock;
     private readonly DeviceState _state;
     private readonly Ledger _ledger;
 
-    public CycleKeeper(Vault vault)
+    public CycleKeeper(Vault vault, BillingClock clock)
     {
         _vault = vault;
+        _clock = clock;
         _state = vault.State;
         _ledger = _state.Ledger;
-        Tariffs = new TariffKeeper(vault);
+        Tariffs = new TariffKeeper(vault, clock);
         FollowConfig();
     }
 
@@ -118,7 +121,7 @@ internal sealed class CycleKeeper
         bool ends = startUtcMs >= _ledger.Open.ToUtcMs;
         Cycle? closing = _ledger.Closing;
         if (closing != null && closing.ToUtcMs <= startUtcMs + (IsTurnDue() ? 0 : Calendar.IntervalMs)
-            && (ends || impatient || IsReadPast(closing, mayGiveUp ? _vault.Clock.UtcMs(nowMs) : 0)))
+            && (ends || impatient || IsReadPast(closing, mayGiveUp ? _clock.UtcMs(nowMs) : 0)))
         {
             // A new close needs the place, so it does not wait for a meter.
             return !_ledger.BookUntil(closing.ToUtcMs, PiecesPerStep) || Settle(closing, nowMs);
@@ -200,8 +203,8 @@ internal sealed class CycleKeeper
         {
             Channel channel = _ledger.Channels[flow];
             long waitMs = cycle.Early ? EarlyWaitMs : flow == Flow.Production ? ProductionWaitMs : NetWaitMs;
-            if (channel.HasBaseline() && channel.ReadToUtcMs(_vault.Clock) < cycle.ToUtcMs
-                && (nowUtcMs < cycle.ToUtcMs + waitMs || channel.IsAwaited(nowUtcMs - _vault.Clock.OffsetMs, cycle.ToUtcMs)))
+            if (channel.HasBaseline() && channel.ReadToUtcMs(_clock) < cycle.ToUtcMs
+                && (nowUtcMs < cycle.ToUtcMs + waitMs || channel.IsAwaited(nowUtcMs - _clock.OffsetMs, cycle.ToUtcMs)))
             {
                 return false;
             }

@@ -34,10 +34,10 @@ internal sealed class Metering
         _crypto = ports.Crypto;
         Vault = new Vault(ports, firstSettings, firstTariff);
         _state = Vault.State;
-        Clock = Vault.Clock;
+        Clock = new BillingClock(ports, _state.Clock, _state.Events);
         long nowMs = _state.Events.NowMs = ports.Monotonic.NowMs();
         Clock.Tick(nowMs);
-        Log(EventCode.PowerUp, Release.Version, _state.LastKnownUtcMs, 0);
+        Log(EventCode.PowerUp, Release.Version, _state.Clock.LastKnownUtcMs, 0);
         if (Vault.StartedEmpty || Vault.DamagedCheckpoints > 0)
         {
             string detail = !Vault.StartedEmpty ? "a checkpoint was damaged; the other was used"
@@ -55,9 +55,9 @@ internal sealed class Metering
             _state.MeterCrc[meter] = isFirst ? Crc32.Of(settings.Signature()) : _state.MeterCrc[meter];
         }
 
-        Poller = new MeterPoller(ports, Vault, nowMs);
-        Books = new Bookkeeper(Vault, nowMs);
-        Time = new ClockChanges(Vault, Books.Cycles);
+        Poller = new MeterPoller(ports, Vault, Clock, nowMs);
+        Books = new Bookkeeper(Vault, Clock, nowMs);
+        Time = new ClockChanges(Vault, Clock, Books.Cycles);
         Config = new ConfigChanges(this);
         Tariffs = new TariffQueue(this);
         Accounts = new AccountChanges(this);
@@ -78,7 +78,7 @@ internal sealed class Metering
     public long Epoch => _state.Epoch;
 
     /// <summary>The last time that was believed before this start, or at the last checkpoint; 0 if there is none.</summary>
-    public long LastKnownUtcMs => _state.LastKnownUtcMs;
+    public long LastKnownUtcMs => _state.Clock.LastKnownUtcMs;
 
     /// <summary>Counts the changes of the settings and of the tariff in force.</summary>
     public long ConfigRevision => _state.ConfigRevision;

@@ -16,6 +16,7 @@ namespace NetMeter.Core.Transitions;
 internal sealed class Rewinder
 {
     private readonly Vault _vault;
+    private readonly BillingClock _clock;
     private readonly CycleKeeper _cycles;
     private readonly DeviceState _state;
     private readonly Ledger _ledger;
@@ -28,9 +29,10 @@ internal sealed class Rewinder
     private readonly long _wrongUtcMs;
 
     /// <summary>Call once the clock has been set to the true time.</summary>
-    public Rewinder(Vault vault, CycleKeeper cycles, long shownUtcMs, long wrongUtcMs, long trueUtcMs)
+    public Rewinder(Vault vault, BillingClock clock, CycleKeeper cycles, long shownUtcMs, long wrongUtcMs, long trueUtcMs)
     {
         _vault = vault;
+        _clock = clock;
         _cycles = cycles;
         _state = vault.State;
         _ledger = _state.Ledger;
@@ -53,10 +55,10 @@ internal sealed class Rewinder
         System.Array.Copy(IntervalRead.Totals(_ledger.LifetimeWh), _work.FinalWh, Flow.Count);
         _work.BilledToUtcMs = Exact.Max(_ledger.IntervalStartUtcMs, _ledger.Open.FromUtcMs);
         _state.Rebilling = _work;
-        _state.LastKnownUtcMs = trueUtcMs;
+        _state.Clock.LastKnownUtcMs = trueUtcMs;
 
         // If the clock had been put right before, what came since bears its true time already.
-        _ledger.Redate(_vault.Clock, _work.TrueUtcMs, WasAhead ? 0 : trueUtcMs + BillingClock.SmallStepMs);
+        _ledger.Redate(_clock, _work.TrueUtcMs, WasAhead ? 0 : trueUtcMs + BillingClock.SmallStepMs);
         TariffTimeline timeline = _state.Tariffs;
         for (int i = 0; i < timeline.Entries.Count; i++)
         {

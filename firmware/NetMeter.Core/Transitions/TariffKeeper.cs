@@ -1,5 +1,6 @@
 using NetMeter.Core.Accounting;
 using NetMeter.Core.Billing;
+using NetMeter.Core.Clock;
 using NetMeter.Core.Events;
 using NetMeter.Core.Storage;
 using NetMeter.Core.Tariffs;
@@ -18,6 +19,7 @@ internal sealed class TariffKeeper
     private const long PatienceMs = Calendar.DayMs;
 
     private readonly Vault _vault;
+    private readonly BillingClock _clock;
     private readonly DeviceState _state;
     private readonly Ledger _ledger;
     private readonly TariffTimeline _timeline;
@@ -28,9 +30,10 @@ internal sealed class TariffKeeper
     private bool _unreadable;
     private long _waitUntilMs;
 
-    public TariffKeeper(Vault vault)
+    public TariffKeeper(Vault vault, BillingClock clock)
     {
         _vault = vault;
+        _clock = clock;
         _state = vault.State;
         _ledger = _state.Ledger;
         _timeline = _state.Tariffs;
@@ -157,7 +160,7 @@ internal sealed class TariffKeeper
         foreach (Channel channel in _ledger.Channels)
         {
             // A silent meter may yet bring energy of any period that there was.
-            slotsInUse |= channel.HasBaseline() && channel.ReadToUtcMs(_vault.Clock) < startUtcMs ? -1 : 0;
+            slotsInUse |= channel.HasBaseline() && channel.ReadToUtcMs(_clock) < startUtcMs ? -1 : 0;
         }
 
         slotsInUse |= _ledger.Closing == null ? 0 : account.SlotsInUse(_ledger.Closing.Wh);

@@ -69,7 +69,7 @@ internal sealed class TariffQueue
     public string Load(string text, long atUtcMs, long nowMs)
     {
         Tariff tariff = Config.Storable(text);
-        long earliestUtcMs = Exact.Max(_ledger.IntervalStartUtcMs, Calendar.IntervalStart(_vault.Clock.UtcMs(nowMs)));
+        long earliestUtcMs = Exact.Max(_ledger.IntervalStartUtcMs, Calendar.IntervalStart(_metering.Clock.UtcMs(nowMs)));
         Refuse(atUtcMs % Calendar.IntervalMs != 0 || (atUtcMs != 0 && atUtcMs < earliestUtcMs),
             "a tariff takes over on a quarter-hour that is not yet past; leave the time out for at once");
         long fromUtcMs = atUtcMs != 0 ? atUtcMs : earliestUtcMs;
