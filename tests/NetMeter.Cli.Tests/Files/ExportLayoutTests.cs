@@ -61,7 +61,7 @@ public sealed class ExportLayoutTests
             ChildProcess.Run("env", "DOTNET_GCHeapHardLimit=0x4000000", "dotnet", tool, "replay", folder.PathOf("big.zip"));
 
         Assert.AreEqual(2, result.ExitCode, result.Error);
-        Assert.Contains("larger than the limit of 256 MiB", result.Error);
+        Assert.Contains("unpacked, it is larger than the limit of 256 MiB", result.Error);
     }
 
     private static string Fixture(string name) => Repo.PathOf($"tests/NetMeter.Cli.Tests/Files/Fixtures/{name}");
