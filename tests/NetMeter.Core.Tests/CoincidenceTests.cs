@@ -134,6 +134,56 @@ public class CoincidenceTests
     }
 
     [TestMethod]
+    public void A_step_that_spans_an_early_close_is_split_there()
+    {
+        Bench bench = new Bench("2023-06-06").Boot();
+        bench.ReadAfter(5 * Minute, 1000);
+        bench.Net.Failure = BusResult.Timeout;
+        bench.Pass(30 * Second);
+        bench.Do("close");
+        bench.Net.Failure = BusResult.Ok;
+        bench.ReadAfter(30 * Second, 1600);
+        Check.Equal(1300, bench.Device.Statement(1)!.TotalWh(Flow.Delivered));
+        Check.Equal(300, bench.Device.OpenStatement()!.TotalWh(Flow.Delivered));
+    }
+
+    [TestMethod]
+    public void A_cut_just_after_a_read_leaves_its_energy_in_the_cycle_that_is_closing()
+    {
+        // The cycle was closed at 00:14 and waits for the production meter, while the read of 00:15 takes in the net meter's step.
+        Bench bench = new Bench("2023-06-06", BothMeters).Boot();
+        bench.Net.Failure = bench.Bus.Production.Failure = BusResult.Timeout;
+        bench.Pass(14 * Minute);
+        bench.Do("close");
+        bench.Net.Failure = BusResult.Ok;
+        bench.Pass(Minute);
+        bench.Net.Show(1500, 0);
+        MemoryFiles before = bench.Files.Copy();
+        bench.Files.Writes = new System.Collections.ArrayList();
+        for (int i = 0; i < 30 && bench.Device.LastReadSeq == 0; i++)
+        {
+            bench.Run(i == 0 ? 1 : Second, Second);
+        }
+
+        Check.Equal(0, bench.Device.LastStatementSeq);
+
+        // What was written up to the read is durable, and nothing after it.
+        foreach (string name in bench.Files.Writes)
+        {
+            before.Put(name, bench.Files.Get(name));
+            if (name == "reads.0")
+            {
+                break;
+            }
+        }
+
+        bench.Files = before;
+        bench.Boot().Run(5 * Minute, Minute);
+        long closedWh = bench.Device.Statement(1)!.TotalWh(Flow.Delivered);
+        Assert.IsTrue(closedWh >= 1350 && closedWh <= 1400, closedWh.ToString());
+    }
+
+    [TestMethod]
     public void A_swap_is_not_counted_while_noise_hides_the_serial_number()
     {
         var bus = new SerialLosingBus();

@@ -64,8 +64,14 @@ public class PublishingTests
         bench.Files.Get("reads.0")[3] ^= 1;
         bench.Broker.Down = false;
         bench.Boot();
-        Check.Has("\"stream\":\"reads\",\"fromSeq\":1,\"toSeq\":" + (96 - bench.Broker.On("reads").Length).ToString(),
-            bench.Broker.Last("lost"));
+        int lost = 0;
+        while (bench.Device.Read(lost + 1) == null)
+        {
+            lost++;
+        }
+
+        Check.Has("\"stream\":\"reads\",\"fromSeq\":1,\"toSeq\":" + lost.ToString(), bench.Broker.Last("lost"));
+        Check.Equal(96 - lost, bench.Broker.On("reads").Length);
         Check.Equal(1, bench.CountEvents(EventCode.LogOverrun));
     }
 

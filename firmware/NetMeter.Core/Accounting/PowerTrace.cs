@@ -29,12 +29,16 @@ internal sealed class PowerTrace
 
     private long _lastMs = long.MinValue / 2;
     private long _lastW;
+    private long _flowedAtMs = long.MaxValue / 2;
 
     /// <summary>Pairs of a quarter-hour's end and the flow until then. Only a register that has stalled has them.</summary>
     private long[]? _marks;
     private int _markCount;
 
     public long Wh() => WattMs / Calendar.HourMs;
+
+    /// <summary>The register is behind, and is still expected to catch up. A little that it never shows must not hold the reads up.</summary>
+    public bool IsOwing() => IsStalled && (IsStuck || _lastMs - _flowedAtMs < RegisterLimits.SilenceMs);
 
     public void Clear()
     {
@@ -73,6 +77,7 @@ internal sealed class PowerTrace
         if (powerW > 0)
         {
             FromMs = WattMs == 0 ? lastMs : FromMs;
+            _flowedAtMs = nowMs;
             WattMs += powerW * (nowMs - lastMs);
         }
     }

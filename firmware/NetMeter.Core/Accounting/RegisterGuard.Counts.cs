@@ -10,6 +10,9 @@ internal sealed partial class RegisterGuard
     /// <summary>A lower count that has passed the old one by itself, and has lasted this long, is the meter's own.</summary>
     private const long ForgetAfterMs = Calendar.DayMs;
 
+    /// <summary>It has been reset to zero, and so may be one that counts each day anew.</summary>
+    public bool IsDaily;
+
     /// <summary>What it holds of one flow. A standard net meter's guard may hold either direction.</summary>
     public long HeldWh(int flow) => Held != null && flow == (Held.Wh < 0 ? Billing.Flow.Received : Flow()) ? Exact.Abs(Held.Wh) : 0;
 
@@ -112,8 +115,9 @@ internal sealed partial class RegisterGuard
         count.JumpWh < 0 && Exact.Abs(BaselineWh - count.Wh) <= Limits.WobbleWh() && readingWh < BaselineWh
             && Exact.Abs(readingWh - count.Wh - count.JumpWh) <= Limits.WobbleWh() && readingWh > Limits.WobbleWh();
 
-    private void Return(FormerCount count, long stepWh, long readingWh, long nowMs)
+    private void Return(FormerCount count, long readingWh, long nowMs)
     {
+        bool leavesHeldJump = count.HeldWh != 0;
         for (FormerCount? newer = Former; newer != count.Older; newer = newer.Older)
         {
             Release(newer!.HeldWh);
@@ -122,10 +126,11 @@ internal sealed partial class RegisterGuard
 
         long newWh = NewWh(count, readingWh);
         Former = FormerCount.Without(Former, count);
-        if (readingWh > BaselineWh && !Limits.Signed)
+        IsDaily = false;
+        if (!leavesHeldJump && !Limits.Signed)
         {
-            // The higher reading may be the wrong one after all.
-            Remember(stepWh, nowMs);
+            // The count that it leaves now may be the true one after all.
+            Remember(readingWh - BaselineWh, nowMs);
         }
 
         long fromMs = KnownToMs();
@@ -146,6 +151,7 @@ internal sealed partial class RegisterGuard
             Remember(run.FirstWh - BaselineWh, run.SeenAtMs).HeldWh = heldWh;
         }
 
+        IsDaily = run.FirstWh >= 0 && run.FirstWh <= Limits.WobbleWh() && heldWh == 0;
         if (heldWh == 0)
         {
             // What flowed between the last read of the old count and the first of the new one is on neither.

@@ -139,7 +139,8 @@ internal sealed partial class RegisterGuard
         }
 
         bool hasMoved = readingWh != run.FirstWh || run.LastWh != run.FirstWh;
-        return hasMoved || (readingWh != 0 && (run.FirstWh > BaselineWh || lastedMs >= StandingMs || WayBack(run) != null));
+        return hasMoved || (lastedMs >= StandingMs && (readingWh != 0 || IsDaily))
+            || (readingWh != 0 && (run.FirstWh > BaselineWh || WayBack(run) != null));
     }
 
     /// <summary>Decides what the jump to a run was, then counts the energy within the run, and makes its last read the baseline.</summary>
@@ -150,7 +151,7 @@ internal sealed partial class RegisterGuard
         Run = null;
         if (former != null)
         {
-            Return(former, stepWh, run.FirstWh, run.SeenAtMs);
+            Return(former, run.FirstWh, run.SeenAtMs);
         }
         else if (IsPossible(run))
         {

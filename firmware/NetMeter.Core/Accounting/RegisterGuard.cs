@@ -110,7 +110,8 @@ internal sealed partial class RegisterGuard
             return _runIsPossible ? Verdict.Waiting : Verdict.SetAside;
         }
 
-        Trace.Add(powerW, nowMs, _time.OffsetMs);
+        // The power of a pulse meter is worked out from its count, and so is no witness.
+        Trace.Add(Limits.IsOwnCount ? 0 : powerW, nowMs, _time.OffsetMs);
         long stepWh = Limits.Step(BaselineWh, readingWh);
         if (stepWh != 0 && !IsOrdinary(stepWh, readingWh, nowMs))
         {
@@ -140,7 +141,7 @@ internal sealed partial class RegisterGuard
         readingWh != BaselineWh && HasBaseline && Run == null && !IsOrdinary(Limits.Step(BaselineWh, readingWh), readingWh, nowMs);
 
     /// <summary>The time up to which the register has shown all that flowed.</summary>
-    public long KnownToMs() => Trace.IsStalled ? Trace.FromMs : IsRefreshing(ReadAtMs) ? MovedAtMs : ReadAtMs;
+    public long KnownToMs() => Trace.IsOwing() ? Trace.FromMs : IsRefreshing(ReadAtMs) ? MovedAtMs : ReadAtMs;
 
     /// <summary>Whether it has shown all that flowed until its last read, as far as is known.</summary>
     public bool IsCurrent() => Run == null && !Trace.IsStalled && (RefreshMs == 0 || MovedAtMs == ReadAtMs || !IsRefreshing(ReadAtMs));
@@ -169,7 +170,7 @@ internal sealed partial class RegisterGuard
             Hold(Limits.Step(BaselineWh, Run!.LastWh), Run);
         }
 
-        HasBaseline = IsUndated = false;
+        HasBaseline = IsUndated = IsDaily = false;
         Run = null;
         Former = null;
         TotalWh = OwedWh = RefreshMs = 0;
@@ -275,7 +276,7 @@ internal sealed partial class RegisterGuard
         FormerCount? former = Former == null || Limits.Signed ? null : FindReturn(stepWh, readingWh, nowMs, true);
         if (former != null)
         {
-            Return(former, stepWh, readingWh, nowMs);
+            Return(former, readingWh, nowMs);
         }
         else
         {

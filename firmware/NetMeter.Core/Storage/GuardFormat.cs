@@ -90,6 +90,7 @@ internal static class GuardFormat
         bool undated = a.Bool(guard.IsUndated || (!time.IsSet && guard.ReadAtMs >= time.StartMs));
         guard.IsUndated = a.Reading ? undated : guard.IsUndated;
         guard.Limits.Signed = a.Bool(guard.Limits.Signed);
+        guard.IsDaily = a.Bool(guard.IsDaily);
         guard.BaselineWh = a.Long(guard.BaselineWh);
         guard.ReadAtMs = Time(a, guard.ReadAtMs, time);
         guard.MovedAtMs = Time(a, guard.MovedAtMs, time);

@@ -11,7 +11,43 @@ public sealed class ReadingsReplayTests : IDisposable
 {
     private readonly Site _site = new();
 
+    /// <summary>Made-up numbers for faults that users of other products have reported, each with its right totals.</summary>
+    public static IEnumerable<string> Reported => File.ReadLines(Fixture("expected.csv")).Skip(1);
+
     public void Dispose() => _site.Dispose();
+
+    [TestMethod]
+    [DynamicData(nameof(Reported))]
+    public void A_reported_fault_gives_its_right_totals_also_across_a_restart_at_any_row(string expected)
+    {
+        string name = expected.Split(',')[0];
+        string[] lines = File.ReadAllLines(Fixture(name));
+        IEnumerable<string> restarts = lines.Skip(2).Select(line => $"{line.Split(',')[0].Replace('T', ' ')} reboot");
+
+        foreach (string account in restarts.Prepend(""))
+        {
+            Statement s = _site.Replay(string.Join('\n', lines), account).Statements.Single();
+            Assert.AreEqual(expected, $"{name},{s.TotalWh(Flow.Delivered)},{s.TotalWh(Flow.Production)}", account);
+        }
+    }
+
+    [TestMethod]
+    public void An_hourly_refresh_is_billed_in_the_hour_before_it_and_as_an_estimate()
+    {
+        Statement s = _site.Replay(File.ReadAllText(Fixture("hourly-refresh.csv"))).Statements.Single();
+
+        Assert.AreEqual((2992, 3000), (s.Periods[1].Wh[Flow.Delivered], s.EstimatedWh));
+    }
+
+    [TestMethod]
+    public void A_setting_nets_the_phases()
+    {
+        string data = Site.ReadingsHeader + "2023-06-06T10:00,10,20\n2023-06-06T11:00,11,22\n";
+
+        Statement s = _site.Replay(data, settings: "net.netting = yes").Statements.Single();
+
+        Assert.AreEqual((0, 1000), (s.TotalWh(Flow.Delivered), s.TotalWh(Flow.Received)));
+    }
 
     [TestMethod]
     [DataRow("13423.7 0 13423.8", "", 100, EventCode.InvalidRead, DisplayName = "A passing zero")]
@@ -144,4 +180,6 @@ public sealed class ReadingsReplayTests : IDisposable
         Assert.Contains("2023-06-06 11:00:00: set aside a read of delivered: 10.000 to 110.000 kWh", notes);
         Assert.AreEqual("100000", Site.Column(Site.Json("replay", data, "--max-power-kw", "100"), "deliveredWh"));
     }
+
+    private static string Fixture(string name) => Repo.PathOf($"tests/NetMeter.Cli.Tests/Replay/Readings/{name}");
 }

@@ -30,6 +30,7 @@ internal sealed class BusSource : VirtualMeter
 
     /// <summary>By flow: the highest reading that the device may have believed.</summary>
     private readonly long[] _aheadWh = new long[Registers.Flows];
+    private Quirk? _lastQuirk;
     private long _turns;
     private long _resetAtMs;
 
@@ -142,7 +143,9 @@ internal sealed class BusSource : VirtualMeter
             return;
         }
 
-        Quirk quirk = onWaking ? Quirk.OnWaking(_world, countWh) : new Quirk(_world, kind, countWh);
+        Quirk quirk = onWaking ? Quirk.OnWaking(_world, countWh)
+            : _lastQuirk is not null && dice.Percent(30) ? _lastQuirk.Again(_world, countWh)
+            : _lastQuirk = new Quirk(_world, kind, countWh);
         long readingWh = Wrapped(countWh);
         bool crossesWrap = WrapWh != 0 && (quirk.Kind == QuirkKind.Dip ? readingWh <= quirk.SizeWh : readingWh + (2 * quirk.SizeWh) >= WrapWh);
         if (!crossesWrap && (quirk.Kind != QuirkKind.Dip || countWh > quirk.SizeWh))

@@ -58,6 +58,9 @@ internal sealed class Quirk
     /// <summary>How many polls it lasts at most.</summary>
     private int MaxPolls { get; init; } = int.MaxValue;
 
+    /// <summary>The same once more, as a meter with a flaw does it.</summary>
+    public Quirk Again(World world, long countWh) => new(world, Kind, countWh) { SizeWh = SizeWh };
+
     /// <summary>An inverter that wakes gives one answer that is too high by any amount.</summary>
     public static Quirk OnWaking(World world, long countWh) => new(world, QuirkKind.Spike, countWh)
     {

@@ -107,6 +107,11 @@ internal sealed class Scenario
             _trial.Run(61 * Denver.Minute);
         }
 
+        if (_dice.Percent(5))
+        {
+            StartWithTheOldTime();
+        }
+
         foreach (BusSource meter in _site.Meters.OfType<BusSource>())
         {
             if (_dice.Percent(25))
@@ -114,6 +119,20 @@ internal sealed class Scenario
                 meter.Replace(reset: _dice.Percent(50));
             }
         }
+    }
+
+    /// <summary>A gateway without an RTC starts with the time at which it stopped.</summary>
+    private void StartWithTheOldTime()
+    {
+        long offMs = _dice.Scaled(10 * Denver.Minute, 20 * Denver.Hour);
+        _world.Count("starts with the old time");
+        Board.CutPower();
+        _world.AdvanceTo(_world.NowMs + offMs);
+        Board.Clocks.JumpRtc(-offMs);
+        Board.Observer.SetErrorsMs.Add(-offMs);
+        Board.Observer.Tell(meter => meter is BusSource, witness => witness.NoteQuirk());
+        _trial.Run(_dice.Scaled(Denver.Second, Denver.Hour));
+        _trial.Calm();
     }
 
     private void Storm()
