@@ -118,17 +118,7 @@ internal sealed class ConsoleSession : IConsole
 
     private void ContinueReport(Report report, long nowMs)
     {
-        bool goesOn = false;
-        try
-        {
-            goesOn = report.Continue(_page, nowMs);
-        }
-        catch (System.OutOfMemoryException)
-        {
-            _page.NoMemory();
-        }
-
-        if (!goesOn)
+        if (!report.Continue(_page, nowMs))
         {
             _report = null;
             _dialogue.Prompt(nowMs);

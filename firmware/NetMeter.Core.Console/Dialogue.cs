@@ -1,5 +1,6 @@
 using NetMeter.Core.Clock;
 using NetMeter.Core.Commands;
+using NetMeter.Core.Storage;
 using NetMeter.Core.Text;
 using NetMeter.Core.Time;
 using NetMeter.Core.Transitions;
@@ -10,6 +11,9 @@ namespace NetMeter.Core.Terminal;
 internal sealed class Dialogue
 {
     private const int MaxBlockBytes = 4096;
+
+    /// <summary>This much may be pasted however full the heap is, so that settings can always be taken back.</summary>
+    private const int ShortBlockBytes = 512;
 
     /// <summary>Shorter than a login, so that an answer cannot outlive one.</summary>
     private const long QuestionMs = 2 * Calendar.MinuteMs;
@@ -81,9 +85,6 @@ internal sealed class Dialogue
         _expecting = Expecting.Command;
         _login.Touch(nowMs);
         Report? report = null;
-
-        // Only what runs a command or sets the password changes anything.
-        _device.Vault.Heap.IsChecking = expected != Expecting.NewPasswordAgain && expected != Expecting.Password;
         try
         {
             if (keyed == Keyed.Interrupt || (expected != Expecting.Command && nowMs - _askedAtMs > QuestionMs))
@@ -102,12 +103,6 @@ internal sealed class Dialogue
         catch (BadInputException e)
         {
             _page.Wrap("error: " + e.Cause, 2);
-        }
-        catch (System.OutOfMemoryException) when (_device.Vault.Heap.IsChecking)
-        {
-            _expecting = Expecting.Command;
-            _block = null;
-            _page.NoMemory();
         }
 
         _held = _expecting == Expecting.Command ? string.Empty : _held;
@@ -306,22 +301,17 @@ internal sealed class Dialogue
         string kept = KeyValueReader.WithoutComment(line.ToCharArray(), 0, line.Length);
         if (Words.Lower(kept) != "end" && kept != ".")
         {
+            // After a failure the rest of the paste is still read, so that it is not taken for commands.
             _expecting = Expecting.Block;
-            try
-            {
-                _block = tooLong || _block == null || _block.Length + kept.Length > MaxBlockBytes ? null : _block.Add(kept + "\n");
-            }
-            catch (System.OutOfMemoryException)
-            {
-                // The rest of the paste must not be taken for commands.
-                _block = null;
-            }
-
+            int length = _block == null ? int.MaxValue : _block.Length + kept.Length + 1;
+            bool fits = !tooLong && length <= MaxBlockBytes + 1
+                && (length <= _block!.Bytes.Length || length < ShortBlockBytes || _device.Vault.Heap.HasRoom(HeapGuard.ReserveBytes));
+            _block = fits ? _block!.Add(kept + "\n") : null;
             return;
         }
 
         string command = _block?.ToString()
-            ?? throw new BadInputException("the text or one of its lines is too long, so nothing has changed");
+            ?? throw new BadInputException("the text or one of its lines is too long for this device, so nothing has changed");
         _block = null;
         Run(command);
     }

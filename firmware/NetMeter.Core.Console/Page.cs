@@ -26,13 +26,6 @@ internal sealed class Page
         _lineStart = 0;
     }
 
-    /// <summary>Drops what is not sent yet, for an error.</summary>
-    public void NoMemory()
-    {
-        Clear();
-        EndLine().Line("error: " + Storage.HeapGuard.Refusal);
-    }
-
     public Page Add(string text)
     {
         Text.Add(text);

@@ -20,6 +20,7 @@ internal sealed class Host
     private const long MaxUptimeMs = 400L * 24 * 60 * 60 * 1000;
 
     private readonly Uptime _uptime = new();
+    private readonly ManagedHeap _heap = new();
     private readonly ArrayList _problems = new();
     private readonly Device _device;
     private readonly Wifi _wifi;
@@ -47,7 +48,7 @@ internal sealed class Host
             PowerFail = pins.Has(Signal.PowerFail) ? _inputs : null,
             NetworkTime = _networkTime,
             Broker = _link,
-            Memory = new ManagedHeap(),
+            Memory = _heap,
         });
         if (console != null)
         {
@@ -86,6 +87,7 @@ internal sealed class Host
                 _device.LogHostError("pulses may be lost in a stall of " + lossyMs.ToString() + " ms");
             }
 
+            _heap.Tidy();
             _device.Tick();
             if (_link.Hangs)
             {

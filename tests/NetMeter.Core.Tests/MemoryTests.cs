@@ -1,8 +1,7 @@
-using System;
 using NetMeter.Core.Commands;
 using NetMeter.Core.Events;
 using NetMeter.Core.Ports;
-using NetMeter.Core.Tariffs;
+using NetMeter.Core.Storage;
 using NetMeter.Core.Tests.Support;
 using NetMeter.Core.Text;
 
@@ -15,18 +14,15 @@ public class MemoryTests
     private const string SecondMeter = "set production.meter = sdm630";
     private const string Flat = "tariff load\nformat = 1\nname = flat\nutc-offset = -07:00\nperiod all = 0.13\n";
 
-    [DataRow(SecondMeter, 2000, false)]
-    [DataRow(Flat, 2000, false)]
-    [DataRow(SecondMeter, 50_000, true)]
-    [DataRow(Flat, 50_000, true)]
+    [DataRow(SecondMeter)]
+    [DataRow(Flat)]
     [TestMethod]
-    public void A_change_that_does_not_fit_is_refused_whole_and_works_once_there_is_room(string command, int freeBytes, bool runsOut)
+    public void A_change_that_does_not_fit_is_refused_whole_and_works_once_there_is_room(string command)
     {
         var heap = new Heap { Free = 50_000 };
         Bench bench = new Bench("2023-06-06") { Memory = heap }.Boot();
         long events = bench.Device.LastEventSeq;
-        heap.Free = freeBytes;
-        heap.LooksUntilOut = runsOut ? 2 : 0;
+        heap.Free = 2000;
         Check.Has(Refusal, bench.Refusal(command));
         Check.Equal(events, bench.Device.LastEventSeq);
         heap.Free = 50_000;
@@ -37,9 +33,8 @@ public class MemoryTests
     [TestMethod]
     public void What_would_leave_no_room_to_close_a_cycle_is_refused_but_what_keeps_no_more_is_not()
     {
-        Bench bench = new Bench("2023-06-06") { Memory = new Heap { Free = 6000 } }.Boot();
+        Bench bench = new Bench("2023-06-06") { Memory = new Heap { Free = HeapGuard.ReserveBytes + 1000 } }.Boot();
         Check.Has(Refusal, bench.Refusal(SecondMeter));
-        Check.Has(Refusal, bench.Refusal("tariff load\n" + DefaultTariff.Text + "fee One = 1 per cycle, offset\n"));
         bench.Do("set read-day = 9");
         bench.Do(Flat);
     }
@@ -47,10 +42,12 @@ public class MemoryTests
     [TestMethod]
     public void A_file_that_does_not_fit_does_not_stop_the_start()
     {
-        var bench = new Bench("2023-06-06") { Memory = new Heap { Free = 50_000, LooksUntilOut = 2 } };
+        var heap = new Heap { Free = 2000 };
+        var bench = new Bench("2023-06-06") { Memory = heap };
         bench.Files.Put(ImportFiles.SettingsFile, Utf8.Encode("read-day = 9"));
         Check.Equal(1, bench.Boot().Device.Settings.ReadDay);
         Check.Has(Refusal, bench.LastEvent(EventCode.ImportRefused).Describe());
+        heap.Free = 50_000;
         Check.Equal(9, bench.Boot().Device.Settings.ReadDay);
     }
 
@@ -71,9 +68,6 @@ public class MemoryTests
     {
         public int Free;
 
-        /// <summary>The heap runs out at this look; never if it is 0.</summary>
-        public int LooksUntilOut;
-
-        public int FreeBytes() => --LooksUntilOut == 0 ? throw new OutOfMemoryException() : Free;
+        public int FreeBytes() => Free;
     }
 }

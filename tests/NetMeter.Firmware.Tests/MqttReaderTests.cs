@@ -17,8 +17,8 @@ public sealed class MqttReaderTests
     {
         MqttReader reader = Over(Convert.FromHexString(hex + "40020007"));
 
-        Assert.AreEqual((type, number), (reader.Next(0), reader.Number));
-        Assert.AreEqual((MqttReader.PublishAck, 7), (reader.Next(0), reader.Number));
+        Assert.AreEqual((type, number), (reader.Next(), reader.Number));
+        Assert.AreEqual((MqttReader.PublishAck, 7), (reader.Next(), reader.Number));
     }
 
     [TestMethod]
@@ -28,7 +28,7 @@ public sealed class MqttReaderTests
     {
         MqttReader reader = Over(Convert.FromHexString(hex));
 
-        Assert.AreEqual(MqttReader.Publish, reader.Next(100));
+        Assert.AreEqual(MqttReader.Publish, reader.Next());
         Assert.AreEqual((id, retained, 3), (reader.Number, reader.Retained, reader.TopicBytes));
         CollectionAssert.AreEqual("hi"u8.ToArray(), reader.Payload);
     }
@@ -38,14 +38,14 @@ public sealed class MqttReaderTests
     [DataRow(3000, null)]
     public void A_message_of_two_megabytes_is_cut_or_dropped_and_the_stream_stays_in_step(int roomBytes, int? keptBytes)
     {
-        MqttReader reader = Over([0x32, 0x80, 0x80, 0x80, 0x01, 0, 1, 0x61, 0, 9, .. new byte[(1 << 21) - 5], 0x40, 2, 0, 7]);
+        MqttReader reader = Over([0x32, 0x80, 0x80, 0x80, 0x01, 0, 1, 0x61, 0, 9, .. new byte[(1 << 21) - 5], 0x40, 2, 0, 7], roomBytes);
 
         long before = GC.GetAllocatedBytesForCurrentThread();
-        reader.Next(roomBytes);
+        reader.Next();
 
         Assert.IsLessThan(4096, GC.GetAllocatedBytesForCurrentThread() - before);
         Assert.AreEqual((9, keptBytes), (reader.Number, reader.Payload?.Length));
-        Assert.AreEqual((MqttReader.PublishAck, 7), (reader.Next(0), reader.Number));
+        Assert.AreEqual((MqttReader.PublishAck, 7), (reader.Next(), reader.Number));
     }
 
     [TestMethod]
@@ -56,11 +56,11 @@ public sealed class MqttReaderTests
     [DataRow("3209000361", "closed the connection")]
     [DataRow("", "closed the connection")]
     public void A_web_server_a_tls_alert_and_a_broken_packet_are_named(string hex, string cause) =>
-        Assert.Contains(cause, Assert.ThrowsExactly<InvalidOperationException>(() => Over(Convert.FromHexString(hex)).Next(100)).Message);
+        Assert.Contains(cause, Assert.ThrowsExactly<InvalidOperationException>(() => Over(Convert.FromHexString(hex)).Next()).Message);
 
-    private static MqttReader Over(byte[] bytes)
+    private static MqttReader Over(byte[] bytes, int roomBytes = 100)
     {
         var stream = new MemoryStream(bytes);
-        return new MqttReader((buffer, offset, count) => stream.Read(buffer, offset, Math.Min(count, 3)));
+        return new MqttReader((buffer, offset, count) => stream.Read(buffer, offset, Math.Min(count, 3)), length => length <= roomBytes);
     }
 }

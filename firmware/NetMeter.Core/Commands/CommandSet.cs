@@ -45,23 +45,13 @@ internal sealed class CommandSet
     /// <summary>Carries a command out. The caller commits afterwards, together with anything of its own.</summary>
     public CommandResult Execute(string text, bool remote, long nowMs)
     {
-        HeapGuard heap = _metering.Vault.Heap;
-        heap.IsChecking = true;
         try
         {
             return new CommandResult(true, Dispatch(Words.TrimStart(text), remote, nowMs));
         }
-        catch (System.OutOfMemoryException) when (heap.IsChecking)
-        {
-            return new CommandResult(false, HeapGuard.Refusal);
-        }
         catch (BadInputException e)
         {
             return new CommandResult(false, e.Message);
-        }
-        finally
-        {
-            heap.IsChecking = false;
         }
     }
 
@@ -95,7 +85,6 @@ internal sealed class CommandSet
         Refuse(remote && Words.IndexOf(Words.Split(RemoteNames), name) < 0, name + " is taken only at the console");
         bool hasText = name == "set" || name == "tariff" || name == "take-over";
         Refuse(!hasText && Words.TrimStart(AfterLine(text, line)).Length > 0, "give one command at a time");
-        _metering.Vault.Heap.IsChecking = false;
         string source = remote ? "head-end" : "technician";
         switch (name)
         {
@@ -117,7 +106,7 @@ internal sealed class CommandSet
         _metering.RequireStorage(nowMs);
         if (name == "set" || (name == "tariff" && words.Length > 1 && words[1] == "load"))
         {
-            _metering.Vault.Heap.Begin((remote ? 2 : 1) * text.Length);
+            _metering.Vault.Heap.Begin(text.Length);
         }
 
         string reply = name switch

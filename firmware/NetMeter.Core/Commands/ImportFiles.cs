@@ -29,9 +29,8 @@ public static class ImportFiles
             {
                 Apply(metering, commands, name, nowMs);
             }
-            catch (System.Exception e) when (e is BadInputException || (e is System.OutOfMemoryException && metering.Vault.Heap.IsChecking))
+            catch (BadInputException why)
             {
-                BadInputException why = e as BadInputException ?? new BadInputException(HeapGuard.Refusal);
                 problem = name + (why.Line > 0 ? ", line " + why.Line.ToString() : "") + ": " + why.Cause;
                 metering.Log(EventCode.ImportRefused, problem, 0, 0);
             }
@@ -43,7 +42,6 @@ public static class ImportFiles
     private static void Apply(Metering metering, CommandSet commands, string name, long nowMs)
     {
         Flash flash = metering.Vault.Flash;
-        metering.Vault.Heap.Begin(0);
         var bytes = new TextBuffer(0);
         byte[] piece = flash.Work.Clear().Bytes;
         for (int count = piece.Length; count == piece.Length && bytes.Length <= KeyValueReader.MaxChars;)
@@ -54,6 +52,8 @@ public static class ImportFiles
                 return;
             }
 
+            // It takes this much to turn the bytes into a string.
+            metering.Vault.Heap.Require(2 * (bytes.Length + count));
             bytes.Add(piece, 0, count);
         }
 
@@ -69,15 +69,16 @@ public static class ImportFiles
 
         if (name == PasswordFile)
         {
-            metering.Vault.Heap.IsChecking = false;
             metering.Config.SetPassword(new byte[0], new byte[0], nowMs);
         }
         else
         {
-            _ = name == SettingsFile ? commands.Set(bytes.ToString(), false, nowMs) : metering.Tariffs.Load(bytes.ToString(), 0, nowMs);
+            string text = bytes.ToString();
+            bytes.Clear();
+            metering.Vault.Heap.Begin(text.Length);
+            _ = name == SettingsFile ? commands.Set(text, false, nowMs) : metering.Tariffs.Load(text, 0, nowMs);
         }
 
-        metering.Vault.Heap.IsChecking = false;
         _ = metering.Commit(nowMs) && flash.Delete(name);
     }
 }

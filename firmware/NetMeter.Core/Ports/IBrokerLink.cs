@@ -32,7 +32,10 @@ public interface IBrokerLink
     /// <summary>Called only when Ready. Copies the first <paramref name="count"/> bytes; the state is Sending until the PUBACK.</summary>
     void Publish(string topic, byte[] payload, int count, bool retain);
 
-    /// <summary>The next payload from the command topic, or null. A link holds a few at most, and drops the rest.</summary>
+    /// <summary>
+    /// The next payload from the command topic, or null. A link holds a few at most, and drops the rest. From a host that gives
+    /// <see cref="IMemory"/>, an empty payload stands for one that did not fit.
+    /// </summary>
     byte[]? Receive();
 }
 

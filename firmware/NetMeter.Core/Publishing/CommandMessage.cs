@@ -13,10 +13,15 @@ internal sealed class CommandMessage
     /// <summary>On this meter's clock; negative if it never expires.</summary>
     public long ExpiresUnixSeconds = -1;
 
-    public string Command = string.Empty;
+    /// <summary>The length of the command as it stands in the payload.</summary>
+    public int CommandBytes;
 
-    private readonly byte[] _bytes;
+    /// <summary>A longer string is passed over, to spare the heap: no name or id is as long.</summary>
+    private const int ShortBytes = 200;
+
+    private byte[] _bytes;
     private int _at;
+    private int _commandAt;
 
     /// <exception cref="BadInputException">It is not such an object.</exception>
     public CommandMessage(byte[] payload)
@@ -25,19 +30,36 @@ internal sealed class CommandMessage
         Expect('{');
         do
         {
-            string name = ReadString();
+            string name = ReadString(ShortBytes);
             Expect(':');
-            string text = Peek() == '"' ? ReadString() : string.Empty;
+            int valueAt = _at;
+            bool isText = Peek() == '"';
+            string text = isText ? ReadString(ShortBytes) : string.Empty;
+            if (name == "command")
+            {
+                _commandAt = valueAt;
+                CommandBytes = isText ? _at - valueAt : 0;
+            }
+
             long number = ReadNumber();
             Version = name == "v" ? number : Version;
             Device = name == "device" ? text : Device;
             Epoch = name == "epoch" ? number : Epoch;
             Id = name == "id" ? number : Id;
             ExpiresUnixSeconds = name == "expires" ? number : ExpiresUnixSeconds;
-            Command = name == "command" ? Words.Trim(text) : Command;
         }
         while (Accept(','));
         Expect('}');
+    }
+
+    /// <summary>Decodes the command, and lets go of the payload. Call it once.</summary>
+    /// <exception cref="BadInputException">An escape in it is wrong.</exception>
+    public string TakeCommand()
+    {
+        _at = _commandAt;
+        string command = CommandBytes == 0 ? string.Empty : ReadString(CommandBytes);
+        _bytes = new byte[0];
+        return command;
     }
 
     private static BadInputException Malformed() => new("the command is not a flat JSON object of strings and whole numbers");
@@ -85,10 +107,22 @@ internal sealed class CommandMessage
         return number;
     }
 
-    private string ReadString()
+    private string ReadString(int maxBytes)
     {
         Expect('"');
-        var text = new TextBuffer(_bytes.Length - _at);
+        int start = _at;
+        for (int c = Next(); c != '"'; c = Next())
+        {
+            _at += c == '\\' ? 1 : 0;
+        }
+
+        if (_at - start > maxBytes)
+        {
+            return string.Empty;
+        }
+
+        var text = new TextBuffer(_at - start);
+        _at = start;
         for (int c = Next(); c != '"'; c = Next())
         {
             if (c != '\\')

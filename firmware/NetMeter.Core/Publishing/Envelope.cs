@@ -52,7 +52,7 @@ internal sealed class Envelope
     /// <summary>Signs the message begun, and hands it to the link.</summary>
     public void Send(IBrokerLink link, bool retain)
     {
-        TextBuffer text = Settings.Key.Length > 0 ? AddSignature(_json.Text) : _json.Text.AddByte('}');
+        TextBuffer text = Settings.Key.Length > 0 ? AddSignature(_json.Text, _json.Text) : _json.Text.AddByte('}');
         int count = text.Length - _payloadStart;
         System.Array.Copy(text.Bytes, _payloadStart, text.Bytes, 0, count);
         link.Publish(Topic, text.Bytes, count, retain);
@@ -66,16 +66,14 @@ internal sealed class Envelope
             return false;
         }
 
-        TextBuffer text = AddSignature(_json.Text.Clear().Add(topic).AddByte('\n').Add(payload, 0, signedBytes));
-        byte[] expected = new byte[SignatureBytes];
-        System.Array.Copy(text.Bytes, text.Length - SignatureBytes, expected, 0, SignatureBytes);
-        text.Clear();
-        return SameBytes(payload, signedBytes, expected, SignatureBytes);
+        // An array of just the right length, so that a host need not copy it again.
+        TextBuffer signed = new TextBuffer(topic.Length + 1 + signedBytes).Add(topic).AddByte('\n').Add(payload, 0, signedBytes);
+        return SameBytes(payload, signedBytes, AddSignature(signed, new TextBuffer(SignatureBytes)).Bytes, SignatureBytes);
     }
 
-    private TextBuffer AddSignature(TextBuffer text)
+    private TextBuffer AddSignature(TextBuffer signed, TextBuffer text)
     {
-        byte[] digest = _crypto.HmacSha256(Settings.Key, text.Bytes, text.Length);
+        byte[] digest = _crypto.HmacSha256(Settings.Key, signed.Bytes, signed.Length);
         return text.Add(",\"sig\":\"").AddHex(digest).AddByte('"').AddByte('}');
     }
 }

@@ -19,6 +19,9 @@ internal sealed class RemoteCommands
 
     private const int KeyBytes = 32;
 
+    /// <summary>A payload up to this long always fits, so junk of the usual size costs no look at the heap.</summary>
+    private const int ShortBytes = 512;
+
     private readonly Metering _metering;
     private readonly CommandSet _commands;
     private readonly Envelope _envelope;
@@ -54,23 +57,23 @@ internal sealed class RemoteCommands
         {
             message = Authenticate(payload);
             _id = message.Id;
+
+            // Only the message holds the payload now, and lets go of it before the command runs.
+            payload = null!;
             _result = Run(message, nowMs);
             AckNeedsCommit = true;
         }
-        catch (System.Exception e) when (e is BadInputException || (e is System.OutOfMemoryException && message == null))
+        catch (BadInputException e)
         {
-            _metering.Vault.Flash.Work.Clear();
-            string cause = e is BadInputException bad ? bad.Cause : HeapGuard.Refusal;
-
             // Epoch 0 is how a head-end asks for the epoch, where the broker keeps no state.
             if (message == null || message.Epoch != 0)
             {
-                _metering.LogRecurring(EventCode.CommandRefused, cause, 0, _id);
+                _metering.LogRecurring(EventCode.CommandRefused, e.Cause, 0, _id);
             }
 
             if (_id != 0 || nowMs >= _nextStrangerAckMs)
             {
-                _result = new CommandResult(false, cause);
+                _result = new CommandResult(false, e.Cause);
                 _nextStrangerAckMs = nowMs + StrangerAckMs;
             }
         }
@@ -96,6 +99,8 @@ internal sealed class RemoteCommands
         Settings settings = _metering.Settings;
         Refuse(payload.Length > BrokerOptions.MaxCommandBytes, "the message is longer than 3072 bytes");
         Refuse(settings.Key.Length == 0, "no key is set, so all commands are refused");
+        HeapGuard heap = _metering.Vault.Heap;
+        Refuse(payload.Length == 0 ? heap.IsLimited : payload.Length > ShortBytes && !heap.HasRoom(payload.Length), HeapGuard.Refusal);
         Refuse(!_envelope.IsSigned(settings.Broker.CommandTopic, payload), "the signature is missing or wrong");
         var message = new CommandMessage(payload);
         Refuse(message.Id == 0, "the command has no id");
@@ -129,8 +134,10 @@ internal sealed class RemoteCommands
 
         Refuse(_metering.Vault.Failing || _metering.Vault.Flash.Lock != FlashLock.None, "the flash cannot be written");
 
+        _metering.Vault.Heap.Require(2 * message.CommandBytes);
+
         // The id is stored in the same commit as the command's effect.
-        string text = message.Command;
+        string text = Words.Trim(message.TakeCommand());
         string line = CommandSet.FirstLine(Words.Clip(text, KeyValueReader.MaxLineChars));
         CommandResult result = line == "rotate-key"
             ? RotateKey(Words.Split(Words.From(Words.Clip(text, KeyValueReader.MaxLineChars), line.Length)), nowMs)

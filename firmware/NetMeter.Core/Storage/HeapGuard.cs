@@ -3,36 +3,47 @@ using NetMeter.Core.Ports;
 namespace NetMeter.Core.Storage;
 
 /// <summary>
-/// Keeps a change from running out of memory half way. A change is checked before it is made, and while it is being checked it can be
-/// refused whatever has failed. It is made only if there is room to commit it, and room will be left for what cannot be refused.
+/// Refuses work that may not fit in a board's heap, before it starts. Running out cannot be caught instead: after some failed
+/// allocations the nanoCLR runs part of a method again. The sizes were measured on a 32-bit nanoCLR.
 /// </summary>
 internal sealed class HeapGuard
 {
     public const string Refusal = "too little memory for that, so nothing has changed";
 
-    /// <summary>What a commit takes, besides the texts in it. This and the next were measured on a 32-bit nanoCLR.</summary>
+    /// <summary>What cannot be refused takes this much: closing a cycle, and publishing its statement and the state.</summary>
+    public const int ReserveBytes = 7000;
+
+    /// <summary>Free memory comes in pieces, and the network's thread takes some at any time.</summary>
+    private const int MarginBytes = 1200;
+
+    /// <summary>What checking a change takes, besides copies of its text.</summary>
+    private const int CheckBytes = 5000;
+
     private const int CommitBytes = 2500;
 
-    /// <summary>What closing a cycle and publishing its statement take, beyond what a command's own calls hold at its start.</summary>
-    private const int CloseBytes = 7000;
-
-    /// <summary>Nothing has changed yet, so an <see cref="System.OutOfMemoryException"/> may be answered with a refusal.</summary>
-    public bool IsChecking;
-
     private readonly IMemory? _memory;
-    private int _freeBytes;
+
+    /// <summary>What will be free once the request that is being checked is gone; 0 if none is.</summary>
+    private int _restBytes;
 
     public HeapGuard(IMemory? memory)
     {
         _memory = memory;
     }
 
-    /// <summary>Starts the checks of a change.</summary>
-    /// <param name="ownBytes">What the request itself holds now, and will give back.</param>
-    public void Begin(int ownBytes)
+    public bool IsLimited => _memory != null;
+
+    public bool HasRoom(int bytes) => _memory == null || _memory.FreeBytes() >= bytes + MarginBytes;
+
+    /// <exception cref="BadInputException">There is no room.</exception>
+    public void Require(int bytes) => InputChecks.Refuse(!HasRoom(bytes), Refusal);
+
+    /// <summary>Starts the checks of a change that is given as text.</summary>
+    /// <exception cref="BadInputException">There is no room.</exception>
+    public void Begin(int textBytes)
     {
-        IsChecking = true;
-        _freeBytes = _memory == null ? 0 : _memory.FreeBytes() + ownBytes;
+        Require(CheckBytes + (3 * textBytes));
+        _restBytes = _memory == null ? 0 : _memory.FreeBytes() + textBytes;
     }
 
     /// <summary>Ends the checks. Any later call in the same change passes.</summary>
@@ -41,10 +52,9 @@ internal sealed class HeapGuard
     /// <exception cref="BadInputException">There is no room.</exception>
     public void Allow(int textBytes, int keptBytes)
     {
+        int restBytes = _restBytes;
+        _restBytes = 0;
         InputChecks.Refuse(
-            IsChecking && _memory != null
-                && (_memory.FreeBytes() < CommitBytes + textBytes || (keptBytes > 0 && _freeBytes - keptBytes < CloseBytes)),
-            Refusal);
-        IsChecking = false;
+            restBytes != 0 && (!HasRoom(CommitBytes + textBytes) || (keptBytes > 0 && restBytes - keptBytes < ReserveBytes)), Refusal);
     }
 }

@@ -11,7 +11,7 @@ internal sealed class ChipCrypto : ICrypto
 
     public byte[] HmacSha256(byte[] key, byte[] message, int count)
     {
-        byte[] exact = new byte[count];
+        byte[] exact = count == message.Length ? message : new byte[count];
         Array.Copy(message, exact, count);
         return HMACSHA256.HashData(key, exact);
     }

@@ -1,9 +1,26 @@
+using System;
 using NetMeter.Core.Ports;
 
 namespace NetMeter.Esp32.Adapters;
 
-/// <summary>The runtime's heap. It is compacted too, since a string needs its bytes in one piece and gets no second try.</summary>
+/// <summary>The runtime's heap. The runtime compacts it only after an allocation has failed, which is too late for most.</summary>
 internal sealed class ManagedHeap : IMemory
 {
-    public int FreeBytes() => (int)nanoFramework.Runtime.Native.GC.Run(true);
+    /// <summary>Its target is lost in the next collection.</summary>
+    private readonly WeakReference _sinceCompacted = new(null);
+
+    /// <summary>Returns the free bytes.</summary>
+    public static int Compact() => (int)nanoFramework.Runtime.Native.GC.Run(true);
+
+    public int FreeBytes() => Compact();
+
+    /// <summary>Compacts if a collection has left holes. Call it with few calls under way, since their frames cannot move.</summary>
+    public void Tidy()
+    {
+        if (!_sinceCompacted.IsAlive)
+        {
+            Compact();
+            _sinceCompacted.Target = new object();
+        }
+    }
 }

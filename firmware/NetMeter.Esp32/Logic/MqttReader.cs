@@ -23,16 +23,21 @@ internal sealed class MqttReader
     public bool Retained;
 
     private readonly Source _source;
+    private readonly Room _fits;
     private readonly byte[] _piece = new byte[32];
     private int _left;
 
-    public MqttReader(Source source)
+    public MqttReader(Source source, Room fits)
     {
         _source = source;
+        _fits = fits;
     }
 
     /// <summary>Waits for at least one byte, and returns how many came; 0 at the end of the stream.</summary>
     public delegate int Source(byte[] buffer, int offset, int count);
+
+    /// <summary>Whether a payload of this length can be kept.</summary>
+    public delegate bool Room(int bytes);
 
     /// <summary>Why a broker refuses a connection, by the return code of its CONNACK.</summary>
     public static string Refusal(int code) =>
@@ -42,9 +47,8 @@ internal sealed class MqttReader
         : "the broker refuses mqtt.user or mqtt.password";
 
     /// <summary>Reads one packet whole, and returns its type.</summary>
-    /// <param name="roomBytes">The longest payload that can be kept.</param>
     /// <exception cref="InvalidOperationException">The stream has ended, or is not MQTT.</exception>
-    public int Next(int roomBytes)
+    public int Next()
     {
         _left = 1;
         int first = Take(1);
@@ -64,7 +68,7 @@ internal sealed class MqttReader
             Skip(TopicBytes);
             Number = (first & 6) == 0 ? 0 : Take(2);
             int kept = _left > BrokerOptions.MaxCommandBytes ? BrokerOptions.MaxCommandBytes + 1 : _left;
-            if (kept <= roomBytes)
+            if (_fits(kept))
             {
                 Payload = new byte[kept];
                 Fill(Payload, kept);

@@ -25,9 +25,12 @@ internal sealed class MqttSession
     private const int StuckMs = 20_000;
     private const int PingMs = BrokerOptions.KeepAliveSeconds * 1000 / 2;
 
-    /// <summary>Waiting commands share this: the longest, or a dozen usual ones. Each counts a little more than its length.</summary>
-    private const int InboxBytes = BrokerOptions.MaxCommandBytes + 512;
-    private const int CommandOverheadBytes = 64;
+    /// <summary>So many commands may wait. The rest of a flood is dropped, and its sender tries again.</summary>
+    private const int MaxCommands = 8;
+
+    /// <summary>Waiting commands may hold this much however full the heap is. Beyond it, they must leave room to close a cycle.</summary>
+    private const int InboxBytes = 600;
+    private const int ReserveBytes = 9000;
 
     public LinkState State = LinkState.Connecting;
     public string Error = string.Empty;
@@ -44,7 +47,7 @@ internal sealed class MqttSession
     private readonly ArrayList _commands = new();
     private SslStream? _tls;
     private MqttMsgBase? _outgoing;
-    private int _roomBytes = InboxBytes;
+    private int _heldBytes;
     private int _awaitedId = 1;
     private bool _echo;
 
@@ -79,7 +82,7 @@ internal sealed class MqttSession
         {
             byte[] command = (byte[])_commands[0]!;
             _commands.RemoveAt(0);
-            _roomBytes += command.Length + CommandOverheadBytes;
+            _heldBytes -= command.Length;
             return command;
         }
     }
@@ -172,7 +175,7 @@ internal sealed class MqttSession
         BrokerOptions o = _options;
         Send(new MqttMsgConnect(o.ClientId, OrNull(o.User), OrNull(o.Password), !o.Plain, Qos, true, o.WillTopic, BrokerOptions.WillPayload,
             true, BrokerOptions.KeepAliveSeconds, MqttProtocolVersion.Version_3_1_1), 0);
-        var reader = new MqttReader(Read);
+        var reader = new MqttReader(Read, Fits);
         long pingAtMs = _wifi.Clock.NowMs() + PingMs;
         bool heard = true;
         while (!Ending)
@@ -198,7 +201,7 @@ internal sealed class MqttSession
             if ((_tls != null && _tls.DataAvailable) || _tcp.Socket!.Poll(50_000, SelectMode.SelectRead))
             {
                 heard = true;
-                Handle(reader.Next(_roomBytes), reader);
+                Handle(reader.Next(), reader);
             }
         }
 
@@ -238,17 +241,22 @@ internal sealed class MqttSession
         {
             _echo |= !packet.Retained;
         }
-        else if (packet.Payload != null)
+        else if (packet.Payload == null ? _commands.Count == 0 : packet.Payload.Length > 0)
         {
+            // The core answers an empty payload with a refusal for want of memory.
+            byte[] command = packet.Payload ?? new byte[0];
             lock (_commands)
             {
-                _commands.Add(packet.Payload);
-                _roomBytes -= packet.Payload.Length + CommandOverheadBytes;
+                _commands.Add(command);
+                _heldBytes += command.Length;
             }
         }
 
         packet.Payload = null;
     }
+
+    private bool Fits(int bytes) =>
+        _commands.Count < MaxCommands && (_heldBytes + bytes <= InboxBytes || ManagedHeap.Compact() >= ReserveBytes + bytes);
 
     private int Read(byte[] buffer, int offset, int count) =>
         _tls != null ? _tls.Read(buffer, offset, count) : _tcp.Socket!.Receive(buffer, offset, count, SocketFlags.None);
