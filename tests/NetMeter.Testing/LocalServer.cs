@@ -4,7 +4,7 @@ using System.Net.Sockets;
 namespace NetMeter.Testing;
 
 /// <summary>What starting any server on loopback takes.</summary>
-internal static class LocalServer
+public static class LocalServer
 {
     public static int FreePort()
     {

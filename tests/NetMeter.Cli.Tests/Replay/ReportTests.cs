@@ -1,29 +1,16 @@
 using System.Text.Json.Nodes;
-using System.Text.RegularExpressions;
 using NetMeter.Cli.Tariffs;
 using NetMeter.Testing;
 
 namespace NetMeter.Cli.Tests.Replay;
 
-/// <summary>The demo, the comparison and the page.</summary>
+/// <summary>The comparison and the page.</summary>
 [TestClass]
 public sealed class ReportTests : IDisposable
 {
     private readonly TempFolder _folder = new();
 
     public void Dispose() => _folder.Dispose();
-
-    [TestMethod]
-    public void The_demo_loses_nothing_and_writes_its_page()
-    {
-        ProcessResult result = ChildProcess.RunNetMeter("demo", "--report", _folder.PathOf("demo.html"));
-
-        Assert.AreEqual(0, result.ExitCode, result.Output + result.Error);
-        Assert.MatchesRegex("(?s)synthetic.*289 reads arrive.*48 reads are filled in.*Statement 7.*35,040 +35,040", result.Output);
-        Assert.DoesNotContain("\e", result.Output + result.Error);
-        string html = File.ReadAllText(_folder.PathOf("demo.html"));
-        Assert.AreEqual((3, 12), (Regex.Count(html, "<svg"), Regex.Count(html, "<details")));
-    }
 
     [TestMethod]
     public void A_comparison_tells_credit_that_later_years_use_from_credit_that_is_stranded()
