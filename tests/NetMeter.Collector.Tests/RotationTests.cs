@@ -28,13 +28,16 @@ public sealed class RotationTests : IDisposable
         meter.Run(TimeSpan.FromMinutes(20));
         Published underOldKey = meter.Link.Sent.Last(m => m.Subtopic == "state");
         head.Run(meter, 1);
-        KeyRotation.Finish(sending, ["roof"]);
+        KeyRotation.Finish(sending, new Dictionary<string, CommandOutcome> { ["roof"] = new(false, "roof did not answer", null) });
         Assert.Contains($"{Convert.ToHexStringLower(OldKey)} {newKey} # Elm St", File.ReadAllText(path));
 
         head.Queue("roof", command);
         head.Queue("roof", command);
         meter.Link.Loses = m => m.Subtopic is "acks" or "events";
-        head.Serve(meter, 1);
+        head.Pass(meter);
+        meter.Run(TimeSpan.FromSeconds(1));
+        Published retained = meter.Link.Sent.Last(m => m.Subtopic == "state");
+        Assert.IsTrue(Signature.IsValid(Convert.FromHexString(newKey), retained.Topic, retained.Payload));
         meter.Link.Loses = _ => false;
         meter.CutPower(TimeSpan.FromMinutes(1));
         head.Serve(meter, 5);
@@ -60,6 +63,18 @@ public sealed class RotationTests : IDisposable
         Published ack = meter.Link.Sent.Single(m => m.Subtopic == "acks");
         Assert.Contains("not wrapped for this meter's present key", ack.Text);
         Assert.IsTrue(Signature.IsValid(OldKey, ack.Topic, ack.Payload));
+    }
+
+    [TestMethod]
+    public void Firmware_that_cannot_rotate_keeps_its_one_key()
+    {
+        string line = $"roof = {Convert.ToHexStringLower(OldKey)}\n";
+        var keys = new KeyRing(_folder.Write("keys", line), null);
+        KeyRotation.Begin(keys, ["roof"]);
+
+        KeyRotation.Finish(keys, new Dictionary<string, CommandOutcome> { ["roof"] = new(false, "unknown command 'rotate-key'", "{}") });
+
+        Assert.AreEqual(line, File.ReadAllText(keys.Path!));
     }
 
     [TestMethod]

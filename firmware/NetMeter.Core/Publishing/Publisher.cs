@@ -129,6 +129,9 @@ internal sealed class Publisher : IUplink
         BrokerOptions a = _settings.Broker;
         BrokerOptions b = settings.Broker;
         _settings = settings;
+
+        // The retained state may be signed with a key that the head-end no longer takes.
+        PublishStateSoon();
         if (a.Host != b.Host || a.Port != b.Port || a.Tls != b.Tls || a.CaFile != b.CaFile || a.User != b.User || a.Password != b.Password
             || a.ClientId != b.ClientId || a.WifiSsid != b.WifiSsid || a.WifiPassword != b.WifiPassword)
         {

@@ -89,7 +89,7 @@ internal sealed class SendCommand
         await CommandRound.SendAsync(senders, broker!, timeout, (to, outcome) => report.Add(to.Device, outcome), stop);
         if (rotates)
         {
-            KeyRotation.Finish(keys!, devices);
+            KeyRotation.Finish(keys!, report.Outcomes);
         }
 
         return report.Finish();
@@ -127,6 +127,8 @@ internal sealed class SendCommand
         string? mistake =
             !queues && parsed.GetValue(_expires) is not null ? "--expires is for a command that waits; add --queue"
             : queues && (parsed.GetValue(_id) ?? parsed.GetValue(_epoch)) is not null ? "--id and --epoch do not go with --queue"
+            : queues && words.Select(word => word.ToLowerInvariant()).ToArray() is ["time" or "rewind", not "now", ..]
+                ? $"a time that has waited is wrong; with --queue, write {words[0]} now"
             : parsed.GetValue(_epoch) < 1 ? "--epoch: give the number that netmeter fleet shows"
             : isBulk && (takesOver || parsed.GetValue(_epoch) is not null) ? "take-over and --epoch are for one meter at a time"
             : (isBulk || rotates) && parsed.GetValue(_key) is not null ? "--key is one meter's present key; give --keys FILE"

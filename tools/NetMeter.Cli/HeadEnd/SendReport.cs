@@ -11,6 +11,8 @@ internal sealed class SendReport(int total, bool isBulk, bool asJson)
 {
     private readonly SortedDictionary<string, CommandOutcome> _outcomes = new(StringComparer.Ordinal);
 
+    public IReadOnlyDictionary<string, CommandOutcome> Outcomes => _outcomes;
+
     public void Add(string device, CommandOutcome outcome)
     {
         _outcomes[device] = outcome;

@@ -28,9 +28,13 @@ internal static class KeyRotation
         return commands;
     }
 
-    /// <summary>Drops the old key of each of these meters that has signed with its new one.</summary>
-    public static void Finish(KeyRing keys, IEnumerable<string> devices) => KeysFile.Update(PathOf(keys), devices, (device, listed) =>
-        listed?.Next is byte[] next && next.AsSpan().SequenceEqual(keys.Find(device)) ? new ListedKey(next) : null);
+    /// <summary>Drops the old key of each meter that has signed with its new one, and the new key of each that cannot rotate.</summary>
+    public static void Finish(KeyRing keys, IReadOnlyDictionary<string, CommandOutcome> outcomes) =>
+        KeysFile.Update(PathOf(keys), outcomes.Keys, (device, listed) =>
+            listed?.Next is not byte[] next ? null
+            : next.AsSpan().SequenceEqual(keys.Find(device)) ? new ListedKey(next)
+            : outcomes[device].Message.StartsWith("unknown command", StringComparison.Ordinal) ? new ListedKey(listed.Key)
+            : null);
 
     /// <summary>docs/mqtt.md defines it. The check value is also the pad's nonce, so no pad ever covers two keys.</summary>
     public static string Command(byte[] key, byte[] next)
