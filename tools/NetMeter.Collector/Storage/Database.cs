@@ -13,6 +13,11 @@ internal abstract class Database(DbConnection connection, string name) : IDispos
     /// <summary>Ends a SELECT so that it takes rows that no other collector has, and keeps them until the commit.</summary>
     public abstract string ClaimRows { get; }
 
+    /// <summary>
+    /// Numbers up to which a stream was found complete on this connection. That never changes, and most states repeat the same ones.
+    /// </summary>
+    public HashSet<MessageStore.Run> Settled { get; } = [];
+
     protected DbConnection Connection => connection;
 
     /// <summary>Opens a SQLite file, or PostgreSQL by a connection string or URL, and checks the schema's version.</summary>

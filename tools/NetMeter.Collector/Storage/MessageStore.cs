@@ -11,6 +11,8 @@ internal static class MessageStore
     /// <summary>As the start of a run: it tells only that its last number exists.</summary>
     private const long NoneHeld = long.MaxValue;
 
+    private const int MaxSettled = 1 << 20;
+
     private const string InsertMessage = "INSERT INTO messages VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10) ON CONFLICT DO NOTHING";
     private const string InsertLost = "INSERT INTO lost VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING";
     private const string InsertVoid = "INSERT INTO voids VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING";
@@ -40,7 +42,9 @@ internal static class MessageStore
         List<Numbered> numbered = InOrder(messages.OfType<Numbered>());
         List<Run> lost = [.. messages.OfType<LostRange>().Select(RunOf)];
         lost.Sort(static (a, b) => a.Order(b));
-        List<Run> runs = [.. Join(numbered.Select(RunOf)), .. lost, .. messages.OfType<MeterState>().SelectMany(RunsOf)];
+        IEnumerable<Run> claimed =
+            messages.OfType<MeterState>().SelectMany(RunsOf).Where(run => !database.Settled.Contains(run)).Distinct();
+        List<Run> runs = [.. Join(numbered.Select(RunOf)), .. lost, .. claimed];
 
         // A board that takes an account over goes on with its numbers. The earlier statements are the former board's, and no gap.
         runs.AddRange(numbered.Where(m => m.Event is { Code: LoggedEvent.AccountTakenOver, After: > 0 and <= int.MaxValue })
@@ -55,7 +59,7 @@ internal static class MessageStore
         List<int> repeated = database.ExecuteEach(InsertMessage, numbered.Select(ValuesOf));
         List<Numbered> conflicts = Conflicts.Keep(database, repeated.Select(position => numbered[position]));
         database.ExecuteEach(InsertLost, lost.Select(run => new object?[] { run.Device, run.Epoch, run.Stream, run.FromSeq, run.ToSeq }));
-        database.ExecuteEach(
+        List<int> settled = database.ExecuteEach(
             NoteRun, runs.Select(run => new object?[] { run.Device, run.Epoch, run.Stream, run.FromSeq, run.ToSeq, dueMs }));
         Roster.Note(database, sightings ?? []);
         Roster.KeepAccounts(database, messages.OfType<MeterState>());
@@ -63,6 +67,12 @@ internal static class MessageStore
         CommandQueue.NoteAnswers(database, messages.OfType<Ack>());
         ActOnEvents(database, [.. numbered.Where(m => m.Event is not null).Select(m => (m.Device, m.Epoch, m.Event!))]);
         transaction.Commit();
+        if (database.Settled.Count > MaxSettled)
+        {
+            database.Settled.Clear();
+        }
+
+        database.Settled.UnionWith(settled.Select(position => runs[position]).Where(run => run.FromSeq == NoneHeld));
         return numbered.Count - repeated.Count;
     }
 
@@ -122,7 +132,7 @@ internal static class MessageStore
         return joined;
     }
 
-    private readonly record struct Run(string Device, long Epoch, string Stream, long FromSeq, long ToSeq)
+    public readonly record struct Run(string Device, long Epoch, string Stream, long FromSeq, long ToSeq)
     {
         public int OrderOfStream(Run other)
         {
