@@ -2,11 +2,14 @@ using System.CommandLine;
 using System.Diagnostics;
 using System.Text;
 using System.Text.Json.Nodes;
+using NetMeter.Collector.Collecting;
 using NetMeter.Collector.Fleet;
 using NetMeter.Collector.Protocol;
 using NetMeter.Collector.Storage;
 using NetMeter.Collector.Tests.Support;
+using NetMeter.Core.Ports;
 using NetMeter.Testing;
+using NetMeter.Web;
 using Npgsql;
 
 namespace NetMeter.Benchmarks;
@@ -20,7 +23,9 @@ internal sealed class FleetBenchmark : IDisposable
     private const int SmallFleet = 1000;
     private const int ReadsEach = 100;
     private const int PageSamples = 301;
-    private const int StoreRounds = 9;
+    private const int StoreRounds = 15;
+    private const int MetersPerRound = 2000;
+    private const int QuartersPerRound = 4;
     private const int GroupMeters = 100;
     private const double MaxPageRatio = 3;
     private const double MinStoreRatio = 0.7;
@@ -31,15 +36,21 @@ internal sealed class FleetBenchmark : IDisposable
 
     private FleetBenchmark()
     {
-        using var meter = new VirtualMeter("meter-000000", null, Settings);
+        // Its last read is at noon, so its page has half a day to draw.
+        using var meter = new VirtualMeter("meter-000000", null, Settings, start: "2025-06-02T17:00:00Z");
         meter.RunOffline(TimeSpan.FromDays(1));
         meter.Do("close");
-        meter.Run(TimeSpan.FromMinutes(25));
+        meter.Run(TimeSpan.FromMinutes(70));
         _payloads = meter.Link.Sent.GroupBy(message => message.Subtopic).ToDictionary(topic => topic.Key, topic => topic.Last().Text);
+        meter.Link.Sent.FindAll(m => m.Subtopic == Topics.Reads).ForEach(read => _payloads[$"read {read.Json["seq"]}"] = read.Text);
         _payloads["full"] = meter.Link.Sent.Last(message => message.Text.Contains("\"backup\"", StringComparison.Ordinal)).Text;
 
-        // The minimal log lets a bulk load pass it by. What the collector commits is logged as ever.
-        string[] settings = ["shared_buffers = '1GB'", "max_wal_size = '8GB'", "wal_level = minimal", "max_wal_senders = 0"];
+        // Those that docs/head-end.md advises. The minimal log lets a bulk load pass it by; what the collector commits is logged as ever.
+        string[] settings =
+        [
+            "shared_buffers = '2GB'", "checkpoint_timeout = '1h'", "max_wal_size = '16GB'", "min_wal_size = '1GB'",
+            "wal_level = minimal", "max_wal_senders = 0",
+        ];
         Sql(_cluster.NewDatabase(), [.. settings.Select(setting => $"ALTER SYSTEM SET {setting}")]);
         _cluster.Crash();
         _cluster.Start();
@@ -85,13 +96,13 @@ internal sealed class FleetBenchmark : IDisposable
 
     private static double Median(IEnumerable<double> samples) => samples.Order().ElementAt(samples.Count() / 2);
 
-    private static bool ComparePages(string name, Action<int> small, Action<int> large)
+    private static double Compare(string name, Action<int> small, Action<int> large)
     {
         List<(double Small, double Large)> times =
             [.. Enumerable.Range(0, PageSamples).Select(sample => (Milliseconds(() => small(sample)), Milliseconds(() => large(sample))))];
         (double smallMs, double largeMs) = (Median(times.Select(time => time.Small)), Median(times.Select(time => time.Large)));
-        Console.WriteLine($"{name}: {smallMs:F2} ms small, {largeMs:F2} ms large; ratio {largeMs / smallMs:F2} (at most {MaxPageRatio})");
-        return largeMs <= MaxPageRatio * smallMs;
+        Console.WriteLine($"{name}: {smallMs:F2} ms small, {largeMs:F2} ms large; ratio {largeMs / smallMs:F2}");
+        return largeMs / smallMs;
     }
 
     /// <summary>Two real collectors share a backfill, and one is killed with no warning.</summary>
@@ -136,12 +147,16 @@ internal sealed class FleetBenchmark : IDisposable
         string large = Load(meters);
         using var few = new FleetReader(Load(SmallFleet));
         using var many = new FleetReader(large);
-        void Open(FleetReader fleet, int meter) => Require(fleet.Meter(Id(meter))!.Reads.Count == ReadsEach);
+        using var collector = new CollectorService(new CollectorOptions(new BrokerOptions(), large, VirtualMeter.Keys));
+        void Show(FleetReader fleet, int meter) =>
+            Require($"{new FleetSite(collector, fleet).MeterPage(Id(meter))}".Contains("<svg", StringComparison.Ordinal));
+        void Query(FleetReader fleet, int meter) => Require(fleet.Meter(Id(meter))!.Reads.Count == ReadsEach);
         void List(FleetReader fleet) => Require(fleet.List(null, null, 50).Meters is [{ Problems.Count: > 0 }, ..] and { Count: 50 });
-        bool passed = ComparePages("first page of the fleet", _ => List(few), _ => List(many));
-        passed &= ComparePages(
-            "one meter's page", sample => Open(few, sample * 7919 % SmallFleet), sample => Open(many, sample * 7919 % meters));
-        passed &= CompareStoring(large, meters);
+        double first = Compare("first page of the fleet", _ => List(few), _ => List(many));
+        double page = Compare("one meter's page", i => Show(few, i * 7919 % SmallFleet), i => Show(many, i * 7919 % meters));
+        Compare("its queries alone", i => Query(few, i * 7919 % SmallFleet), i => Query(many, (i + PageSamples) * 7919 % meters));
+        Console.WriteLine($"pages: ratios {first:F2} and {page:F2} (at most {MaxPageRatio})");
+        bool passed = CompareStoring(large, meters) && Math.Max(first, page) <= MaxPageRatio;
         return KillOneOfTwo(large) && passed;
     }
 
@@ -159,7 +174,7 @@ internal sealed class FleetBenchmark : IDisposable
                 "BEGIN", "TRUNCATE messages", "ALTER TABLE messages DROP CONSTRAINT messages_pkey", "SET maintenance_work_mem = '1GB'",
                 .. Enumerable.Range(1, ReadsEach).Select(seq =>
                     $"INSERT INTO messages SELECT device, 7, 'reads', {seq}, {1_750_000_500 + (900 * seq)}, {seq}, 0, 0, 0, "
-                    + $"{Text("reads")} FROM {ids}"),
+                    + $"{Text($"read {seq}")} FROM {ids}"),
                 $"INSERT INTO messages SELECT device, 7, 'statements', 1, NULL, NULL, NULL, NULL, 0, {Text("statements")} FROM {ids}",
                 "ALTER TABLE messages ADD PRIMARY KEY (device, epoch, topic, seq)",
                 "COMMIT",
@@ -175,7 +190,7 @@ internal sealed class FleetBenchmark : IDisposable
                 FROM {ids}, LATERAL (SELECT CASE WHEN i % 100 = 1 THEN 1750000000000 ELSE {heardMs} END AS heard) h
                 """,
                 $"INSERT INTO accounts SELECT device, 7, {Text("full")} FROM {ids}",
-                "ANALYZE", "CHECKPOINT",
+                "VACUUM ANALYZE", "CHECKPOINT",
             ])) / 1000;
         using var stored = new Stored(location);
         long bytes = long.Parse(stored.Rows("SELECT pg_total_relation_size('messages')")[0], null) / ((long)meters * (ReadsEach + 1));
@@ -183,64 +198,71 @@ internal sealed class FleetBenchmark : IDisposable
         return location;
     }
 
-    /// <summary>In each round other meters send a state and then a read, to the large database and to a new, empty one.</summary>
+    /// <summary>
+    /// In each round other meters report for an hour, to the large database and to a new, empty one. The hour begins with a checkpoint,
+    /// after which the first change to each page logs all of it: that is what a large index costs.
+    /// </summary>
     private bool CompareStoring(string large, int meters)
     {
-        int count = meters / (StoreRounds + 1);
-        List<(double States, double Reads)>[] rates = [[], []];
+        int count = Math.Min(MetersPerRound, meters / StoreRounds);
+        List<double>[] readsMs = [[], []];
+        List<double>[] statesMs = [[], []];
         for (int round = 0; round < StoreRounds; round++)
         {
-            List<string> ids = [.. Enumerable.Range(0, count).Select(i => Id((i * (StoreRounds + 1)) + round))];
-            string[] databases = [_cluster.NewDatabase(), large];
-            foreach (int side in round % 2 == 0 ? new[] { 0, 1 } : [1, 0])
+            List<string> ids = [.. Enumerable.Range(0, count).Select(i => Id((i * (meters / count)) + round))];
+            using Database empty = Database.Open(_cluster.NewDatabase(), create: true);
+            using Database full = Database.Open(large, create: true);
+            Func<string, int, double>[] store = [Storer(empty, ids, readsBefore: 0), Storer(full, ids, ReadsEach)];
+
+            // The quarter-hour before is not timed. It warms both connections.
+            Array.ForEach(store, side => _ = side(Topics.Reads, 1) + side(Topics.State, 1));
+            Sql(large, "CHECKPOINT");
+            Array.ForEach([.. readsMs, .. statesMs], times => times.Add(0));
+            for (int quarter = 2; quarter <= 1 + QuartersPerRound; quarter++)
             {
-                rates[side].Add(Store(databases[side], ids, reads: side * ReadsEach));
+                foreach (int side in (round + quarter) % 2 == 0 ? new[] { 0, 1 } : [1, 0])
+                {
+                    readsMs[side][round] += store[side](Topics.Reads, quarter);
+                    statesMs[side][round] += store[side](Topics.State, quarter);
+                }
             }
         }
 
-        double ratio = Median(rates[1].Zip(rates[0], (full, empty) => full.Reads / empty.Reads));
-        foreach ((string name, List<(double States, double Reads)> side) in new[] { "empty", "large" }.Zip(rates))
-        {
-            Console.WriteLine(
-                $"{name} database: {Median(side.Select(r => r.Reads)):N0} reads/s, {Median(side.Select(r => r.States)):N0} states/s");
-        }
-
-        Console.WriteLine($"storing reads: median ratio {ratio:F2} (at least {MinStoreRatio}); payloads of {_payloads["reads"].Length}, "
-            + $"{_payloads["state"].Length} and {_payloads["full"].Length} bytes for a read, a state and a full state");
-        return ratio >= MinStoreRatio;
+        double Rate(List<double> times) => 1000 * QuartersPerRound * count / Median(times);
+        Console.WriteLine($"empty database: {Rate(readsMs[0]):N0} reads/s, {Rate(statesMs[0]):N0} states/s");
+        Console.WriteLine($"large database: {Rate(readsMs[1]):N0} reads/s, {Rate(statesMs[1]):N0} states/s");
+        double ratio = Median(readsMs[0].Zip(readsMs[1], (empty, full) => empty / full));
+        double ofStates = Median(statesMs[0].Zip(statesMs[1], (empty, full) => empty / full));
+        Console.WriteLine($"storing: median ratio {ratio:F2} for reads and {ofStates:F2} for states (at least {MinStoreRatio})");
+        Console.WriteLine(
+            $"bytes a payload: read {_payloads["reads"].Length}, state {_payloads["state"].Length}, full state {_payloads["full"].Length}");
+        return Math.Min(ratio, ofStates) >= MinStoreRatio;
     }
 
-    /// <summary>The collector's own steps, from checking a signature to the commit, in batches as large as it makes under load.</summary>
-    private (double States, double Reads) Store(string location, List<string> ids, int reads)
+    /// <summary>Times the collector's own steps, from the signature to the commit, for a topic's messages of one quarter-hour.</summary>
+    private Func<string, int, double> Storer(Database database, List<string> ids, int readsBefore)
     {
-        using Database database = Database.Open(location, create: true);
         var reader = new MessageReader(VirtualMeter.Keys, allowUnsigned: false);
         var roster = new Roster();
         long nowMs = DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
-        double Rate(string topic, string member, JsonNode value)
+        return (topic, quarter) =>
         {
             JsonObject json = JsonNode.Parse(_payloads[topic])!.AsObject();
-            (json["epoch"], json[member]) = (7, value);
+            (json["epoch"], json["seq"]) = (7, readsBefore + quarter);
+            json["sent"]?.ReplaceWith(new JsonObject { ["reads"] = readsBefore + quarter, ["statements"] = 0, ["events"] = 0 });
             json.Remove("sig");
-            List<Published> signed = ids.ConvertAll(id =>
+            Published[] signed = [.. ids.Select(id =>
             {
                 json["device"] = id;
                 byte[] bytes = Encoding.UTF8.GetBytes(json.ToJsonString());
                 return new Published(Topics.Of(id, topic), Signature.Sign(VirtualMeter.Keys.KeyOf(id), Topics.Of(id, topic), bytes));
-            });
-            return 1000 * ids.Count / Milliseconds(() =>
+            })];
+            return Milliseconds(() =>
             {
-                foreach (Published[] batch in signed.Chunk(5000))
-                {
-                    Message[] messages = Array.ConvertAll(batch, message => reader.Read(message.Topic, message.Payload));
-                    int stored =
-                        MessageStore.Store(database, messages, nowMs + TimeSpan.MillisecondsPerDay, roster.Sightings(messages, nowMs));
-                    Require(messages[0] is not Rejected && stored == (topic == Topics.Reads ? batch.Length : 0));
-                }
+                Message[] messages = Array.ConvertAll(signed, message => reader.Read(message.Topic, message.Payload));
+                int stored = MessageStore.Store(database, messages, nowMs, roster.Sightings(messages, nowMs));
+                Require(messages[0] is not Rejected && stored == (topic == Topics.Reads ? ids.Count : 0));
             });
-        }
-
-        var sent = new JsonObject { ["reads"] = reads, ["statements"] = 1, ["events"] = 5 };
-        return (Rate(Topics.State, "sent", sent), Rate(Topics.Reads, "seq", reads + 1));
+        };
     }
 }
