@@ -123,6 +123,34 @@ public sealed class CommandTests : IDisposable
         Assert.IsEmpty(_meter.Link.Received);
     }
 
+    [TestMethod]
+    public void A_command_expires_by_the_meters_own_clock_however_wrong_that_is()
+    {
+        _meter.Do("time 2025-06-03T06:00:00Z");
+        _meter.Run(TimeSpan.FromMinutes(2));
+        Assert.IsTrue(Send("set read-day = 2").Ok);
+
+        long expires = (long)new Published(CommandTopic, _meter.Link.Received[^1]).Json["expires"]!;
+        Assert.IsInRange(0, 3600, Math.Abs(expires - (_meter.Device.UtcMs / 1000)));
+    }
+
+    [TestMethod]
+    public void A_round_reaches_more_meters_than_a_broker_would_queue_states_for()
+    {
+        using var broker = new Mosquitto("allow_anonymous true", "max_queued_messages 100");
+        List<VirtualMeter> meters = [.. Enumerable.Range(0, 130).Select(i => new VirtualMeter($"m{i}", broker.Url))];
+        VirtualMeter.RunUntil(meters, () => meters.TrueForAll(meter => meter.Device.IsPublished));
+        List<CommandOutcome> outcomes = [];
+
+        Task sending = CommandRound.SendAsync(
+            meters.Select(meter => new CommandSender(VirtualMeter.Keys, meter.Id, "set read-day = 7")),
+            RunningCollector.Address(broker), TimeSpan.FromMinutes(2), (_, outcome) => outcomes.Add(outcome), default);
+        VirtualMeter.RunUntil(meters, () => sending.IsCompleted);
+        meters.ForEach(meter => meter.Dispose());
+
+        Assert.AreEqual((130, 130), (outcomes.Count(outcome => outcome.Ok), meters.Count(meter => meter.Device.Settings.ReadDay == 7)));
+    }
+
     private int Logged(EventCode code) =>
         Enumerable.Range(1, (int)_meter.Device.LastEventSeq).Count(seq => _meter.Device.Event(seq)!.Code == code);
 

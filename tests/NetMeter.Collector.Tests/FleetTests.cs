@@ -27,7 +27,7 @@ public sealed class FleetTests
         head.Store(
         [
             State("a"), State("b_1"), State("bx1"), State("c-new", "\"faults\":[\"new-epoch\"]"), State("w-fault", "\"faults\":[\"rtc\"]"),
-            State("x-held", "\"held\":{\"deliveredWh\":1500}"), State("z-key") with { Payload = State("a").Payload },
+            State("x-held", "\"faults\":[\"energy-held\"]"), State("z-key") with { Payload = State("a").Payload },
             State("odd", "\"faults\":[1,\"\\ud800\"],\"held\":7,\"bankWh\":[\"x\"],\"time\":3,\"advice\":null"),
         ]);
 
@@ -40,7 +40,7 @@ public sealed class FleetTests
         }
 
         Assert.AreEqual(
-            "z-key wrong-key, w-fault rtc, x-held held-energy, y-silent silent, a, b_1, bx1, c-new, odd",
+            "z-key wrong-key, w-fault rtc, x-held energy-held, y-silent silent, a, b_1, bx1, c-new, odd",
             string.Join(", ", listed.Select(meter => string.Join(' ', meter.Problems.Select(problem => problem.Code).Prepend(meter.Id)))));
         Assert.AreEqual((9, 4), head.Fleet.Counts());
         Assert.AreEqual("b_1", head.Fleet.List(" B_", null, 9).Meters.Single().Id);

@@ -9,10 +9,10 @@ namespace NetMeter.Collector;
 /// <summary>Carries the commands of several meters over one connection, until all are answered or the time is up.</summary>
 internal sealed class CommandRound
 {
-    /// <summary>A broker answers a subscription with every retained state at once, and drops what exceeds its queue.</summary>
-    private const int MaxMeters = 200;
+    /// <summary>A broker answers a subscription with every retained state at once, and an older mosquitto drops all after 120.</summary>
+    private const int MaxMeters = 100;
 
-    private const int MaxConnections = 16;
+    private const int MaxConnections = 32;
     private static readonly TimeSpan LookEvery = TimeSpan.FromMilliseconds(20);
     private static readonly TimeSpan ReconnectAfter = TimeSpan.FromSeconds(1);
 

@@ -61,6 +61,23 @@ public sealed class FleetCommandTests : IDisposable
     }
 
     [TestMethod]
+    public void Export_warns_when_two_boards_have_billed_the_same_time()
+    {
+        using (var head = new DirectHeadEnd(Database))
+        {
+            for (int board = 0; board < 2; board++)
+            {
+                using var meter = new VirtualMeter("roof", null);
+                head.Run(meter, 20);
+                meter.Do("close");
+                head.Run(meter, 1);
+            }
+        }
+
+        Assert.MatchesRegex(@"^warning: roof: statement 1 of epoch \d+ starts before [^\n]*\n$", Run("export", "--statements").Error);
+    }
+
+    [TestMethod]
     public void Send_reaches_several_meters_queues_for_an_absent_one_and_rotates_keys()
     {
         using var broker = new Mosquitto();
@@ -124,7 +141,7 @@ public sealed class FleetCommandTests : IDisposable
 
         Assert.Contains("nothing was sent", OnTerminal("end-service", ""));
         Assert.AreEqual(0, stored.Count("commands"));
-        Assert.Contains("days ahead of this computer's clock", OnTerminal($"time {DateTime.UtcNow.AddYears(1):s}Z", "y"));
+        Assert.Contains("queued for roof", OnTerminal("elect rollover", "y"));
         Assert.StartsWith("warning: close cannot be undone\n", Run("send", "roof", "close", "--queue").Error);
         Assert.AreEqual(2, stored.Count("commands"));
     }
@@ -162,6 +179,7 @@ public sealed class FleetCommandTests : IDisposable
     [DataRow("send roof set key=00 --queue", "would cross the broker in the clear")]
     [DataRow("send roof read --expires 1d", "add --queue")]
     [DataRow("send roof read --queue --expires 5", "--expires 5")]
+    [DataRow("send roof time 2026-01-01T00:00Z --queue", "write time now")]
     [DataRow("send roof read --all", "in one way")]
     [DataRow("send roof take-over --queue", "no backup from roof")]
     [DataRow("fleet shed", "no meter shed")]

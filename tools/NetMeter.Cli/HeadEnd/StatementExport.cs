@@ -25,7 +25,7 @@ internal static class StatementExport
         ("delivered_kwh", s => Number(s.Whole("deliveredWh"), 3)),
         ("received_kwh", s => Number(s.Whole("receivedWh"), 3)),
         ("production_kwh", s => Number(s.Whole("productionWh"), 3)),
-        ("held_kwh", s => Number(MeterState.HeldWh(s), 3)),
+        ("held_kwh", s => Number(s.Items("held").Sum(wh => (decimal)(wh.AsWhole() ?? 0)), 3)),
         ("energy_charge_usd", s => Number(s.Whole("energyChargeCents"), 2)),
         ("fees_usd", s => Number(Sum(s, "fees", "cents"), 2)),
         ("credit_applied_usd", s => Number(s.Whole("creditAppliedCents"), 2)),
@@ -45,9 +45,12 @@ internal static class StatementExport
     /// </summary>
     public static IEnumerable<StoredStatement> InRange(IEnumerable<StoredStatement> statements, Bound? from, Bound? to)
     {
+        (string Device, DateTimeOffset? To) billed = ("", null);
         foreach (StoredStatement statement in statements)
         {
             JsonElement json = JsonMembers.Parse(statement.Payload);
+            bool overlaps = statement.Device == billed.Device && json.Time("from") < billed.To;
+            billed = statement.IsVoid ? billed : (statement.Device, json.Time("to"));
             bool EndsAfter(Bound bound) => bound.IsDate
                 ? string.CompareOrdinal(json.Text("toDate"), bound.Utc.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture)) > 0
                 : json.Time("to")?.UtcDateTime > bound.Utc;
@@ -60,6 +63,12 @@ internal static class StatementExport
             {
                 Console.Error.WriteLine($"warning: {statement.Device}: statement {statement.Seq} came again with other contents. "
                     + "The first is exported; --json gives the others as \"conflicts\".");
+            }
+
+            if (overlaps)
+            {
+                Console.Error.WriteLine($"warning: {statement.Device}: statement {statement.Seq} of epoch {statement.Epoch} starts before "
+                    + "the one before it ends. Check that no energy is billed twice.");
             }
 
             yield return statement;

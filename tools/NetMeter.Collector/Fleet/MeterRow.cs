@@ -71,19 +71,8 @@ internal sealed class MeterRow(DbDataReader row)
     private static string Some(IEnumerable<string> names) =>
         string.Join(", ", names.Take(MaxNamed + 1).Select((name, position) => position < MaxNamed ? name : "..."));
 
-    private static IEnumerable<Problem> OfState(JsonElement state)
-    {
-        foreach (string fault in state.Texts("faults").Where(MeterState.NeedsAttention))
-        {
-            yield return new Problem(fault, state.Member("advice").Text(fault) ?? $"The meter reports the fault {fault}.");
-        }
-
-        if (MeterState.HeldWh(state) is decimal heldWh and > 0)
-        {
-            string kwh = (heldWh / 1000m).ToString("0.000", CultureInfo.InvariantCulture);
-            yield return new Problem("held-energy", $"{kwh} kWh are held back until someone accepts or discards them.");
-        }
-    }
+    private static IEnumerable<Problem> OfState(JsonElement state) => state.Texts("faults").Where(MeterState.NeedsAttention)
+        .Select(fault => new Problem(fault, state.Member("advice").Text(fault) ?? $"The meter reports the fault {fault}."));
 
     private IEnumerable<Problem> OfIdentity(Database database)
     {

@@ -79,7 +79,7 @@ internal sealed record MeterState(string Device, long Epoch, long[] SentSeq) : M
 
     public bool KnowsExpiry { get; init; }
 
-    /// <summary>It has a fault that needs someone, or it holds energy back.</summary>
+    /// <summary>It has a fault that needs someone.</summary>
     public bool IsTroubled { get; init; }
 
     /// <summary>The meter suspects that another board has its id.</summary>
@@ -91,9 +91,6 @@ internal sealed record MeterState(string Device, long Epoch, long[] SentSeq) : M
     /// <summary>The head-end knows better whether an epoch has changed, and whether the broker passes messages on.</summary>
     public static bool NeedsAttention(string fault) => fault is not ("new-epoch" or "broker-drops");
 
-    /// <summary>The energy that a state says is held back, in all directions.</summary>
-    public static decimal HeldWh(JsonElement json) => json.Items("held").Sum(wh => (decimal)(wh.AsWhole() ?? 0));
-
     public static MeterState From(string device, long epoch, long[] sentSeq, JsonElement json, ReadOnlyMemory<byte> payload)
     {
         string[] faults = json.Texts("faults");
@@ -103,7 +100,7 @@ internal sealed record MeterState(string Device, long Epoch, long[] SentSeq) : M
             TimeUnixSeconds = json.Time("time")?.ToUnixTimeSeconds() ?? 0,
             Backlog = json.Whole("backlog") ?? 0,
             KnowsExpiry = json.TryGetProperty("firmware"u8, out _),
-            IsTroubled = Array.Exists(faults, NeedsAttention) || HeldWh(json) > 0,
+            IsTroubled = Array.Exists(faults, NeedsAttention),
             SharesId = faults.Contains("id-clash"),
             IsFull = json.TryGetProperty("cycle"u8, out _) || json.TryGetProperty("backup"u8, out _),
         };

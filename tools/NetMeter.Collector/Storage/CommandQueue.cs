@@ -108,7 +108,9 @@ internal static class CommandQueue
         }
 
         entry.TriedMs = heardMs;
-        if (alerts.HasFlag(Alerts.Twins) || state.SharesId)
+
+        // Copies of one board share their epoch. The meter's own suspicion is not enough, since a bad network can raise it for good.
+        if (alerts.HasFlag(Alerts.Twins) || (state.SharesId && alerts.HasFlag(Alerts.Conflict)))
         {
             return entry.Note(Waiting, "held while two boards have this id");
         }
