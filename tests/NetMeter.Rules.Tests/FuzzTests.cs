@@ -50,6 +50,21 @@ public class FuzzTests
     }
 
     [TestMethod]
+    public void Whatever_charges_are_taken_can_be_settled()
+    {
+        const string Charges = "tier T = 0.3 above 9 kWh per day in on\nrider R = 3% of energy\nrider E = 0.04 per kWh in on + mid\n"
+            + "demand D = 9 per kW above 3 up to 10 kW over 30 minutes\nminimum = 1 per day\nfee F = 2% of subtotal, offset\n"
+            + "fee B = 3% of bill\nnetting = none\nexport = 0.05\ntrue-up = Apr, pay 0.03 per kWh\nvalid = from 2023-01-01\n"
+            + "holiday = Easter + 1\n";
+        Assert.IsGreaterThan(100, CountTaken([Books.Example + Charges], 6000, text =>
+        {
+            var books = new Books("2023-04-15", Core.Billing.Election.CashOut, text);
+            Core.Billing.Statement s = books.Close("2023-05-15", 900, 100);
+            Assert.AreEqual(s.EnergyChargeCents + s.Fees.Sum(fee => fee.Cents) - s.CreditAppliedCents, s.AmountDueCents);
+        }));
+    }
+
+    [TestMethod]
     public void Settings_files() =>
         Assert.IsGreaterThan(100, CountTaken([Site, "wifi.ssid = \"a #b\"\nrec.estimate-kwh = 9000\nbus.baud = 2400"], 4000, text =>
     {

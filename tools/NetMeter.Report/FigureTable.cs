@@ -23,7 +23,10 @@ public sealed record FigureTable(string[] Headings, IReadOnlyList<string[]> Rows
             Figures.RoughKwh(cycles.Sum(s => s.TotalWh(Flow.Received))),
             Figures.Dollars(cycles.Sum(s => s.AmountDueCents)),
             bank,
-            cycles.Sum(s => s.PayoutWh) is > 0 and long wh ? $"{Figures.RoughKwh(wh)} kWh" : "",
+            cycles.Sum(s => s.PayoutWh) is > 0 and long wh ? $"{Figures.RoughKwh(wh)} kWh"
+                : cycles.SelectMany(s => s.Payouts).Sum(paid => paid.Wh == 0 ? paid.Cents : 0) is > 0 and long cents
+                ? Figures.Dollars(cents)
+                : "",
         ];
 
         IEnumerable<string[]> rows = statements.Select(

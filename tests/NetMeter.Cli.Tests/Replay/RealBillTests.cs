@@ -81,6 +81,7 @@ public sealed class RealBillTests : IDisposable
         Assert.AreEqual(1144, (long)rows[3]!["statements"]![0]!["bankBeforeCents"]!);
         Assert.AreEqual("false false true true", string.Join(' ', rows.Select(row => row!["offered"])));
         Assert.AreEqual("false false true false", string.Join(' ', rows.Select(row => row!["recommended"])));
+        Assert.Contains("on these dates it is xcel-co-2022", ChildProcess.RunNetMeter("compare", data, "--tariff", "xcel-co").Output);
     }
 
     [TestMethod]

@@ -108,6 +108,10 @@ internal sealed class CompareCommand
         }
     }
 
+    /// <summary>The series stands for today's prices, unless all of the data was billed on a rate that has since been withdrawn.</summary>
+    private static Tariff StandsFor(TariffSource source, int lastDay) =>
+        source.IsSeries && TariffSeries.On(lastDay).Tariff is var last && last.WithdrawnDay <= TariffSource.Today ? last : source.Tariff;
+
     private static Trial Try(string label, string path, EnergyFile file, ReplaySetup setup)
     {
         var map = new NetFlowMap();
@@ -197,8 +201,10 @@ internal sealed class CompareCommand
         TariffNotes.Print(warnings);
 
         Outcome[] outcomes = [.. trials.Select(trial => trial.Outcome)];
+        int lastDay = zone.LocalDay(endUtcMs - 1);
         var offers = new Offers(
-            [.. outcomes.Select((outcome, row) => (outcome, tariffs[row / Compared.Length].Source.Tariff))], TariffSource.Today);
+            [.. outcomes.Select((outcome, row) => (outcome, StandsFor(tariffs[row / Compared.Length].Source, lastDay)))],
+            TariffSource.Today);
         bool isAssumed = ahic is null && AhicLines(file, zone, null, account).Length > 0;
         FigureTable table = offers.AddTo(Comparison.ToTable(outcomes, Assumptions(isAssumed, bank)));
         if (parsed.GetValue(_json))

@@ -33,9 +33,7 @@ internal sealed class Offers
         (Outcome best, Tariff bestTariff) = _rows[Best];
         IEnumerable<string> passedOver = _rows.DistinctBy(row => row.Outcome.Tariff)
             .Where(row => _today >= row.Tariff.WithdrawnDay || Standing(row.Tariff) > Standing(bestTariff))
-            .Select(row => $"{row.Outcome.Tariff} is not recommended: " + (_today >= row.Tariff.WithdrawnDay
-                ? $"it is no longer offered, since {TimeText.Date(row.Tariff.WithdrawnDay)}."
-                : $"its prices ended on {TimeText.Date(row.Tariff.ValidToDay)}."));
+            .Select(row => $"{row.Outcome.Tariff} is not recommended: {Objection(row.Outcome.Tariff, row.Tariff)}.");
         string[] choice = IsOffered(Best) && _rows.DistinctBy(row => row.Outcome.Tariff).Count() > 1
             ? [$"The best choice on offer is {best.Tariff} with {Elections.Name(best.Election)}."]
             : [];
@@ -49,6 +47,12 @@ internal sealed class Offers
             Notes = [.. table.Notes, .. age],
         };
     }
+
+    private string Objection(string label, Tariff tariff) =>
+        _today < tariff.WithdrawnDay ? $"its prices ended on {TimeText.Date(tariff.ValidToDay)}"
+        : label != TariffSeries.Name ? $"it is no longer offered, since {TimeText.Date(tariff.WithdrawnDay)}"
+        : $"on these dates it is {tariff.Name}, which is no longer\noffered. For today's prices, give --tariff "
+            + TariffSeries.On(_today).Tariff.Name;
 
     private int Standing(Tariff tariff) => _today >= tariff.WithdrawnDay ? 2 : _today > tariff.ValidToDay ? 1 : 0;
 }
