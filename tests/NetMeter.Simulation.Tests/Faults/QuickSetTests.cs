@@ -26,7 +26,8 @@ public class QuickSetTests
             "broker outages", "refused connections", "lost PUBACKs", "messages accepted but lost", "messages dropped on the way",
             "resends asked for", "commands replayed", "commands sent again", "account commands at the console",
             "account commands over MQTT", "foreign replies", "stray bytes", "frozen registers", "slow refreshes", "dips", "wobbles",
-            "lasting spikes", "spikes on waking", "daily resets", "held jumps discarded",
+            "lasting spikes", "spikes on waking", "daily resets", "held jumps discarded", "flickering supplies",
+            "starts with the old time",
         ];
         Assert.AreEqual("", string.Join(", ", kinds.Except(Results.Value.SelectMany(run => run.Faults.Keys))));
     }

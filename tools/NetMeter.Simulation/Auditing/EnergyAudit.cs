@@ -39,7 +39,7 @@ internal sealed class EnergyAudit(Inbox inbox, FlowWitness[] witnesses, Contract
         {
             findings.Add("delivery", $"there is no read for {Denver.Iso(endMs)}");
         }
-        else if (witnesses[0].Gaps[^1].To.AtMs < endMs)
+        else if (witnesses.Where((witness, flow) => flow == 0 || witness.Gaps.Count > 1).Any(witness => witness.Gaps[^1].To.AtMs < endMs))
         {
             findings.Add("audit", "no sample binds the device at the end, so the last reads went unchecked");
         }

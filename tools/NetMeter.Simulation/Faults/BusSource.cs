@@ -31,6 +31,7 @@ internal sealed class BusSource : VirtualMeter
     /// <summary>By flow: the highest reading that the device may have believed.</summary>
     private readonly long[] _aheadWh = new long[Registers.Flows];
     private Quirk? _lastQuirk;
+    private long _peakW;
     private long _turns;
     private long _resetAtMs;
 
@@ -81,6 +82,10 @@ internal sealed class BusSource : VirtualMeter
     public override long CountableWh(int flow) => _countWh[flow] + _carriedWh[flow];
 
     public override long OppositeWh(int flow) => IsNetRegister ? CountableWh(1 - flow) : 0;
+
+    /// <summary>One register takes both directions, so the device meets the larger of them.</summary>
+    public override long TakePeakW(int flow, World world) =>
+        !IsNetRegister ? world.TakePeakW(flow) : flow == 0 ? _peakW = Math.Max(world.TakePeakW(0), world.TakePeakW(1)) : _peakW;
 
     public override bool IsTruthful(int flow) => _quirks[IsNetRegister ? 0 : flow] is null && CountWh(flow) >= _aheadWh[flow];
 
@@ -155,6 +160,8 @@ internal sealed class BusSource : VirtualMeter
             Tell(flow, witness => witness.NoteDip(quirk.Kind == QuirkKind.Dip || quirk.IsBelievableSpike ? quirk.SizeWh : 0));
         }
     }
+
+    public void EndDailyResets() => _resetAtMs = long.MaxValue;
 
     public void EndQuirks()
     {

@@ -116,7 +116,11 @@ internal sealed class Observer
     private void NoteDurable(IntervalRead read)
     {
         _durableSeq = read.Seq;
-        _world.Tell($"read {read.Seq} of {Denver.Iso(read.EndUtcMs)} is durable");
+        if (_world.Trace is not null)
+        {
+            _world.Tell($"read {read.Seq} of {Denver.Iso(read.EndUtcMs)} is durable");
+        }
+
         Tell(
             meter => (read.Flags & (meter.FirstFlow == 0 ? ReadFlags.NetSilent : ReadFlags.ProductionSilent)) == 0,
             witness => witness.DurableToMs = read.EndUtcMs);
@@ -158,7 +162,7 @@ internal sealed class Observer
     private void Report(VirtualMeter meter)
     {
         bool wrapped = meter is BusSource onBus && onBus.TakeWrap();
-        bool holds = (_device!.ActiveFaults() & Core.Faults.EnergyHeld) != 0;
+        bool holds = meter is BusSource && (_device!.ActiveFaults() & Core.Faults.EnergyHeld) != 0;
         for (int flow = meter.FirstFlow; flow < meter.EndFlow; flow++)
         {
             FlowWitness witness = Auditor.Witnesses[flow];
@@ -174,7 +178,8 @@ internal sealed class Observer
             }
 
             var sample = new Sample(meter.AskedAtMs!.Value, meter.CountableWh(flow));
-            witness.See(sample, meter.OppositeWh(flow), !meter.Faulted && meter.IsTruthful(flow), _world.TakePeakW(flow), _livedToMs);
+            bool clean = !meter.Faulted && meter.IsTruthful(flow);
+            witness.See(sample, meter.OppositeWh(flow), clean, meter.TakePeakW(flow, _world), _livedToMs);
             if (_world.Trace is not null)
             {
                 string remark = (meter.Faulted ? ", in a faulty poll" : "")

@@ -174,7 +174,7 @@ internal sealed class Scenario
             (100, () => { }), (80, Board.CutPower), (60, Board.CutPower), (80, ArmTornWrite), (60, ArmTornWrite), (25, ChangeFlashHealth),
             (modbus ? 25 : 0, SilenceMeter), (modbus ? 35 : 0, () => PickMeter().StartQuirk(onWaking: false)),
             (25, ToggleBroker), (40, SyncNetwork), (10, UpsetRtc), (12, StepClock),
-            (60, ChooseCommand), (30, _trial.HeadEnd.Replay),
+            (60, ChooseCommand), (30, _trial.HeadEnd.Replay), (30, Flicker),
         ];
         return [.. kinds.Where(kind => _dice.Percent(kind.Percent)).Select(kind => kind.Fault)];
     }
@@ -214,6 +214,23 @@ internal sealed class Scenario
         if (happened)
         {
             _world.Count(fault);
+        }
+    }
+
+    /// <summary>A failing supply: the board starts several times in a row, and gets a poll or two done, or not even its first write.</summary>
+    private void Flicker()
+    {
+        _world.Count("flickering supplies");
+        for (long cuts = _dice.Between(2, 12); cuts > 0; cuts--)
+        {
+            Board.CutPower();
+            StayOff(_dice.Scaled(200, 20 * Denver.Second));
+            if (_dice.Percent(40))
+            {
+                ArmTornWrite();
+            }
+
+            _trial.Run(_dice.Scaled(100, 2 * _site.PollSeconds * Denver.Second));
         }
     }
 

@@ -82,6 +82,7 @@ internal sealed class Trial
     /// <summary>Brings the epoch to rest, with no energy in flight, and has the auditor judge it.</summary>
     public void Conclude()
     {
+        _site.Meters.OfType<BusSource>().ToList().ForEach(meter => meter.EndDailyResets());
         Calm();
         _world.Hold(0, 0, 0);
         Wait(() => !Board.Observer.IsReliving, () => { }, () => "the clock stays behind");

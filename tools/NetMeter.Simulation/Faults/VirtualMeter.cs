@@ -38,6 +38,9 @@ internal abstract class VirtualMeter(bool isProduction)
     /// <summary>False while a register shows something other than its count, or has yet to catch up with what it showed.</summary>
     public virtual bool IsTruthful(int flow) => true;
 
+    /// <summary>The highest power behind a flow's register since this was last asked. The flows are asked in order.</summary>
+    public virtual long TakePeakW(int flow, World world) => world.TakePeakW(flow);
+
     /// <summary>See <see cref="Gap.OppositeWh"/>.</summary>
     public virtual long OppositeWh(int flow) => 0;
 }
