@@ -19,9 +19,9 @@ internal sealed class NanoProject(string relativePath)
         .Descendants("package").Select(package => ((string)package.Attribute("id")!, (string)package.Attribute("version")!));
 
     /// <summary>The files that it compiles, with wildcards expanded.</summary>
-    public IEnumerable<string> Sources => Includes("Compile").SelectMany(include =>
+    public IEnumerable<string> Sources => Includes("Compile").SelectMany(list => list.Split(';')).SelectMany(include =>
         include.Contains("**") ? SourcesUnder(Resolve(include.Split('*')[0]))
-        : include.Contains('*') ? Directory.GetFiles(Resolve(include.Split('*')[0]), "*.cs")
+        : include.Contains('*') ? Directory.GetFiles(Path.GetDirectoryName(Resolve(include))!, Path.GetFileName(Resolve(include)))
         : [Resolve(include)]);
 
     public static string[] SourcesUnder(string folder) => [.. Directory.GetFiles(folder, "*.cs", SearchOption.AllDirectories)

@@ -29,7 +29,8 @@ public sealed class ProjectFileTests
 
         foreach (string include in new[] { "Compile", "ProjectReference", "None" }.SelectMany(project.Includes))
         {
-            Assert.IsTrue(Path.Exists(project.Resolve(include.Split('*')[0])), include);
+            string named = project.Resolve(include.Split('*')[0]);
+            Assert.IsTrue(Path.Exists(include.Contains('*') ? Path.GetDirectoryName(named) : named), include);
         }
 
         IEnumerable<string> imports = project.Elements("Import").Select(import => project.Resolve((string)import.Attribute("Project")!));
@@ -46,6 +47,28 @@ public sealed class ProjectFileTests
         Assert.Contains($"\"{path.Replace('/', '\\')}\", \"{{{guid}}}\"", solution);
         MatchCollection builds = Regex.Matches(solution, guid + @"}\.(\w+)\|[^.]+\.Build\.0");
         Assert.AreEqual("nanoFramework", builds.Select(build => build.Groups[1].Value).Distinct().Single());
+    }
+
+    [TestMethod]
+    public void The_nanoFramework_configuration_builds_nothing_else()
+    {
+        string solution = File.ReadAllText(Repo.PathOf("NetMeterFirmware.sln"));
+
+        Assert.HasCount(Projects.Count(), Regex.Matches(solution, @"}\.nanoFramework\|Any CPU\.Build\.0"));
+    }
+
+    [TestMethod]
+    public void Each_file_of_the_cores_tests_is_in_one_test_project_and_its_support_in_all()
+    {
+        string folder = Path.GetFullPath(Repo.PathOf("tests/NetMeter.Core.Tests"));
+        NanoProject[] parts = [.. Projects.Select(path => new NanoProject(path)).Where(part => part.Elements("IsTestProject").Any())];
+        string[] compiled = [.. parts.SelectMany(part => part.Sources)];
+
+        foreach (string source in NanoProject.SourcesUnder(folder))
+        {
+            bool hasTests = File.ReadAllText(source).Contains("[TestClass]", StringComparison.Ordinal);
+            Assert.AreEqual(hasTests ? 1 : parts.Length, compiled.Count(path => path == source), source);
+        }
     }
 
     [TestMethod]
