@@ -33,7 +33,7 @@ public class MemoryTests
     [TestMethod]
     public void What_would_leave_no_room_to_close_a_cycle_is_refused_but_what_keeps_no_more_is_not()
     {
-        Bench bench = new Bench("2023-06-06") { Memory = new Heap { Free = HeapGuard.ReserveBytes + 1000 } }.Boot();
+        Bench bench = new Bench("2023-06-06") { Memory = new Heap { Free = HeapGuard.ReserveBytes + 500 } }.Boot();
         Check.Has(Refusal, bench.Refusal(SecondMeter));
         bench.Do("set read-day = 9");
         bench.Do(Flat);

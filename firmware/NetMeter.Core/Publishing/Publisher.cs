@@ -218,8 +218,7 @@ internal sealed class Publisher : IUplink
         }
 
         // A command's effect, such as a fresh read, is due on the next tick and comes before the messages that tell of it.
-        byte[]? command = _commands.HasAck ? null : _link!.Receive();
-        if ((command == null || !_commands.Receive(command, nowMs)) && nowMs >= _deadlineMs)
+        if ((_commands.HasAck || !_commands.Receive(_link!.Receive(), nowMs)) && nowMs >= _deadlineMs)
         {
             SendNext(nowMs);
         }

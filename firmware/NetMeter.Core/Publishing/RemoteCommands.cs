@@ -47,8 +47,13 @@ internal sealed class RemoteCommands
     public bool AckNeedsCommit { get; private set; }
 
     /// <summary>True if a command ran, which neither junk nor a copy of an earlier one can cause.</summary>
-    public bool Receive(byte[] payload, long nowMs)
+    public bool Receive(byte[]? payload, long nowMs)
     {
+        if (payload == null)
+        {
+            return false;
+        }
+
         _id = 0;
         _duplicate = false;
         AckNeedsCommit = false;
@@ -59,7 +64,7 @@ internal sealed class RemoteCommands
             _id = message.Id;
 
             // Only the message holds the payload now, and lets go of it before the command runs.
-            payload = null!;
+            payload = null;
             _result = Run(message, nowMs);
             AckNeedsCommit = true;
         }

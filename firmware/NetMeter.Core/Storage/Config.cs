@@ -55,7 +55,10 @@ internal sealed class Config
                 lines[i].Split('=')[0] + " has a character that cannot be stored, such as an emoji");
         }
 
-        InputChecks.Refuse(Settings.Parse(stored).Text != stored, "the settings could not be read back once stored");
+        // One copy at a time, for a board's heap.
+        settings = null!;
+        settings = Settings.Parse(stored);
+        InputChecks.Refuse(settings.Text != stored, "the settings could not be read back once stored");
         return settings;
     }
 

@@ -10,16 +10,16 @@ internal sealed class HeapGuard
 {
     public const string Refusal = "too little memory for that, so nothing has changed";
 
-    /// <summary>What cannot be refused takes this much: closing a cycle, and publishing its statement and the state.</summary>
-    public const int ReserveBytes = 7000;
+    /// <summary>What stays free, so that a change can be taken back. Closing a cycle and publishing it take a little less.</summary>
+    public const int ReserveBytes = CheckBytes + MarginBytes + 400;
 
     /// <summary>Free memory comes in pieces, and the network's thread takes some at any time.</summary>
     private const int MarginBytes = 1200;
 
     /// <summary>What checking a change takes, besides copies of its text.</summary>
-    private const int CheckBytes = 5000;
+    private const int CheckBytes = 7500;
 
-    private const int CommitBytes = 2500;
+    private const int CommitBytes = 2700;
 
     private readonly IMemory? _memory;
 
@@ -42,8 +42,9 @@ internal sealed class HeapGuard
     /// <exception cref="BadInputException">There is no room.</exception>
     public void Begin(int textBytes)
     {
-        Require(CheckBytes + (3 * textBytes));
-        _restBytes = _memory == null ? 0 : _memory.FreeBytes() + textBytes;
+        int freeBytes = _memory == null ? 0 : _memory.FreeBytes();
+        InputChecks.Refuse(_memory != null && freeBytes < CheckBytes + MarginBytes + (2 * textBytes), Refusal);
+        _restBytes = _memory == null ? 0 : freeBytes + (2 * textBytes);
     }
 
     /// <summary>Ends the checks. Any later call in the same change passes.</summary>

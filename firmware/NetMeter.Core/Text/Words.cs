@@ -108,7 +108,16 @@ internal static class Words
 
     public static string Clip(string text, int length) => text.Length <= length ? text : Part(text, 0, length);
 
-    public static bool Starts(string text, string prefix) => Clip(text, prefix.Length) == prefix;
+    public static bool Starts(string text, string prefix)
+    {
+        int at = 0;
+        while (at < prefix.Length && at < text.Length && text[at] == prefix[at])
+        {
+            at++;
+        }
+
+        return at == prefix.Length;
+    }
 
     public static int IndexOf(string[] words, string word)
     {
