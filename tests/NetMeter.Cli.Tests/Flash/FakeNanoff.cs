@@ -4,9 +4,14 @@ using NetMeter.Testing;
 namespace NetMeter.Cli.Tests.Flash;
 
 /// <summary>A script in nanoff's place. It logs each call, keeps the deployed files, and has a runtime once one is installed.</summary>
+/// <remarks>
+/// It fails where nanoff 2.5.162 does. It does not start without .NET 8 unless it may roll forward. It cannot install a runtime into a
+/// pipe above minimal verbosity. It hides a failed deployment below normal verbosity. Its exit codes are cut to 8 bits.
+/// </remarks>
 internal sealed class FakeNanoff : IDisposable
 {
-    public FakeNanoff(string version = "2.5.162+baccab8", bool hasRuntime = true, string onFiles = "", string onUpdate = "")
+    public FakeNanoff(
+        string version = "2.5.162+baccab8", bool hasRuntime = true, string onFiles = "", string onUpdate = "", bool deployFails = false)
     {
         if (OperatingSystem.IsWindows())
         {
@@ -20,10 +25,18 @@ internal sealed class FakeNanoff : IDisposable
             #!/bin/sh
             cd "$(dirname "$0")"
             echo "$*" >> calls
+            if [ "$DOTNET_ROLL_FORWARD" != Major ]; then
+              echo "You must install or update .NET to run this application. Framework: 'Microsoft.NETCore.App', version '8.0.0'" >&2
+              exit 150
+            fi
+            verbosity=normal
+            case "$*" in *"--verbosity minimal"*|*"--verbosity quiet"*) verbosity=low ;; esac
             case "$*" in
               --version) echo "nanoff {version}" >&2 ;;
               *--devicedetails*) test -f runtime ;;
-              *--update*) {onUpdate}
+              *--deploy*) if {(deployFails ? "true" : "false")} && [ $verbosity != low ]; then echo "Error E2002"; exit 210; fi ;;
+              *--update*) if [ $verbosity != low ] && [ ! -t 1 ]; then echo "Error E4000"; exit 160; fi
+                {onUpdate}
                 touch runtime ;;
               *--filedeployment*) cp -r "$(dirname "$2")" deployed
                 {onFiles} ;;

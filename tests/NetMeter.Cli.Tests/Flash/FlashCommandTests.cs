@@ -25,7 +25,7 @@ public sealed class FlashCommandTests
         Assert.AreEqual(0, result.ExitCode, result.Error);
         Assert.HasCount(4, nanoff.Calls);
         Assert.StartsWith("--filedeployment ", nanoff.Calls[2]);
-        Assert.StartsWith($"--nanodevice --deploy --image {nanoff.Folder.PathOf("app.bin")} --serialport ", nanoff.Calls[3]);
+        Assert.StartsWith($"--nanodevice --deploy --image {nanoff.Folder.PathOf("app.bin")} ", nanoff.Calls[3]);
         Assert.DoesNotMatchRegex("--(target|update|masserase|nobackupconfig)", string.Join(' ', nanoff.Calls));
         Assert.AreEqual(@"I:\pins.txt", nanoff.Sources.Keys.Single());
         Assert.AreEqual(25, PinMap.Parse(Encoding.UTF8.GetString(nanoff.Deployed("pins.txt"))).Pin(Signal.BusTx));
@@ -107,6 +107,8 @@ public sealed class FlashCommandTests
 
     [TestMethod]
     [DataRow("echo 'Error deploying content file a to b'", "", "the board refused a file")]
+    [DataRow("echo 'Error E2000: Error connecting to nano device.'; exit 208", "", "nanoff gave E2000. No runtime answers on ")]
+    [DataRow("", "echo E4005; exit 165", "cannot be opened. Check its name")]
     [DataRow("", "exit 42", "installing the runtime failed: nanoff exited with 42")]
     public void A_failed_step_stops_the_rest(string onFiles, string onUpdate, string message)
     {
@@ -117,6 +119,30 @@ public sealed class FlashCommandTests
         Assert.AreEqual(1, result.ExitCode);
         Assert.Contains(message, result.Error);
         Assert.DoesNotContain("--deploy", string.Concat(nanoff.Calls));
+    }
+
+    [TestMethod]
+    public void An_image_that_the_board_does_not_take_is_not_called_flashed()
+    {
+        using var nanoff = new FakeNanoff(deployFails: true);
+
+        ProcessResult result = nanoff.Flash();
+
+        Assert.AreEqual(1, result.ExitCode);
+        Assert.Contains("deploying the firmware failed: nanoff gave E2002", result.Error);
+        Assert.DoesNotContain("Flashed", result.Output);
+    }
+
+    [TestMethod]
+    public void An_interruption_says_what_to_do_and_leaves_no_secrets_behind()
+    {
+        using var nanoff = new FakeNanoff(onFiles: "kill -TERM $PPID; sleep 60");
+
+        ProcessResult result = nanoff.Flash();
+
+        Assert.Contains("interrupted", result.Error);
+        Assert.AreEqual(1, result.ExitCode);
+        Assert.IsFalse(nanoff.Sources.Values.Any(File.Exists));
     }
 
     [TestMethod]

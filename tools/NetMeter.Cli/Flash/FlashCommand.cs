@@ -87,7 +87,15 @@ internal sealed class FlashCommand
             return 0;
         }
 
-        return await flasher.RunAsync(nanoff, cancel) ? 0 : 1;
+        try
+        {
+            return await flasher.RunAsync(nanoff, cancel) ? 0 : 1;
+        }
+        catch (OperationCanceledException)
+        {
+            await streams.Error.WriteLineAsync("netmeter: interrupted. The board may be half flashed, so run this again.");
+            return 1;
+        }
     }
 
     private FlashPlan ReadPlan(ParseResult parsed, Board board)
