@@ -123,6 +123,23 @@ public class HeldEnergyTests
     }
 
     [TestMethod]
+    public void A_standard_net_meter_that_turns_round_while_its_step_waits_keeps_that_step()
+    {
+        Bench bench = Dial.At(100_000, 60, "net=0/int64/1");
+        bench.Net.Show(99_400, 0);
+        Shows(Restart(bench, 4 * Minute), Minute, 99_400, 99_400, 99_700, 100_000, 100_300);
+        Check.Equal(600, bench.TotalWh(Flow.Received));
+        Check.Equal(900, bench.TotalWh());
+    }
+
+    [TestMethod]
+    public void A_spike_across_the_wrap_comes_back_to_its_count()
+    {
+        Bench bench = Dial.At(999_990, map: Bare + " wrap=1000000");
+        Check.Equal(90, Shows(bench, Poll, 200_000, 200_010, 200_020, 60, 70, 80).TotalWh());
+    }
+
+    [TestMethod]
     public void A_small_register_that_may_have_wrapped_in_a_long_outage_holds_what_that_would_be()
     {
         Bench bench = Dial.At(50_000, map: Bare + " wrap=65536");

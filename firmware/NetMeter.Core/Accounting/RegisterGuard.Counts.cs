@@ -17,7 +17,7 @@ internal sealed partial class RegisterGuard
     public long HeldWh(int flow) => Held != null && flow == (Held.Wh < 0 ? Billing.Flow.Received : Flow()) ? Exact.Abs(Held.Wh) : 0;
 
     /// <summary>After a change of count: whether that was a reset or a dip.</summary>
-    public bool HasJustFallen() => Former != null && Former.JumpWh < 0;
+    public bool HasJustFallen() => Former != null && Former.Wh > BaselineWh;
 
     /// <summary>Lets go of all that is held. Nobody knows when accepted energy flowed, so it is unclassified.</summary>
     public void ResolveHeld(bool accept)
@@ -29,6 +29,9 @@ internal sealed partial class RegisterGuard
             // What was held before a count was left is no news on the way back to it.
             olderWh -= count.HeldWh;
             count.TotalWh += accept ? olderWh : 0;
+
+            // To discard a jump is to say that the count before it is gone.
+            Former = !accept && count.HeldWh != 0 ? FormerCount.Without(Former, count) : Former;
             count.HeldWh = 0;
         }
 
@@ -148,7 +151,7 @@ internal sealed partial class RegisterGuard
         long heldWh = wasPassingZero ? 0 : run.FirstWh > BaselineWh || Limits.Signed ? stepWh : PossibleWrapWh(run);
         if (!wasPassingZero)
         {
-            Remember(run.FirstWh - BaselineWh, run.SeenAtMs).HeldWh = heldWh;
+            Remember(stepWh, run.SeenAtMs).HeldWh = heldWh;
         }
 
         IsDaily = run.FirstWh >= 0 && run.FirstWh <= Limits.WobbleWh() && heldWh == 0;

@@ -121,7 +121,9 @@ internal sealed partial class RegisterGuard
         long ownWh = Limits.Step(BaselineWh, readingWh);
         if (Limits.Signed || run.FirstWh > BaselineWh || _runIsPossible)
         {
-            return Exact.Abs(stepWh) < Exact.Abs(ownWh) || (stepWh == 0 && ownWh != 0);
+            // A net register may well turn round, and come by its baseline again.
+            return Exact.Abs(stepWh) < Exact.Abs(ownWh) || (stepWh == 0 && ownWh != 0)
+                || (Limits.Signed && run.Reads > 1 && Limits.Fits(stepWh, Exact.Min(nowMs - run.LastAtMs, Limits.PollMs + HiccupMs)));
         }
 
         // After a fall, the old count has the better claim. So has a reading close below it, against a zero that has not moved.
