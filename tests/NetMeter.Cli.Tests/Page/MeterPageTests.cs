@@ -81,6 +81,18 @@ public sealed class MeterPageTests
     }
 
     [TestMethod]
+    [DataRow("2026-12-20T06:33Z", 0.1, "Since Dec 19, closes Jan 1")]
+    [DataRow("2026-10-31T18:00Z", 24, "Since Nov 1, closes Dec 1")]
+    [DataRow("2026-03-02T18:00Z", 1, "Since Mar 2, closes Apr 1")]
+    public void A_cycles_dates_are_local_also_across_a_change_of_the_clock(string start, double hours, string dates)
+    {
+        using var meter = new VirtualMeter("roof", null, start: start);
+        meter.Run(TimeSpan.FromHours(hours));
+
+        Assert.Contains(dates, Visit(meter, "").Text);
+    }
+
+    [TestMethod]
     public void A_silent_meter_has_a_fault_with_advice_and_no_power()
     {
         using var meter = new VirtualMeter("roof", null);

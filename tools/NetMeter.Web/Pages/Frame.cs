@@ -31,6 +31,10 @@ internal static class Frame
     public static Html Box(Notice notice) =>
         $"""<section class="{(notice.NeedsAttention ? "notice" : "remark")}"><h2>{notice.Code}</h2>{notice.Text}</section>""";
 
+    /// <summary>Short facts on a line, which breaks between them if it can.</summary>
+    public static Html Facts(params string[] facts) =>
+        Html.Each(facts.Index(), fact => $"""<span class="fact">{fact.Item}{(fact.Index < facts.Length - 1 ? " ·" : "")}</span> """);
+
     public static Html Pill(bool isGood, string text) => $"""<span class="pill {(isGood ? "good" : "bad")}">{text}</span> """;
 
     public static Html Tile(string name, Html figure, Html detail) => $"""<div class="tile">{name}<b>{figure}</b>{detail}</div>""";

@@ -47,8 +47,8 @@ internal sealed class MeterPage
 
     private string Time(long utcMs, string format) => Wording.Time(utcMs, _state.UtcOffsetMs, format);
 
-    /// <summary>Local midnight is an hour off by the present offset, if the clock changes in between.</summary>
-    private string Date(long utcMs) => Time(utcMs + Calendar.HourMs, "MMM\u00A0d");
+    /// <summary>By winter's offset, a midnight of summer time reads as 23:00 of the day before.</summary>
+    private string Date(long utcMs) => Time(Time(utcMs, "HH:mm:ss") == "23:00:00" ? utcMs + Calendar.HourMs : utcMs, "MMM\u00A0d");
 
     private Html Heading()
     {
@@ -63,7 +63,7 @@ internal sealed class MeterPage
         ];
         bool isWell = !_meter.IsSilent && !Notices().Any(notice => notice.NeedsAttention);
         Html status = Frame.Pill(isWell, isWell ? "All is well" : _meter.IsSilent ? "Silent" : "Needs attention");
-        return $"<header><h1>{_meter.Id}</h1>{status}</header>{Paragraph(string.Join(" · ", facts.OfType<string>()))}";
+        return $"<header><h1>{_meter.Id}</h1>{status}</header><p>{Frame.Facts([.. facts.OfType<string>()])}</p>";
     }
 
     private IEnumerable<Notice> Notices() => _state.Faults
@@ -82,7 +82,7 @@ internal sealed class MeterPage
 
         // The two meters are read a moment apart, so their sum can dip below zero.
         Html parts = _state.ProductionW is long solarW
-            ? $"Solar {Kw(Math.Max(0, solarW))} · home {Kw(Math.Max(0, solarW + netW))}"
+            ? Frame.Facts($"Solar {Kw(Math.Max(0, solarW))}", $"Home {Kw(Math.Max(0, solarW + netW))}")
             : Html.Empty;
         string name = _meter.SinceHeard?.TotalMinutes >= 2 ? $"Power {Ago(_meter.SinceHeard)}" : "Power now";
         return Frame.Tile(name, $"{Kw(netW)} <small>{(netW < 0 ? "to" : "from")} the grid</small>", parts);
@@ -116,10 +116,9 @@ internal sealed class MeterPage
         [
             .. _state.BankWh.Where(bank => _state.BankWh.Count > 1 && bank.Wh > 0)
                 .Select(bank => $"{StatementLines.Title(bank.Period)} {Figures.RoughKwh(bank.Wh)}"),
-            .. _state.GardenCents == 0 ? [] : (string[])[$"garden credit {Figures.Dollars(_state.GardenCents)}"],
+            .. _state.GardenCents == 0 ? [] : (string[])[$"Garden credit {Figures.Dollars(_state.GardenCents)}"],
         ];
-        string detail = details.Length > 0 ? string.Join(" · ", details) : "Credit carried from earlier cycles";
-        return Frame.Tile("Solar Bank", $"{Bank(_state)}", $"{detail}");
+        return Frame.Tile("Solar Bank", $"{Bank(_state)}", Frame.Facts(details.Length > 0 ? details : ["Credit from earlier cycles"]));
     }
 
     private string DayName() => !_day.IsLocal ? "The last 24 hours of reads"
