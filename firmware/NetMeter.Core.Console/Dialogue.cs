@@ -310,6 +310,7 @@ internal sealed class Dialogue
             return;
         }
 
+        _device.Vault.Heap.RequireForString(_block == null ? 0 : _block.Length);
         string command = _block?.ToString()
             ?? throw new BadInputException("the text or one of its lines is too long for this device, so nothing has changed");
         _block = null;

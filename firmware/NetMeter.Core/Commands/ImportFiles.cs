@@ -52,8 +52,7 @@ public static class ImportFiles
                 return;
             }
 
-            // It takes this much to turn the bytes into a string.
-            metering.Vault.Heap.Require(2 * (bytes.Length + count));
+            metering.Vault.Heap.RequireForString(bytes.Length + count);
             bytes.Add(piece, 0, count);
         }
 

@@ -30,11 +30,11 @@ internal sealed class CommandMessage
         Expect('{');
         do
         {
-            string name = ReadString(ShortBytes);
+            string name = ReadString(ShortBytes).ToString();
             Expect(':');
             int valueAt = _at;
             bool isText = Peek() == '"';
-            string text = isText ? ReadString(ShortBytes) : string.Empty;
+            string text = isText ? ReadString(ShortBytes).ToString() : string.Empty;
             if (name == "command")
             {
                 _commandAt = valueAt;
@@ -57,9 +57,9 @@ internal sealed class CommandMessage
     public string TakeCommand()
     {
         _at = _commandAt;
-        string command = CommandBytes == 0 ? string.Empty : ReadString(CommandBytes);
+        TextBuffer command = CommandBytes == 0 ? new TextBuffer(0) : ReadString(CommandBytes);
         _bytes = new byte[0];
-        return command;
+        return command.ToString();
     }
 
     private static BadInputException Malformed() => new("the command is not a flat JSON object of strings and whole numbers");
@@ -107,7 +107,7 @@ internal sealed class CommandMessage
         return number;
     }
 
-    private string ReadString(int maxBytes)
+    private TextBuffer ReadString(int maxBytes)
     {
         Expect('"');
         int start = _at;
@@ -118,7 +118,7 @@ internal sealed class CommandMessage
 
         if (_at - start > maxBytes)
         {
-            return string.Empty;
+            return new TextBuffer(0);
         }
 
         var text = new TextBuffer(_at - start);
@@ -146,6 +146,6 @@ internal sealed class CommandMessage
             }
         }
 
-        return text.ToString();
+        return text;
     }
 }

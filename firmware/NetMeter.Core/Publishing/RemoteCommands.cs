@@ -139,7 +139,7 @@ internal sealed class RemoteCommands
 
         Refuse(_metering.Vault.Failing || _metering.Vault.Flash.Lock != FlashLock.None, "the flash cannot be written");
 
-        _metering.Vault.Heap.Require(2 * message.CommandBytes);
+        _metering.Vault.Heap.RequireForString(message.CommandBytes);
 
         // The id is stored in the same commit as the command's effect.
         string text = Words.Trim(message.TakeCommand());

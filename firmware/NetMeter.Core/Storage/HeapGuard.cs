@@ -35,8 +35,9 @@ internal sealed class HeapGuard
 
     public bool HasRoom(int bytes) => _memory == null || _memory.FreeBytes() >= bytes + MarginBytes;
 
+    /// <summary>Before bytes become a string. That takes two copies, each in one piece among calls' frames that cannot move.</summary>
     /// <exception cref="BadInputException">There is no room.</exception>
-    public void Require(int bytes) => InputChecks.Refuse(!HasRoom(bytes), Refusal);
+    public void RequireForString(int bytes) => InputChecks.Refuse(!HasRoom(4 * bytes), Refusal);
 
     /// <summary>Starts the checks of a change that is given as text.</summary>
     /// <exception cref="BadInputException">There is no room.</exception>

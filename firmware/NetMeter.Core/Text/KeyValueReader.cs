@@ -72,6 +72,9 @@ internal sealed class KeyValueReader
 
     private string NextLine()
     {
+        // Reading leaves much small garbage. Where that has left no hole of this size, the nanoCLR now compacts its heap, safely.
+        _ = new byte[1024];
+
         // A line at a time, since the whole text as characters would take twice its own heap.
         int end = _text.IndexOfAny(new[] { '\r', '\n' }, _at);
         end = end < 0 ? _text.Length : end;
