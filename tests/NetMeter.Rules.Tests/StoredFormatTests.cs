@@ -44,6 +44,27 @@ public class StoredFormatTests
         Assert.Contains("ok: logged in", bench.Ask("login\rfixture-password"));
     }
 
+    /// <summary>
+    /// That release had counted 200 Wh delivered and 400 Wh of production. It then set aside two reads of each: a burst of the import
+    /// register from 100.200 to 101.200 and 101.210 kWh, and a reset of production from 7.400 to 0.300 and 0.310 kWh.
+    /// </summary>
+    [TestMethod]
+    public void Reads_that_were_set_aside_are_confirmed_by_the_next_ones()
+    {
+        var bench = new Bench("2023-06-06 12:21") { MeterMayLie = true };
+        foreach (string file in Directory.GetFiles(Path.Combine(Folder, "flash-set-aside")))
+        {
+            bench.Files.Put(Path.GetFileName(file), File.ReadAllBytes(file));
+        }
+
+        bench.Net.Show(101_220, 50_100);
+        bench.Bus.Production.Show(320, 0);
+        bench.Boot().Run(Bench.Minute, 10 * Bench.Second);
+
+        CollectionAssert.AreEqual(new long[] { 1220, 100, 420 }, Enumerable.Range(0, 3).Select(bench.TotalWh).ToArray());
+        Assert.AreEqual(0, bench.Device.ActiveFaults());
+    }
+
     [TestMethod]
     public void The_settings_and_tariff_files_still_read()
     {

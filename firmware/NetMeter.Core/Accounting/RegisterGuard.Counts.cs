@@ -85,7 +85,7 @@ internal sealed partial class RegisterGuard
         bool falls = readingWh < BaselineWh && !canBeEnergy;
         long unreadMs = isRecent || falls
             ? _time.AtMostMs(count.LeftAtMs, nowMs)
-            : _time.AtMostMs(MovedAtMs, nowMs) + count.AwayFromMs - count.LeftAtMs;
+            : _time.AtMostMs(MovedAtMs, nowMs) + (awayMs < ForgetAfterMs ? count.AwayFromMs - count.LeftAtMs : 0);
         if (ownWh < -Limits.WobbleWh() || newWh > Limits.MostWh(unreadMs))
         {
             return IsSawtooth(count, readingWh) && isRecent;

@@ -40,7 +40,7 @@ internal sealed class Quirk
         {
             QuirkKind.Dip => _dice.Scaled(1, Math.Max(1, Math.Min(countWh / 2, 4_000_000))),
             QuirkKind.Wobble => _dice.Scaled(1, 50),
-            QuirkKind.Spike => _dice.Percent(50) ? _dice.Scaled(10, BelievableWh) : _dice.Between(1, 2) * BusSource.ImplausibleWh,
+            QuirkKind.Spike => _dice.Percent(50) ? _dice.Scaled(10, BelievableWh) : 4 * BusSource.ImplausibleWh,
             _ => 0,
         };
     }

@@ -77,7 +77,7 @@ internal sealed record Site(VirtualMeter[] Meters, Contract Contract)
         };
         return new Site(production is null ? [net] : [net, production], contract)
         {
-            PollSeconds = dice.Pick(7, 10, 30, 60, 60, 60, 120, 300),
+            PollSeconds = dice.Pick(7, 10, 30, 60, 60, 60, 120, 300, 900),
             MaxPulseLossWh = dice.Pick(100, 100, 250),
             HasPowerFailInput = dice.Percent(50),
             ReplyMs = dice.Pick(0, 0, 0, 35),
