@@ -54,6 +54,16 @@ public sealed class ReleasedSurfaceTests
         AssertBreaks(expected, Surface.Breaks([.. ToolSurface.Of(released, "read")], [.. ToolSurface.Of(changed, "read")]));
     }
 
+    [TestMethod]
+    public void An_argument_may_go_only_if_an_earlier_one_takes_its_words()
+    {
+        string[] released = [.. ToolSurface.Of(new Command("send") { new Argument<string>("id"), new Argument<string>("word") }, "send")];
+        string[] With(Argument only) => Surface.Breaks(released, [.. ToolSurface.Of(new Command("send") { only }, "send")]);
+
+        AssertBreaks("", With(new Argument<string[]>("words")));
+        AssertBreaks("argument 2 takes a value", With(new Argument<string>("id")));
+    }
+
     private static void AssertBreaks(string expected, string[] breaks)
     {
         Assert.AreEqual(expected.Length > 0, breaks.Length > 0, string.Join('\n', breaks));

@@ -24,7 +24,8 @@ internal static class Surface
         HashSet<string> owners = [.. released.Select(Owner)];
         return
         [
-            .. released.Except(current).Where(line => !IsDemand(line)).Select(line => $"removed or changed: {line}"),
+            .. released.Except(current).Except(current.SelectMany(ToolSurface.Implied)).Where(line => !IsDemand(line))
+                .Select(line => $"removed or changed: {line}"),
             .. current.Except(released).Where(line => IsDemand(line) && owners.Contains(Owner(line))).Select(line => $"new: {line}"),
         ];
     }
