@@ -82,8 +82,10 @@ internal sealed class TariffKeeper
             return true;
         }
 
+        // A cycle can be closed by command while the books are still behind, and then the change falls within that one.
+        Cycle cycle = _ledger.Closing is Cycle closing && closing.ToUtcMs > _ledger.IntervalStartUtcMs ? closing : _ledger.Open;
         int today = _ledger.Tariff.Zone.LocalDay(_ledger.IntervalStartUtcMs);
-        _ledger.Open.FixPricesBefore(today, _ledger.Tariff, _ledger.Account.Slots);
+        cycle.FixPricesBefore(today, _ledger.Tariff, _ledger.Account.Slots);
         _ledger.Account.Slots.RememberPrices(_ledger.Tariff, today);
         _timeline.Past++;
         _timeline.Changes++;

@@ -14,6 +14,15 @@ public class TariffQueueTests
     private const string Peak = "period on = .3\nperiod off = .1\nfee Service = 8 per cycle, no offset\nwindow on = weekdays ";
 
     [TestMethod]
+    public void A_close_just_after_an_outage_leaves_the_days_before_a_change_in_it_their_price()
+    {
+        var home = new Home("2023-06-01", tariff: Home.Tariff("first", ".1"), meters: OneMeter) { SolarW = 0 }.Boot();
+        home.Do("tariff load 2023-06-11\n" + Home.Tariff("second", ".3"));
+        home.Run(Hour).Pass((20 * Day) - Hour).Boot().Do("close");
+        Assert.AreEqual(480 * 20, home.Run(Hour, Minute).Bills.Single().EnergyChargeCents);
+    }
+
+    [TestMethod]
     public void Tariffs_for_January_and_April_both_take_over_in_whatever_order_they_came()
     {
         Home home = Flat("2022-12-30");
