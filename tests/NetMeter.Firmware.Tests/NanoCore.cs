@@ -4,7 +4,7 @@ using Mono.Cecil;
 
 namespace NetMeter.Firmware.Tests;
 
-/// <summary>The core's assemblies, compiled from what their .nfproj files list, against nanoFramework's mscorlib and nothing else.</summary>
+/// <summary>The core's assemblies, compiled from what their .nfproj files list, against nanoFramework's mscorlib alone.</summary>
 internal static class NanoCore
 {
     private static readonly string Folder = Path.Combine(AppContext.BaseDirectory, "nano");

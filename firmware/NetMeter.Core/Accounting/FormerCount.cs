@@ -7,9 +7,6 @@ internal sealed class FormerCount
 {
     public const int MaxKept = 4;
 
-    /// <summary>For this long a jump back is more likely than a sudden load of the same size.</summary>
-    public const long RecentMs = 3 * Calendar.HourMs;
-
     public FormerCount? Older;
 
     /// <summary>Its last reading.</summary>

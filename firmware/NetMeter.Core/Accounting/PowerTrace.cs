@@ -37,7 +37,7 @@ internal sealed class PowerTrace
 
     public long Wh() => WattMs / Calendar.HourMs;
 
-    /// <summary>The register is behind, and is still expected to catch up. A little that it never shows must not hold the reads up.</summary>
+    /// <summary>The register is behind, and may yet catch up. A little that it never shows must not hold the reads up.</summary>
     public bool IsOwing() => IsStalled && (IsStuck || _lastMs - _flowedAtMs < RegisterLimits.SilenceMs);
 
     public void Clear()

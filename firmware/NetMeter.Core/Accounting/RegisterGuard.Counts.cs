@@ -75,7 +75,7 @@ internal sealed partial class RegisterGuard
         long ownWh = Limits.Step(count.Wh, readingWh);
         long newWh = NewWh(count, readingWh);
         long awayMs = ReadAtMs - count.AwayFromMs;
-        bool isRecent = awayMs < FormerCount.RecentMs;
+        bool isRecent = awayMs < RecentMs();
         if (Limits.Signed)
         {
             return 2 * Exact.Min(Exact.Abs(ownWh), Exact.Abs(newWh)) < Exact.Abs(stepWh)
@@ -113,7 +113,7 @@ internal sealed partial class RegisterGuard
         return stepWh > (afterSilence ? usualWh : 2 * Exact.Max(usualWh, LastStepWh)) + (apartWh / 2);
     }
 
-    /// <summary>A register that has crept back up to its old reading, and falls to the same place again, is going round in a circle.</summary>
+    /// <summary>A register that creeps up to its old reading, and falls to the same place again, is going in circles.</summary>
     private bool IsSawtooth(FormerCount count, long readingWh) =>
         count.JumpWh < 0 && Exact.Abs(BaselineWh - count.Wh) <= Limits.WobbleWh() && readingWh < BaselineWh
             && Exact.Abs(readingWh - count.Wh - count.JumpWh) <= Limits.WobbleWh() && readingWh > Limits.WobbleWh();

@@ -70,7 +70,7 @@ internal sealed partial class RegisterGuard
         Missed = true;
     }
 
-    /// <summary>Whether the jump to a run fits the time from the register's last move until the jump was seen. Waiting adds nothing.</summary>
+    /// <summary>Whether the jump to a run fits the time from the register's last move until it was seen.</summary>
     private bool IsPossible(DoubtfulRun run)
     {
         // The reading that showed that move may already have been old.
@@ -80,7 +80,7 @@ internal sealed partial class RegisterGuard
             && !Limits.IsPassingZero(BaselineWh, run.FirstWh);
     }
 
-    /// <summary>True if the read joins the run. If it confirms the run, that is settled, and the read is left to be offered again.</summary>
+    /// <summary>True if the read joins the run. One that confirms the run settles it, and is left to be offered again.</summary>
     private bool JoinsRun(long readingWh, long nowMs)
     {
         DoubtfulRun run = Run!;
@@ -92,8 +92,8 @@ internal sealed partial class RegisterGuard
         }
 
         long gapMs = nowMs - run.LastAtMs;
-        bool isLeap = stepWh != 0 && (gapMs > Exact.Max(RegisterLimits.SilenceMs, 2 * (run.SeenAtMs - ReadAtMs)) || run.LastAtMs < _time.StartMs
-            || Exact.Abs(stepWh) > Limits.MostWh(gapMs));
+        bool isLeap = stepWh != 0 && (gapMs > Exact.Max(RegisterLimits.SilenceMs, 2 * (run.SeenAtMs - ReadAtMs))
+            || run.LastAtMs < _time.StartMs || Exact.Abs(stepWh) > Limits.MostWh(gapMs));
         if (isLeap || (run.Reads >= DoubtfulRun.ReadsToConfirm - 1 && IsConfirmed(run, readingWh, nowMs)))
         {
             Settle(run);
@@ -151,7 +151,8 @@ internal sealed partial class RegisterGuard
         long stepWh = Limits.Step(BaselineWh, run.FirstWh);
         FormerCount? former = WayBack(run);
         Run = null;
-        if (former != null)
+        bool undoesRise = UndoesRise(stepWh, run);
+        if (former != null && (former.HeldWh != 0 || !undoesRise))
         {
             Return(former, run.FirstWh, run.SeenAtMs);
         }
@@ -159,7 +160,7 @@ internal sealed partial class RegisterGuard
         {
             CountLateStep(stepWh, run.SeenAtMs);
         }
-        else if (UndoesRise(stepWh, run))
+        else if (undoesRise)
         {
             Count(stepWh, ReadAtMs, run.SeenAtMs);
             _intake.NoteMove(this, EventCode.BaselineReturned, run.FirstWh);
@@ -200,6 +201,6 @@ internal sealed partial class RegisterGuard
         long backWh = RiseWh < 0 ? stepWh : -stepWh;
         long riseWh = Exact.Abs(RiseWh);
         return 2 * backWh >= riseWh && backWh <= 2 * riseWh && (run.FirstWh != 0 || RiseFromWh == 0)
-            && ReadAtMs - RiseAtMs < FormerCount.RecentMs && (Limits.Signed || Limits.Step(RiseFromWh, run.FirstWh) >= -Limits.WobbleWh());
+            && ReadAtMs - RiseAtMs < RecentMs() && (Limits.Signed || Limits.Step(RiseFromWh, run.FirstWh) >= -Limits.WobbleWh());
     }
 }

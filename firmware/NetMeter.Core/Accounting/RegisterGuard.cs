@@ -223,6 +223,9 @@ internal sealed partial class RegisterGuard
         }
     }
 
+    /// <summary>For this long after a jump, a jump back is more likely than a sudden load or a fall of the same size.</summary>
+    private long RecentMs() => Exact.Max(3 * Calendar.HourMs, 12 * Exact.Min(_lastGapMs, Calendar.HourMs));
+
     private bool IsRefreshing(long nowMs) => RefreshMs > 0 && nowMs - MovedAtMs <= RefreshMs;
 
     private bool IsSilence(long gapMs) =>
@@ -236,7 +239,8 @@ internal sealed partial class RegisterGuard
     {
         if (stepWh < 0 && !Limits.Signed)
         {
-            return !Limits.IsPassingZero(BaselineWh, readingWh) && -stepWh <= Exact.Max(Limits.WobbleWh(), LastStepWh);
+            return !Limits.IsPassingZero(BaselineWh, readingWh) && -stepWh <= Exact.Max(Limits.WobbleWh(), LastStepWh)
+                && !(Former != null && Former.HeldWh > 0 && -2 * stepWh >= Former.JumpWh);
         }
 
         long gapMs = nowMs - ReadAtMs;
@@ -249,7 +253,8 @@ internal sealed partial class RegisterGuard
 
         // Without a clock, nothing says that a restart was short.
         bool followsRestart = ReadAtMs < _time.StartMs;
-        return sizeWh <= Limits.MostWh(followsRestart && _time.IsSet ? gapMs + BillingClock.SmallStepMs : gapMs)
+        long mostWh = Limits.MostWh(followsRestart && _time.IsSet ? gapMs + BillingClock.SmallStepMs : gapMs);
+        return (sizeWh <= mostWh || (!Limits.Signed && sizeWh <= Limits.WobbleWh()))
             && (readingWh != 0 || !Limits.IsPassingZero(BaselineWh, readingWh));
     }
 
@@ -293,7 +298,7 @@ internal sealed partial class RegisterGuard
     private void CountStep(long stepWh, long nowMs, long fromMs)
     {
         long sizeWh = stepWh < 0 ? -stepWh : stepWh;
-        if (2 * sizeWh >= Exact.Abs(RiseWh) || nowMs - RiseAtMs > FormerCount.RecentMs)
+        if (2 * sizeWh >= Exact.Abs(RiseWh) || nowMs - RiseAtMs > RecentMs())
         {
             RiseWh = stepWh;
             RiseFromWh = BaselineWh;

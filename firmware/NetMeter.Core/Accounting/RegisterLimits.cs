@@ -11,6 +11,9 @@ internal sealed class RegisterLimits
     /// <summary>Counters that are worked out from others, or rounded to 0.1 kWh, slip back by up to this much.</summary>
     private const long LeastWobbleWh = 100;
 
+    /// <summary>A meter takes its sample up to this long before or after it is asked.</summary>
+    private const long SampleMs = 2000;
+
     public long MaxPowerW;
     public long PollMs;
 
@@ -28,9 +31,10 @@ internal sealed class RegisterLimits
     public long WobbleWh() => Exact.Max(LeastWobbleWh, 2 * ResolutionWh);
 
     /// <summary>The most that the register can gain in a time.</summary>
-    public long MostWh(long elapsedMs) => (elapsedMs <= 0 ? 0 : MaxPowerW * elapsedMs / Calendar.HourMs) + ResolutionWh;
+    public long MostWh(long elapsedMs) =>
+        (MaxPowerW * (elapsedMs <= 0 ? SampleMs : elapsedMs + SampleMs) / Calendar.HourMs) + ResolutionWh;
 
-    /// <summary>Meters answer zero in passing. It is never a wrap, a slip or a net register running back; a true one counts later.</summary>
+    /// <summary>Meters answer zero in passing. It is no wrap, slip or net register running back; a true one counts later.</summary>
     public bool IsPassingZero(long fromWh, long toWh) => toWh == 0 && Exact.Abs(fromWh) > ResolutionWh;
 
     /// <summary>From one reading to another, through the wrap where that is the short way.</summary>

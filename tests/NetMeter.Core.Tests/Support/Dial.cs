@@ -13,10 +13,8 @@ internal static class Dial
 
     public static Bench At(long importWh, int pollSeconds = 10, string map = Bare, string start = "2023-06-06", string settings = "")
     {
-        var bench = new Bench(start, "net.meter = custom\nnet.map = " + map + "\npoll-seconds = " + pollSeconds.ToString() + "\n" + settings)
-        {
-            MeterMayLie = true,
-        };
+        settings = "net.meter = custom\nnet.map = " + map + "\npoll-seconds = " + pollSeconds.ToString() + "\n" + settings;
+        var bench = new Bench(start, settings) { MeterMayLie = true };
         bench.Net.Show(importWh, 0);
         return bench.Boot();
     }

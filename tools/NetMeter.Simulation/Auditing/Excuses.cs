@@ -61,7 +61,7 @@ internal sealed class Excuses
     /// <summary>A size as the coarsest meter may show it.</summary>
     private static long Rounded(long wh) => Math.Abs(wh) + (WobbleWh / 2);
 
-    /// <summary>A dip or a spike is hidden by energy of its own size that flows between two reads: one cannot be told from the other.</summary>
+    /// <summary>A dip or a spike is hidden by energy of its own size that flows between two reads.</summary>
     private static bool IsHidden(Gap gap, long dipWh) => dipWh > WobbleWh / 8 && dipWh <= WobbleWh + (3 * LargestStepWh(gap));
 
     /// <summary>A power cut takes the device back by up to a quarter-hour, and a register that lags shows all at once.</summary>

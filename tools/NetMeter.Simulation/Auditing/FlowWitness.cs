@@ -144,7 +144,8 @@ internal sealed class FlowWitness
     private void NoteMove(Sample sample, bool clean)
     {
         bool moved = sample.Wh != _seen.Wh;
-        _livelyMoves += clean && moved && _cleanReads >= ReadsToConfirm && (_justMoved || sample.Wh - _seen.Wh <= Excuses.WobbleWh / 2) ? 1 : 0;
+        bool isLively = _justMoved || sample.Wh - _seen.Wh <= Excuses.WobbleWh / 2;
+        _livelyMoves += clean && moved && isLively && _cleanReads >= ReadsToConfirm ? 1 : 0;
         _justMoved = moved;
         _movedAtMs = moved ? _seen.AtMs : _movedAtMs;
     }

@@ -152,7 +152,8 @@ internal sealed class BusSource : VirtualMeter
             : _lastQuirk is not null && dice.Percent(30) ? _lastQuirk.Again(_world, countWh)
             : _lastQuirk = new Quirk(_world, kind, countWh);
         long readingWh = Wrapped(countWh);
-        bool crossesWrap = WrapWh != 0 && (quirk.Kind == QuirkKind.Dip ? readingWh <= quirk.SizeWh : readingWh + (2 * quirk.SizeWh) >= WrapWh);
+        bool crossesWrap = WrapWh != 0
+            && (quirk.Kind == QuirkKind.Dip ? readingWh <= quirk.SizeWh : readingWh + (2 * quirk.SizeWh) >= WrapWh);
         if (!crossesWrap && (quirk.Kind != QuirkKind.Dip || countWh > quirk.SizeWh))
         {
             _quirks[flow] = quirk;

@@ -217,7 +217,7 @@ internal sealed class Scenario
         }
     }
 
-    /// <summary>A failing supply: the board starts several times in a row, and gets a poll or two done, or not even its first write.</summary>
+    /// <summary>A failing supply: the board starts several times in a row, each for a poll or two at most.</summary>
     private void Flicker()
     {
         _world.Count("flickering supplies");
