@@ -10,7 +10,7 @@ internal static class TimeBenchmark
 
     public static void Run()
     {
-        Program.Report("poll of two meters, in a run of polls", TimePollRuns(), "turns", 1000);
+        Program.Report("poll of two meters, in a run of polls", TimePollRuns(), "turns", 1500);
         var rig = new Rig("");
         rig.Boot();
         rig.Run((4 * Rig.DayMs) + (10 * Rig.HourMs), Rig.QuarterMs);
