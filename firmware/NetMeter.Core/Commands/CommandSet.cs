@@ -106,7 +106,7 @@ internal sealed class CommandSet
         _metering.RequireStorage(nowMs);
         if (name == "set" || (name == "tariff" && words.Length > 1 && words[1] == "load"))
         {
-            _metering.Vault.Heap.Begin(text.Length);
+            _metering.Vault.Heap.Begin(text);
         }
 
         string reply = name switch

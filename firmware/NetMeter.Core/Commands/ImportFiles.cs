@@ -74,7 +74,7 @@ public static class ImportFiles
         {
             string text = bytes.ToString();
             bytes.Clear();
-            metering.Vault.Heap.Begin(text.Length);
+            metering.Vault.Heap.Begin(text);
             _ = name == SettingsFile ? commands.Set(text, false, nowMs) : metering.Tariffs.Load(text, 0, nowMs);
         }
 

@@ -1,4 +1,7 @@
+using System.Runtime.CompilerServices;
+using NetMeter.Core.Configuration;
 using NetMeter.Core.Ports;
+using NetMeter.Core.Tariffs;
 
 namespace NetMeter.Core.Storage;
 
@@ -10,15 +13,15 @@ internal sealed class HeapGuard
 {
     public const string Refusal = "too little memory for that, so nothing has changed";
 
-    /// <summary>What stays free, so that a change can be taken back. Closing a cycle and publishing it take a little less.</summary>
-    public const int ReserveBytes = CheckBytes + MarginBytes + 400;
+    /// <summary>What stays free, to close a cycle and publish its statement, or to take a change back.</summary>
+    public const int ReserveBytes = CheckBytes + MarginBytes + 1100;
 
     /// <summary>Free memory comes in pieces, and the network's thread takes some at any time.</summary>
     private const int MarginBytes = 1200;
 
-    /// <summary>What checking a change takes, besides copies of its text.</summary>
+    /// <summary>What checking a change takes, besides copies of its text and the meters that it names.</summary>
     private const int CheckBytes = 7500;
-
+    private const int MeterCheckBytes = 700;
     private const int CommitBytes = 2700;
 
     private readonly IMemory? _memory;
@@ -33,19 +36,48 @@ internal sealed class HeapGuard
 
     public bool IsLimited => _memory != null;
 
+    /// <summary>About what a board needs for these settings: their text, each meter and host, and the broker's link.</summary>
+    public static int BytesFor(Settings settings)
+    {
+        int bytes = (2 * settings.Text.Length) + (settings.Broker.Host.Length > 0 ? 1500 : 0);
+        foreach (MeterSettings? meter in settings.Meters)
+        {
+            bytes += meter == null || !meter.IsPresent() ? 0 : meter.Address == null ? 3200 : 4000;
+        }
+
+        return bytes;
+    }
+
+    /// <summary>The same for a tariff, whose every fee and period also lengthens the statement.</summary>
+    public static int BytesFor(Tariff tariff) => (2 * tariff.Text.Length) + (400 * tariff.Fees.Length) + (800 * tariff.Periods.Length);
+
+    /// <remarks>Synchronized keeps the nanoCLR from inlining it; docs/nanoframework.md says why under Traps.</remarks>
+    [MethodImpl(MethodImplOptions.Synchronized)]
     public bool HasRoom(int bytes) => _memory == null || _memory.FreeBytes() >= bytes + MarginBytes;
 
     /// <summary>Before bytes become a string. That takes two copies, each in one piece among calls' frames that cannot move.</summary>
     /// <exception cref="BadInputException">There is no room.</exception>
+    [MethodImpl(MethodImplOptions.Synchronized)]
     public void RequireForString(int bytes) => InputChecks.Refuse(!HasRoom(4 * bytes), Refusal);
 
     /// <summary>Starts the checks of a change that is given as text.</summary>
     /// <exception cref="BadInputException">There is no room.</exception>
-    public void Begin(int textBytes)
+    public void Begin(string text)
     {
-        int freeBytes = _memory == null ? 0 : _memory.FreeBytes();
-        InputChecks.Refuse(_memory != null && freeBytes < CheckBytes + MarginBytes + (2 * textBytes), Refusal);
-        _restBytes = _memory == null ? 0 : freeBytes + (2 * textBytes);
+        if (_memory == null)
+        {
+            return;
+        }
+
+        int neededBytes = CheckBytes + MarginBytes + (2 * text.Length);
+        for (int at = text.IndexOf(".meter"); at >= 0; at = text.IndexOf(".meter", at + 1))
+        {
+            neededBytes += MeterCheckBytes;
+        }
+
+        int freeBytes = _memory.FreeBytes();
+        InputChecks.Refuse(freeBytes < neededBytes, Refusal);
+        _restBytes = freeBytes + (2 * text.Length);
     }
 
     /// <summary>Ends the checks. Any later call in the same change passes.</summary>

@@ -60,7 +60,7 @@ internal sealed class ConfigChanges
         Config config = _vault.Config.Current.Revise(EventCode.SettingsChanged, changed, 0);
         config.Settings = after;
         _vault.Config.CheckRoom(config, _metering.Tariffs.LongestBytes());
-        _vault.Heap.Allow(2 * (after.Text.Length + config.Tariff.Text.Length), HeapOf(after) - HeapOf(before));
+        _vault.Heap.Allow(2 * (after.Text.Length + config.Tariff.Text.Length), HeapGuard.BytesFor(after) - HeapGuard.BytesFor(before));
         FixTerms(before.Terms, after.Terms, changed, nowMs);
         Apply(config, nowMs);
         _metering.Poller.Configure(after, nowMs);
@@ -90,18 +90,6 @@ internal sealed class ConfigChanges
         Config config = _vault.Config.Current.Revise(EventCode.TariffLoaded, tariff.Name, 0);
         config.Tariff = tariff;
         Apply(config, nowMs);
-    }
-
-    /// <summary>About what a board keeps alive for these settings: their text, each meter and host, and the broker's link.</summary>
-    private static int HeapOf(Settings settings)
-    {
-        int bytes = (2 * settings.Text.Length) + (settings.Broker.Host.Length > 0 ? 1500 : 0);
-        foreach (MeterSettings? meter in settings.Meters)
-        {
-            bytes += meter == null || !meter.IsPresent() ? 0 : meter.Address == null ? 1700 : 3000;
-        }
-
-        return bytes;
     }
 
     /// <summary>What was earned so far keeps the old terms. That does no harm if the change then fails.</summary>

@@ -89,7 +89,7 @@ internal sealed class Takeover
             metering.Books.Tick(nowMs);
         }
 
-        metering.Vault.Heap.Begin(text.Length);
+        metering.Vault.Heap.Begin(text);
         var takeover = new Takeover(metering, text, nowMs);
         if (takeover._backup.Epoch == metering.Vault.State.TakenOverEpoch)
         {

@@ -95,9 +95,7 @@ internal sealed class TariffQueue
         Refuse(Count == MaxCount && rival == null, "8 tariffs are queued already: cancel one first");
         CheckPeriodNames(tariff, rival);
         _vault.Config.CheckRoom(_vault.Config.Current, Utf8.Encode(tariff.Text).Length);
-
-        // A longer tariff is kept as text and as prices, and makes a longer statement.
-        _vault.Heap.Allow(2 * tariff.Text.Length, 4 * (tariff.Text.Length - _ledger.Tariff.Text.Length));
+        _vault.Heap.Allow(2 * tariff.Text.Length, HeapGuard.BytesFor(tariff) - HeapGuard.BytesFor(_ledger.Tariff));
         string reply = "tariff " + tariff.Name + (atUtcMs == 0 ? " takes over now" : " takes over at " + TimeText.Utc(atUtcMs));
         if (atUtcMs == 0 && _ledger.IntervalStartUtcMs == 0)
         {

@@ -1,9 +1,11 @@
 using System;
+using System.Runtime.CompilerServices;
 using NetMeter.Core.Ports;
 
 namespace NetMeter.Esp32.Adapters;
 
 /// <summary>The runtime's heap. The runtime compacts it only after an allocation has failed, which is too late for most.</summary>
+/// <remarks>Synchronized keeps a method from being inlined, since a collection inside one may follow a stale reference.</remarks>
 internal sealed class ManagedHeap : IMemory
 {
     /// <summary>Its target is lost in the next collection.</summary>
@@ -12,9 +14,11 @@ internal sealed class ManagedHeap : IMemory
     /// <summary>Returns the free bytes.</summary>
     public static int Compact() => (int)nanoFramework.Runtime.Native.GC.Run(true);
 
+    [MethodImpl(MethodImplOptions.Synchronized)]
     public int FreeBytes() => Compact();
 
     /// <summary>Compacts if a collection has left holes. Call it with few calls under way, since their frames cannot move.</summary>
+    [MethodImpl(MethodImplOptions.Synchronized)]
     public void Tidy()
     {
         if (!_sinceCompacted.IsAlive)
