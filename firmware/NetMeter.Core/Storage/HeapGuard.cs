@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using NetMeter.Core.Configuration;
 using NetMeter.Core.Ports;
+using NetMeter.Core.Profiles;
 using NetMeter.Core.Tariffs;
 
 namespace NetMeter.Core.Storage;
