@@ -22,7 +22,7 @@ internal sealed class HeapGuard
 
     /// <summary>What checking a change takes, besides copies of its text and the meters that it names.</summary>
     private const int CheckBytes = 7500;
-    private const int MeterCheckBytes = 700;
+    private const int MeterCheckBytes = 1100;
     private const int CommitBytes = 2700;
 
     private readonly IMemory? _memory;
