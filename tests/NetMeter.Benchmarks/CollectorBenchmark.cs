@@ -123,6 +123,9 @@ internal sealed class CollectorBenchmark : IDisposable
             _meters.ForEach(meter => meter.Run(TimeSpan.FromMinutes(1)));
         }
 
+        // A drain ends with the last record, so an event must follow the last state.
+        _meters.ForEach(meter => meter.Do("set read-day = 2"));
+        VirtualMeter.RunUntil(_meters, () => _meters.TrueForAll(meter => meter.Device.IsPublished));
         _meters.ForEach(meter => meter.Dispose());
 
         List<Published> sent = [.. _meters.SelectMany(meter => meter.Link.Sent).Where(message => Subscribed.Contains(message.Subtopic))];
