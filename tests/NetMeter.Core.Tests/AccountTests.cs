@@ -2,7 +2,6 @@ using NetMeter.Core.Billing;
 using NetMeter.Core.Events;
 using NetMeter.Core.Tests.Support;
 using static NetMeter.Core.Tests.Support.Books;
-using static NetMeter.Core.Tests.WorkedExampleTests;
 
 namespace NetMeter.Core.Tests;
 

@@ -87,17 +87,6 @@ public class WorkedExampleTests
         Readings(Find(books.Close("2022-03-01", 4, 0), "Total Delivered by Xcel")!, 37_376, 37_380);
     }
 
-    internal static string BilledAndBank(Statement statement)
-    {
-        string text = "";
-        foreach (PeriodLine period in statement.Periods)
-        {
-            text += " " + Text.Numbers.Short(period.BilledWh, 3) + "/" + Text.Numbers.Short(period.BankWh, 3);
-        }
-
-        return text.Substring(1);
-    }
-
     private static Statement July(Books books) => books.Close("2022-08-11", 234, 22, 507, 246, 608, 19);
 
     private static Statement August(Books books) => books.Close("2022-09-12", 130, 25, 250, 300, 800, 20);

@@ -66,7 +66,9 @@ public sealed class ProjectFileTests
 
         foreach (string source in NanoProject.SourcesUnder(folder))
         {
-            bool hasTests = File.ReadAllText(source).Contains("[TestClass]", StringComparison.Ordinal);
+            string text = File.ReadAllText(source);
+            bool hasTests = text.Contains("[TestClass]", StringComparison.Ordinal);
+            Assert.DoesNotMatchRegex(@"\wTests[.;]", text, source + " uses a test class; move what they share to Support");
             Assert.AreEqual(hasTests ? 1 : parts.Length, compiled.Count(path => path == source), source);
         }
     }

@@ -27,6 +27,17 @@ internal sealed class Books
         _terms = Settings.Parse(settings).Terms;
     }
 
+    public static string BilledAndBank(Statement statement)
+    {
+        string text = "";
+        foreach (PeriodLine period in statement.Periods)
+        {
+            text += " " + Text.Numbers.Short(period.BilledWh, 3) + "/" + Text.Numbers.Short(period.BankWh, 3);
+        }
+
+        return text.Substring(1);
+    }
+
     /// <summary>A line's Wh or cents, or -1 if the statement has no such line.</summary>
     public static long Line(Statement statement, string name) => Find(statement, name) is StatementLine line ? line.Value : -1;
 
