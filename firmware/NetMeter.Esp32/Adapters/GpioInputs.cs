@@ -16,16 +16,25 @@ internal interface IPulseCounter
 /// <summary>The three pulse inputs, and the power-fail input, which is active low.</summary>
 internal sealed class GpioInputs : IPulseInputs, IPowerFailInput
 {
+    /// <summary>Each read of a pin makes garbage. So it is read after an edge, and once in so many calls in case one was lost.</summary>
+    private const int CallsPerRead = 100;
+
     private readonly GpioController _gpio;
     private readonly PinMap _pins;
     private readonly IPulseCounter?[] _counters = new IPulseCounter?[3];
     private readonly GpioPin? _powerFail;
+    private int _callsToRead;
+    private bool _failing;
 
     public GpioInputs(GpioController gpio, PinMap pins)
     {
         _gpio = gpio;
         _pins = pins;
         _powerFail = pins.Has(Signal.PowerFail) ? gpio.OpenPin(pins.Pin(Signal.PowerFail), ModeOf(Signal.PowerFail)) : null;
+        if (_powerFail != null)
+        {
+            _powerFail.ValueChanged += OnPowerEdge;
+        }
     }
 
     public void Configure(int input, bool bothEdges, int debounceMs)
@@ -51,7 +60,18 @@ internal sealed class GpioInputs : IPulseInputs, IPowerFailInput
 
     public long Count(int input) => _counters[input] is IPulseCounter counter ? counter.Count() : -1;
 
-    public bool IsFailing() => _powerFail != null && _powerFail.Read() == PinValue.Low;
+    public bool IsFailing()
+    {
+        if (_powerFail != null && --_callsToRead < 0)
+        {
+            _callsToRead = CallsPerRead;
+            _failing = _powerFail.Read() == PinValue.Low;
+        }
+
+        return _failing;
+    }
+
+    private void OnPowerEdge(object sender, PinValueChangedEventArgs e) => _callsToRead = 0;
 
     private PinMode ModeOf(Signal signal) => _pins.CanPullUp(signal) ? PinMode.InputPullUp : PinMode.Input;
 }
