@@ -32,8 +32,7 @@ internal static class Readouts
             case "scan":
                 return new ScanReport(device, Expect(arguments, 3, "scan [ADDRESS] [FIRST-UNIT [LAST-UNIT]] [json]"), json);
             case "backup":
-                Expect(arguments, 0, "backup [json]");
-                WriteBackup(device.Metering.Backup(device.Ports.Monotonic.NowMs()), json, page);
+                WriteBackup(device, Expect(arguments, 1, "backup [NUMBER] [json]"), json, page);
                 return null;
             case "time":
                 page.Line(StatusReport.Time(device));
@@ -61,15 +60,25 @@ internal static class Readouts
         return null;
     }
 
-    private static void WriteBackup(string backup, bool json, Page page)
+    /// <summary>With a number, one of the tariffs that the backup names: a board has no memory for all at once.</summary>
+    private static void WriteBackup(Device device, string[] arguments, bool json, Page page)
     {
-        InputChecks.Refuse(backup.Length == 0, "there is no account to back up yet, or the meter is catching up");
+        bool whole = arguments.Length == 0;
+        string text = whole
+            ? device.Metering.Backup(device.Ports.Monotonic.NowMs())
+            : device.Metering.BackupTariff((int)Numbers.Parse(arguments[0], 0, 1, 99) - 1);
+        InputChecks.Refuse(whole && text.Length == 0, "there is no account to back up yet, or the meter is catching up");
         if (json)
         {
-            page.Json.Begin().String("backup", backup).Close();
+            page.Json.Begin().String(whole ? "backup" : "tariff", text).Close();
+            page.EndLine();
+            return;
         }
 
-        _ = json ? page.EndLine() : page.Line(backup);
+        foreach (string line in whole ? new[] { text } : Words.Split(text.Length == 0 ? "no such tariff" : text, "\n"))
+        {
+            page.Line(line);
+        }
     }
 
     private static string[] Expect(string[] arguments, int maxCount, string usage) =>

@@ -80,7 +80,7 @@ internal sealed class Charges
                 FeeKind.PercentOfBill => 0,
                 FeeKind.PercentOfLines => Exact.Scale(BaseCents(i, earlierCents), fee.RateMicro, MicroPercentPerWhole),
                 FeeKind.PercentOfProduction => Exact.Scale(ProductionNano(), fee.RateMicro, MicroPercentPerWhole * NanoPerCent),
-                FeeKind.PerInstalledKw => Cents(fee, terms.InstalledW),
+                FeeKind.PerInstalledKw => Cents(fee, cycle.MeanInstalledW(terms.InstalledW, _prices.Days)),
                 FeeKind.PerDemandKw => Cents(fee, demandW),
                 _ => Cents(fee, Quantity(fee)),
             };

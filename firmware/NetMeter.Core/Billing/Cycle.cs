@@ -47,6 +47,10 @@ public sealed class Cycle
     /// <summary>Its RECs under terms that ended within it; <see cref="Billing.Recs"/> names the fields.</summary>
     internal readonly long[] Recs = new long[Billing.Recs.Fields];
 
+    /// <summary>Its first days, on which the PV system had an earlier size, and the sum of their sizes.</summary>
+    internal int SizedDays;
+    internal long SizedWattDays;
+
     /// <summary>Closed by command, and so not on a read day.</summary>
     internal bool Early;
 
@@ -109,13 +113,25 @@ public sealed class Cycle
         PricedToDay = (int)Exact.Max(PricedToDay, endDay);
     }
 
-    /// <summary>Replaces the prices that earlier tariffs have fixed with those of another cycle.</summary>
-    internal void TakePrices(Cycle other)
+    /// <summary>Forgets the prices that earlier tariffs have fixed.</summary>
+    internal void ClearPrices()
     {
-        System.Array.Copy(other.PriceSums, PriceSums, PriceSums.Length);
-        RiderSums = other.RiderSums == null ? null : Exact.Copy(other.RiderSums);
-        PricedToDay = other.PricedToDay;
+        System.Array.Clear(PriceSums, 0, PriceSums.Length);
+        RiderSums = null;
+        PricedToDay = 0;
     }
+
+    /// <summary>Call before the PV system's size changes on a day, so that the days before it keep the old one.</summary>
+    internal void FixSizeBefore(int dayNumber, long installedW, LocalZone zone)
+    {
+        int days = (int)Exact.Max(SizedDays, Exact.Min(dayNumber, zone.LocalDay(ToUtcMs - 1) + 1) - FirstDay(zone));
+        SizedWattDays += installedW * (days - SizedDays);
+        SizedDays = days;
+    }
+
+    /// <summary>The PV system's mean size over the cycle's days, given its present one.</summary>
+    internal long MeanInstalledW(long installedW, int days) =>
+        Exact.Scale(SizedWattDays + (installedW * Exact.Max(0, days - SizedDays)), 1, Exact.Max(days, SizedDays));
 
     /// <summary>By season, the cycle's days that no earlier tariff has priced, up to but not including a day.</summary>
     internal int[] UnpricedDays(int endDay, Tariff tariff) =>

@@ -33,6 +33,10 @@ internal static class Recs
         Accrue(account, 0, 0, terms);
     }
 
+    /// <summary>If the terms changed after noon and the cycle then closed, it has that day's estimate, and the next must not.</summary>
+    public static void Follow(Cycle ended, Cycle next) =>
+        next.Recs[FromDay] = ended.Recs[FromDay] == next.FromDay + 1 ? next.FromDay + 1 : 0;
+
     public static RecStatement? Settle(Statement statement, Cycle cycle, Account account, Terms terms, bool endsYear)
     {
         long[] part = cycle.Recs;

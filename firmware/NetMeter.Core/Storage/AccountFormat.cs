@@ -24,6 +24,8 @@ internal static class AccountFormat
             cycle.Incomplete = a.Bool(cycle.Incomplete);
             cycle.FromDay = a.Int(cycle.FromDay, 0, MaxDay);
             a.Longs(cycle.Recs);
+            cycle.SizedDays = a.Int(cycle.SizedDays, 0, MaxDay);
+            cycle.SizedWattDays = a.Count(cycle.SizedWattDays);
             if (a.Bool(cycle.RiderSums != null))
             {
                 cycle.RiderSums ??= new long[cycle.PriceSums.Length];
@@ -39,6 +41,18 @@ internal static class AccountFormat
         }
 
         return cycle;
+    }
+
+    /// <summary>Those of the terms that hold for a time.</summary>
+    public static void Transfer(Archive a, Terms terms)
+    {
+        terms.HasProductionMeter = a.Bool(terms.HasProductionMeter);
+        terms.InstalledW = a.Count(terms.InstalledW);
+        terms.RecPayment = (RecPayment)a.Int((int)terms.RecPayment, 0, (int)RecPayment.Yearly);
+        terms.RecPriceMicro = a.Count(terms.RecPriceMicro);
+        terms.RecEstimateWh = a.List(terms.RecEstimateWh, long.MaxValue);
+        terms.GardenShareMicro = a.Count(terms.GardenShareMicro);
+        terms.GardenRateMicro = a.Count(terms.GardenRateMicro);
     }
 
     public static void Transfer(Archive a, Account account)

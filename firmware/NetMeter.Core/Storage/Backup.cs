@@ -11,25 +11,24 @@ internal sealed class Backup
     public readonly long[] BaselineWh = new long[Ledger.GuardCount];
     public readonly long[] BaselineUtcMs = new long[Ledger.GuardCount];
 
-    /// <summary>By flow: energy that was counted, and was in no cycle yet.</summary>
+    /// <summary>By guard: its jumps that nobody had accepted or discarded.</summary>
+    public readonly long[] HeldWh = new long[Ledger.GuardCount];
+
+    /// <summary>By flow: energy that was counted and was in no cycle yet, and from when it flowed.</summary>
     public readonly long[] WaitingWh = new long[Flow.Count];
+    public readonly long[] WaitingUtcMs = new long[Flow.Count];
 
     public readonly long[] MeterCrc = new long[5];
     public readonly string[] Serials = { string.Empty, string.Empty, string.Empty, string.Empty, string.Empty };
     public string Id = string.Empty;
     public long Epoch;
     public long UtcMs;
-    public long HeldWh;
 
     /// <summary>The billing settings that differ from their defaults.</summary>
     public string Settings = string.Empty;
 
-    /// <summary>The tariff in force and then the queued ones, with spaces between; and the times of the queued.</summary>
-    public string TariffNames = string.Empty;
-    public long[] TariffUtcMs = new long[0];
-
-    /// <summary>With a queue: the open cycle's prices up to the first change, for a board that has only the later tariff.</summary>
-    public Cycle? Priced;
+    /// <summary>The tariffs that the account needs. On another board, a place tells only the text's CRC.</summary>
+    public TariffTimeline Tariffs = new();
 
     /// <summary>After <see cref="Read"/>.</summary>
     public AccountCopy Copy = null!;
@@ -43,8 +42,7 @@ internal sealed class Backup
         var a = new Archive(bytes, 0, bytes.Length - 4);
         var backup = new Backup { Copy = AccountCopy.Read(a, ledger) };
         backup.Transfer(a);
-        InputChecks.Refuse(a.Failed || backup.Copy.IntervalStartUtcMs == 0
-            || Words.Split(backup.TariffNames).Length != backup.TariffUtcMs.Length + 1, Damaged);
+        InputChecks.Refuse(a.Failed || backup.Copy.IntervalStartUtcMs == 0 || backup.Tariffs.Past == 0, Damaged);
         return backup;
     }
 
@@ -64,13 +62,12 @@ internal sealed class Backup
         Epoch = a.Ranged(Epoch, 1, int.MaxValue);
         UtcMs = a.Time(UtcMs);
         Settings = a.String(Settings);
-        TariffNames = a.String(TariffNames);
-        TariffUtcMs = a.List(TariffUtcMs, long.MaxValue);
-        Priced = a.Bool(Priced != null) ? AccountFormat.Transfer(a, Priced ?? new Cycle(0, 0)) : null;
+        Tariffs.Transfer(a);
         CheckpointFormat.TransferMeters(a, MeterCrc, Serials, MeterCrc.Length);
         a.Longs(BaselineWh);
         a.Longs(BaselineUtcMs);
         a.Longs(WaitingWh);
-        HeldWh = a.Count(HeldWh);
+        a.Longs(WaitingUtcMs);
+        a.Longs(HeldWh);
     }
 }

@@ -57,20 +57,6 @@ internal sealed class TariffTimeline
         Sort();
     }
 
-    /// <summary>Makes the tariff in force that of all earlier times.</summary>
-    public void ForgetFormer()
-    {
-        while (Past > 1)
-        {
-            RemoveAt(0);
-        }
-
-        if (Past == 1)
-        {
-            At(0).FromUtcMs = 0;
-        }
-    }
-
     public void Transfer(Archive a)
     {
         int count = a.Int(Entries.Count, 0, MaxEntries);

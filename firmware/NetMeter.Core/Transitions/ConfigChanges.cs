@@ -6,7 +6,6 @@ using NetMeter.Core.Profiles;
 using NetMeter.Core.Storage;
 using NetMeter.Core.Tariffs;
 using NetMeter.Core.Text;
-using NetMeter.Core.Time;
 using static NetMeter.Core.InputChecks;
 
 namespace NetMeter.Core.Transitions;
@@ -61,7 +60,7 @@ internal sealed class ConfigChanges
         config.Settings = after;
         _vault.Config.CheckRoom(config, _metering.Tariffs.LongestBytes());
         _vault.Heap.Allow(2 * (after.Text.Length + config.Tariff.Text.Length), HeapGuard.BytesFor(after) - HeapGuard.BytesFor(before));
-        FixTerms(before.Terms, after.Terms, changed, nowMs);
+        FixTerms(before.Terms, after.Terms, nowMs);
         Apply(config, nowMs);
         _metering.Poller.Configure(after, nowMs);
         return "changed " + changed;
@@ -92,36 +91,14 @@ internal sealed class ConfigChanges
         Apply(config, nowMs);
     }
 
-    /// <summary>What was earned so far keeps the old terms. That does no harm if the change then fails.</summary>
-    private void FixTerms(Terms before, Terms after, string changed, long nowMs)
+    private void FixTerms(Terms before, Terms after, long nowMs)
     {
         Ledger ledger = _vault.State.Ledger;
-        if (ledger.IntervalStartUtcMs == 0)
+        if (ledger.IntervalStartUtcMs != 0)
         {
-            return;
-        }
-
-        _metering.Books.BookToNow();
-        LocalZone zone = ledger.Tariff.Zone;
-        long nowUtcMs = Exact.Max(_metering.Clock.UtcMs(nowMs), ledger.IntervalStartUtcMs);
-        if (changed.IndexOf("rec.") >= 0 || before.HasProductionMeter != after.HasProductionMeter)
-        {
-            // An estimate is by whole days, so it changes at the nearer midnight.
-            int day = zone.LocalDay(nowUtcMs + (Calendar.DayMs / 2));
-            Recs.FixTerms(ledger.Open, ledger.Account, before, zone, day);
-            if (ledger.Closing != null)
-            {
-                Recs.FixTerms(ledger.Closing, ledger.Account, before, zone, day);
-            }
-
-            _vault.State.Events.NeedsCommit = true;
-        }
-
-        if (changed.IndexOf("garden.") >= 0)
-        {
-            ledger.Account.Garden.FixTerms(before, ledger.Account.HasBills ? 0 : (ledger.Closing ?? ledger.Open).FirstDay(zone),
-                zone.LocalDay(nowUtcMs));
-            _vault.State.Events.NeedsCommit = true;
+            _metering.Books.BookToNow();
+            bool changed = TermChanges.Fix(ledger, before, after, Exact.Max(_metering.Clock.UtcMs(nowMs), ledger.IntervalStartUtcMs));
+            _vault.State.Events.NeedsCommit |= changed;
         }
     }
 

@@ -218,6 +218,7 @@ internal sealed class CycleKeeper
         Cycle ended = _ledger.Closing = _ledger.Open;
         Cycle open = _ledger.Open = new Cycle(ended.ToUtcMs, 0) { FromDay = Zone.LocalDay(ended.ToUtcMs) };
         open.ToUtcMs = NextClose(open, ended.ToUtcMs);
+        Recs.Follow(ended, open);
         open.Incomplete = open.FromUtcMs < _state.IncompleteToUtcMs;
         _state.Events.NeedsCommit = true;
     }

@@ -233,6 +233,9 @@ internal sealed class Metering
     /// <summary>What <c>take-over</c> takes, or empty if there is no account. Publish it only while <see cref="IsCommitted"/>.</summary>
     public string Backup(long nowMs) => Takeover.MakeBackup(this, nowMs);
 
+    /// <summary>The text of one of the tariffs that the backup names, from 0; empty past the last.</summary>
+    public string BackupTariff(int index) => TariffHandover.Text(this, index);
+
     /// <summary>Stores an empty account in a new epoch. Nothing more is stored until the board has restarted.</summary>
     /// <param name="all">The settings, the tariff and the password go too.</param>
     /// <param name="nowMs">The monotonic time.</param>

@@ -22,6 +22,9 @@ internal sealed class Rewinder
     private readonly Ledger _ledger;
     private readonly Rebilling _work = new();
 
+    /// <summary>Those of the undo point's time.</summary>
+    private readonly Terms _terms = new();
+
     /// <summary>What the clock showed a moment ago; 0 if it was not set.</summary>
     private readonly long _shownUtcMs;
 
@@ -85,6 +88,7 @@ internal sealed class Rewinder
             AccountCopy copy = AccountCopy.Read(a, _ledger);
             a.Longs(_work.BilledWh);
             _work.ReadSeq = a.Count(0);
+            AccountFormat.Transfer(a, _terms);
             return a.Failed ? null : copy;
         }
         catch (BadInputException)
@@ -109,7 +113,7 @@ internal sealed class Rewinder
 
         if (_ledger.Open.PricedToDay > _ledger.Tariff.Zone.LocalDay(trueUtcMs))
         {
-            _ledger.Open.TakePrices(new Cycle(0, 0));
+            _ledger.Open.ClearPrices();
         }
 
         _cycles.StartAt(trueUtcMs);
@@ -136,8 +140,13 @@ internal sealed class Rewinder
         string outcome = "; the account is as it was " + (first ? "at the start" : "at " + TimeText.Utc(point.FromUtcMs))
             + Withdraw(firstVoid, wrong.CyclesClosed)
             + (wrong.RolloverElectedUtcMs == account.RolloverElectedUtcMs ? string.Empty : "; elect rollover is undone too");
-        KeepFigures(wrong, account);
         copy.Install(_state);
+        if (!first)
+        {
+            TermChanges.Fix(_ledger, _terms, _vault.Config.Current.Settings.Terms, _work.FromUtcMs);
+        }
+
+        KeepFigures(wrong, account);
         if (first || trueUtcMs < _ledger.IntervalStartUtcMs)
         {
             _cycles.StartAt(_work.FromUtcMs);

@@ -55,25 +55,11 @@ internal sealed class Takeover
             Id = metering.Settings.Id,
             Epoch = state.Epoch,
             UtcMs = Exact.Max(metering.Clock.UtcMs(nowMs), ledger.IntervalStartUtcMs),
-            TariffNames = ledger.Tariff.Name,
-            TariffUtcMs = new long[metering.Tariffs.Count],
+            Tariffs = TariffHandover.Needed(metering),
         };
         for (var walk = new SettingWalk(metering.Settings.Text); walk.Next();)
         {
             backup.Settings += walk.Value != walk.Default && ConfigChanges.IsBillingKey(walk.Key) ? walk.Stored() : string.Empty;
-        }
-
-        for (int i = 0; i < backup.TariffUtcMs.Length; i++)
-        {
-            backup.TariffNames += " " + metering.Tariffs.Name(i);
-            backup.TariffUtcMs[i] = metering.Tariffs.FromUtcMs(i);
-        }
-
-        if (backup.TariffUtcMs.Length > 0)
-        {
-            backup.Priced = new Cycle(ledger.Open.FromUtcMs, ledger.Open.ToUtcMs) { FromDay = ledger.Open.FromDay };
-            backup.Priced.TakePrices(ledger.Open);
-            backup.Priced.FixPricesBefore(ledger.Tariff.Zone.LocalDay(backup.TariffUtcMs[0]), ledger.Tariff, ledger.Account.Slots);
         }
 
         DescribeMeters(backup, state);
@@ -97,9 +83,10 @@ internal sealed class Takeover
         }
 
         takeover.Check();
+        var tariffs = new TariffHandover(metering, takeover._backup.Tariffs, nowMs);
         takeover.ApplySettings(nowMs);
         metering.Vault.Heap.Allow(text.Length, 0);
-        return takeover.Install();
+        return takeover.Install(tariffs.Install());
     }
 
     private static void DescribeMeters(Backup backup, DeviceState state)
@@ -107,9 +94,11 @@ internal sealed class Takeover
         Ledger ledger = state.Ledger;
         for (int index = 0; index < Ledger.GuardCount; index++)
         {
-            if (ledger.Guards[index] is RegisterGuard guard && guard.Enabled && guard.HasBaseline && !guard.IsUndated)
+            RegisterGuard? guard = ledger.Guards[index];
+            backup.HeldWh[index] = guard?.Held == null ? 0 : guard.Held.Wh;
+            if (guard != null && guard.Enabled && guard.HasBaseline && !guard.IsUndated)
             {
-                backup.BaselineWh[index] = guard.BaselineWh;
+                backup.BaselineWh[index] = guard.BaselineWh + guard.OwedWh;
                 backup.BaselineUtcMs[index] = ledger.Intake.Time.UtcOf(guard.ReadAtMs);
             }
         }
@@ -117,7 +106,8 @@ internal sealed class Takeover
         for (int flow = 0; flow < Flow.Count; flow++)
         {
             backup.WaitingWh[flow] = ledger.Channels[flow].WaitingWh();
-            backup.HeldWh += ledger.Channels[flow].HeldWh();
+            backup.WaitingUtcMs[flow] =
+                Exact.Min(ledger.Channels[flow].Queue.EarliestMs(), Exact.Max(ledger.IntervalStartUtcMs, ledger.Open.FromUtcMs));
         }
 
         for (int meter = 0; meter < backup.Serials.Length; meter++)
@@ -140,18 +130,6 @@ internal sealed class Takeover
             "the backup is of " + TimeText.Utc(_backup.UtcMs) + ", and the clock shows " + TimeText.Utc(_nowUtcMs) + ": check the clock");
         Refuse(_ownFromUtcMs < _backup.UtcMs - BillingClock.SmallStepMs,
             "this board was counting before the backup was made, so energy would count twice: use reset first");
-        string[] names = Words.Split(_backup.TariffNames);
-        int due = 0;
-        while (due < _backup.TariffUtcMs.Length && _backup.TariffUtcMs[due] <= _nowUtcMs)
-        {
-            due++;
-        }
-
-        Refuse(names[due] != _ledger.Tariff.Name, "the account is on tariff " + Words.Quote(names[due]) + ": load that first");
-        if (due > 0 && _backup.Priced != null)
-        {
-            _backup.Copy.Open.TakePrices(_backup.Priced);
-        }
     }
 
     private void ApplySettings(long nowMs)
@@ -166,7 +144,7 @@ internal sealed class Takeover
         _metering.Config.SetBilling(text, nowMs);
     }
 
-    private string Install()
+    private string Install(string warnings)
     {
         AccountCopy copy = _backup.Copy;
         bool started = _ledger.IntervalStartUtcMs != 0;
@@ -180,16 +158,32 @@ internal sealed class Takeover
         bool recovered = RecoverNet() & RecoverProduction();
         for (int flow = 0; flow < Flow.Count; flow++)
         {
-            Add(flow, _backup.WaitingWh[flow], Exact.Max(copy.IntervalStartUtcMs, copy.Open.FromUtcMs), _backup.UtcMs);
+            Add(flow, _backup.WaitingWh[flow], _backup.WaitingUtcMs[flow], _backup.UtcMs);
+        }
+
+        for (int index = 0; index < Ledger.GuardCount; index++)
+        {
+            if (_backup.HeldWh[index] != 0)
+            {
+                RegisterGuard guard = _ledger.Guard(index);
+                HeldEnergy held = guard.Held ?? new HeldEnergy();
+                held.Wh += _backup.HeldWh[index];
+                guard.Held = held.Wh != 0 ? held : null;
+            }
         }
 
         copy.Install(_state);
         _state.Rebilling = work;
         _state.TakenOverEpoch = _backup.Epoch;
         _state.Sent[DeviceState.Statements] = copy.Account.CyclesClosed;
-        _state.IncompleteToUtcMs = recovered && _backup.HeldWh == 0 ? 0 : _ownFromUtcMs;
-        copy.Open.Incomplete |= _state.IncompleteToUtcMs != 0;
-        _state.Tariffs.ForgetFormer();
+        _state.IncompleteToUtcMs = recovered ? 0 : _ownFromUtcMs;
+        copy.Open.Incomplete |= !recovered;
+        if (copy.Closing != null)
+        {
+            // It was waiting for a meter.
+            copy.Closing.Incomplete |= !recovered;
+        }
+
         _state.Undo.Points.Clear();
         _metering.Books.Cycles.FollowAccount();
         UndoPoints.Take(_metering.Vault, _backup.UtcMs, Exact.Max(_backup.UtcMs, _ownFromUtcMs), Mover.Person);
@@ -198,34 +192,17 @@ internal sealed class Takeover
         return "took over the account as of " + TimeText.Utc(_backup.UtcMs)
             + (recovered ? "; the energy since then is recovered from the meters" : "; the energy since then is not all known, as a meter "
                 + "is another or counts pulses, so the bill is marked incomplete")
-            + (_backup.HeldWh == 0 ? string.Empty : "; " + Numbers.Kwh(_backup.HeldWh) + " kWh that the old board held are not billed")
+            + (_ledger.HasHeld() ? "; still held: " + _ledger.DescribeHeld() : string.Empty)
             + (copy.Open.ToUtcMs > _nowUtcMs ? string.Empty : "; cycles that have ended since close now, even if the old board billed them")
-            + MissingTariffs();
-    }
-
-    private string MissingTariffs()
-    {
-        string[] names = Words.Split(_backup.TariffNames);
-        string missing = string.Empty;
-        for (int i = 0; i < _backup.TariffUtcMs.Length; i++)
-        {
-            bool wanted = _backup.TariffUtcMs[i] > _nowUtcMs;
-            for (int own = 0; own < _metering.Tariffs.Count; own++)
-            {
-                wanted &= _metering.Tariffs.FromUtcMs(own) != _backup.TariffUtcMs[i];
-            }
-
-            missing += wanted ? "; load " + names[i + 1] + " again, for " + TimeText.Utc(_backup.TariffUtcMs[i]) : string.Empty;
-        }
-
-        return missing;
+            + "; tariff " + _ledger.Tariff.Name + ", then " + _metering.Tariffs.Describe() + warnings;
     }
 
     /// <summary>Whether the meter is the one that the backup was made with, as far as its settings and serial number tell.</summary>
     private bool IsSame(int meter)
     {
         bool same = _backup.MeterCrc[meter] == _state.MeterCrc[meter]
-            && (_metering.Settings.Meters[meter] is not MeterSettings settings || settings.IsModbus())
+            && (_metering.Settings.Meters[meter] is not MeterSettings settings
+                || (settings.IsModbus() && _backup.BaselineUtcMs[Ledger.FirstGuardOf(meter)] != 0))
             && (_state.Serials[meter].Length == 0 || _state.Serials[meter] == _backup.Serials[meter]);
         _state.Serials[meter] = same ? _backup.Serials[meter] : _state.Serials[meter];
         return same;
@@ -278,9 +255,11 @@ internal sealed class Takeover
         if (!guard.HasBaseline)
         {
             guard.Adopt(_backup.BaselineWh[index], _backup.BaselineUtcMs[index]);
+            return 0;
         }
 
-        return guard.BaselineWh - _backup.BaselineWh[index];
+        // A jump that this board holds is not energy of the gap as well.
+        return guard.BaselineWh + guard.OwedWh - (guard.Held == null ? 0 : guard.Held.Wh) - _backup.BaselineWh[index];
     }
 
     private long CountedWh(int flow) => IntervalRead.Total(_ledger.LifetimeWh, flow) + _ledger.Channels[flow].WaitingWh();

@@ -157,7 +157,9 @@ internal sealed class TariffKeeper
         long startUtcMs = _ledger.IntervalStartUtcMs;
         Account account = _ledger.Account;
         Cycle open = _ledger.Open;
-        LocalZone zoneBefore = _ledger.Tariff.Zone;
+
+        // An account that has just been put in place was kept under this very tariff.
+        LocalZone zoneBefore = _state.TariffCrc == 0 ? tariff.Zone : _ledger.Tariff.Zone;
         int slotsInUse = account.SlotsInUse(_ledger.LifetimeWh) | account.SlotsInUse(open.Wh);
         foreach (Channel channel in _ledger.Channels)
         {

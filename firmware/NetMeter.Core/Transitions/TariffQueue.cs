@@ -34,7 +34,7 @@ internal sealed class TariffQueue
 
     public long FromUtcMs(int index) => _timeline.At(_timeline.Past + index).FromUtcMs;
 
-    /// <summary>Empty if it cannot be read.</summary>
+    /// <summary>Empty if it cannot be read. Below 0 are the one in force, and then the former ones.</summary>
     public string Text(int index) => Shelf.Get(_vault.Flash, _timeline.At(_timeline.Past + index).Place) is byte[] bytes
         ? Utf8.Decode(bytes, 0, bytes.Length)
         : string.Empty;
@@ -171,7 +171,7 @@ internal sealed class TariffQueue
     }
 
     /// <summary>Puts the tariff in force on the timeline, where it will be found once another has taken over.</summary>
-    private void KeepInForce(long nowMs)
+    public void KeepInForce(long nowMs)
     {
         if (_timeline.Past == 0)
         {

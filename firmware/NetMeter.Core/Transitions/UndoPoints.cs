@@ -32,6 +32,7 @@ internal static class UndoPoints
         AccountCopy.Write(a, state);
         a.Longs(Rebiller.BilledWh(state));
         a.Count(state.Rebilling == null ? state.ReadSeq : state.Rebilling.ReadSeq);
+        AccountFormat.Transfer(a, vault.Config.Current.Settings.Terms);
         long place = Shelf.Put(vault.Flash, state, bytes.ToBytes());
         if (place <= Shelf.NoRoom)
         {

@@ -88,6 +88,13 @@ internal sealed class Home
         return this;
     }
 
+    /// <summary>Has the net meter's import register show more than has flowed.</summary>
+    public Home Jump(long wh)
+    {
+        _wattMs[Flow.Delivered] += wh * Hour;
+        return this;
+    }
+
     /// <summary>A signed command over MQTT. Returns its acknowledgement.</summary>
     public string Send(string command)
     {

@@ -11,6 +11,27 @@ namespace NetMeter.Rules.Tests.Life;
 public class RewindTests
 {
     [TestMethod]
+    [DataRow(300_000, 60, false)]
+    [DataRow(300_000, 60, true)]
+    [DataRow(300_000, 1, false)]
+    [DataRow(300_000, 1, true)]
+    [DataRow(0, 1, true)]
+    public void A_held_jump_or_a_waiting_step_comes_through_a_rewind_and_counts_once(long jumpWh, int minutes, bool restarts)
+    {
+        var home = new Home("2023-06-28", meters: OneMeter) { SolarW = 0 };
+        home.Bench.MeterMayLie = true;
+        home.Boot().Run(Hour).Do("time 2024-06-28 01:00");
+        home.Run(Hour).Pass(restarts ? Hour : 0).Jump(jumpWh);
+        (restarts ? home.Boot() : home).Run(minutes * Minute, Minute).Do($"rewind {home.Now}");
+        home.Run(Hour, Minute).Boot().RunTo("2023-06-29");
+
+        // What flowed during a jump is held with it.
+        Assert.AreEqual(jumpWh == 0 ? 0 : jumpWh + (restarts ? 1016 : 16), home.Device.Metering.Ledger.HeldWh()[Flow.Delivered]);
+        home.Do(jumpWh == 0 ? "read" : "held accept");
+        Assert.AreEqual(72_000 + jumpWh, home.RunTo("2023-07-01 02:00").Bills.Single().TotalWh(Flow.Delivered));
+    }
+
+    [TestMethod]
     public void A_year_ahead_then_time_and_rewind_during_the_catch_up_bills_all_of_March()
     {
         var home = new Home("2023-03-01", meters: OneMeter) { SolarW = 0 }.Boot().Run(Hour);

@@ -77,16 +77,84 @@ public class TakeoverTests
     }
 
     [TestMethod]
-    public void A_tariff_that_took_over_in_the_gap_leaves_the_days_before_their_price_and_later_ones_are_asked_for()
+    [DataRow("2023-06-15", "tariffs 'first' 'second' 'third' 'fourth':")]
+    [DataRow("2023-06-20", "tariffs 'second' 'third' 'fourth':")]
+    public void A_gap_with_closes_and_tariff_changes_is_priced_as_by_a_board_that_never_died(string dies, string refusal)
     {
-        var home = new Home("2023-06-01", tariff: Home.Tariff("first", ".1"), meters: OneMeter) { SolarW = 0 }.Boot();
-        home.Do("tariff load 2023-06-16\n" + Home.Tariff("second", ".3"));
-        home.Do("tariff load 2023-09-01\n" + Home.Tariff("third", ".4"));
-        string backup = Backup(home.RunTo("2023-06-15"));
-        Assert.Contains("tariff 'second': load that first", Replace(home, 2 * Day).Bench.Refusal($"take-over {backup}"));
-        home.Do("tariff load\n" + Home.Tariff("second", ".3"));
-        Assert.Contains("load third again", home.Do($"take-over {backup}"));
-        Assert.AreEqual(720 * 20, home.RunTo("2023-07-01 01:00").Bills.Single().EnergyChargeCents);
+        (string Day, string Text)[] tariffs =
+        [
+            ("2023-06-16", Home.Tariff("second", ".3")), ("2023-07-11", Home.Tariff("third", ".4").Replace("= 5", "= 9")),
+            ("2023-09-01", Home.Tariff("fourth", ".2")),
+        ];
+        Home Old()
+        {
+            var old = new Home("2023-06-01", meters: OneMeter) { SolarW = 0 }.Boot();
+            old.Do("tariff load\n" + Home.Tariff("first", ".1"));
+            Array.ForEach(tariffs, tariff => old.Do($"tariff load {tariff.Day}\n{tariff.Text}"));
+            return old.RunTo(dies, Hour);
+        }
+
+        Home home = Old();
+        string backup = Backup(home);
+        Assert.Contains(refusal, Replace(home, 50 * Day).Run(Hour).Bench.Refusal($"take-over {backup}"));
+        home.Do("tariff load\n" + Home.Tariff("first", ".1"));
+        foreach ((int index, (_, string text)) in tariffs.Reverse().Index())
+        {
+            home.Do($"tariff load 2024-01-0{index + 1}\n{text}");
+        }
+
+        Assert.EndsWith("fourth from 2023-09-01 00:00", home.Do($"take-over {backup}"));
+        home.Boot().RunTo("2023-10-02", Hour).AssertBillsEqual(Old().RunTo("2023-10-02", Hour));
+        Assert.HasCount(4, home.Bills);
+    }
+
+    [TestMethod]
+    public void A_cycle_that_waits_for_a_meter_is_settled_by_the_replacement_under_the_tariff_that_it_ended_in()
+    {
+        Home Old()
+        {
+            var old = new Home("2023-06-28", tariff: Home.Tariff("june", ".1")) { SolarW = 0 }.Boot();
+            old.Do("tariff load 2023-07-01\n" + Home.Tariff("july", ".3").Replace("= 5", "= 9"));
+            old.RunTo("2023-06-30 21:00").Bench.Bus.Production.Failure = BusResult.Timeout;
+            old.RunTo("2023-07-01 03:00").Bench.Bus.Production.Failure = BusResult.Ok;
+            return old;
+        }
+
+        Home home = Old();
+        string backup = Backup(home);
+        Assert.Contains("name=july", home.Bench.Ask("backup 2"));
+        Assert.Contains("\"tariff\":\"name=june", home.Bench.Ask("backup 1 json"));
+        Replace(home, Day).Do("tariff load\n" + Home.Tariff("july", ".3").Replace("= 5", "= 9"));
+        home.Do($"take-over {backup}");
+        home.RunTo("2023-08-02", Hour).AssertBillsEqual(Old().RunTo("2023-08-02", Hour));
+        Assert.AreEqual(720 + 500, home.Bills[0].AmountDueCents);
+    }
+
+    [TestMethod]
+    public void A_tariff_with_the_right_name_and_another_text_serves_with_a_warning_and_the_boards_own_queue_stays()
+    {
+        var home = new Home("2023-06-01", meters: OneMeter).Boot();
+        home.Do("tariff load\n" + Home.Tariff("lost", ".1"));
+        string backup = Backup(home.Run(Day));
+        Replace(home, Day).Do("tariff load 2023-07-01\n" + Home.Tariff("lost", ".10"));
+        home.Do("tariff load 2023-08-01\n" + Home.Tariff("new", ".2"));
+        string reply = home.Do($"take-over {backup}");
+        Assert.EndsWith("tariff lost, then new from 2023-08-01 00:00; warning: the text of lost is not the old board's", reply);
+    }
+
+    [TestMethod]
+    [DataRow(false)]
+    [DataRow(true)]
+    public void Held_energy_is_carried_over_and_counts_once_when_it_is_accepted(bool jumpsAgain)
+    {
+        var home = new Home("2023-06-28", meters: OneMeter) { SolarW = 0 };
+        home.Bench.MeterMayLie = true;
+        string backup = Backup(home.Boot().Run(Hour).Jump(300_000).Run(Hour, Minute));
+        Replace(home, Day).Run(Hour, Minute).Jump(jumpsAgain ? 200_000 : 0).Run(Hour, Minute);
+        Assert.Contains($"still held: {(jumpsAgain ? "500.032" : "300.016")} kWh delivered", home.Do($"take-over {backup}"));
+        home.Boot().Do("held accept");
+        Assert.AreEqual(jumpsAgain ? 572_000 : 372_000, home.RunTo("2023-07-01 02:00").Bills.Single().TotalWh(Flow.Delivered));
+        Assert.IsFalse(home.Bills[0].Incomplete);
     }
 
     [TestMethod]

@@ -18,7 +18,9 @@ public class TariffQueueTests
     {
         var home = new Home("2023-06-01", tariff: Home.Tariff("first", ".1"), meters: OneMeter) { SolarW = 0 }.Boot();
         home.Do("tariff load 2023-06-11\n" + Home.Tariff("second", ".3"));
-        home.Run(Hour).Pass((20 * Day) - Hour).Boot().Do("close");
+        home.Run(Hour).Pass((20 * Day) - Hour).Bench.Net.Failure = Core.Ports.BusResult.Timeout;
+        home.Boot().Do("close");
+        home.Bench.Net.Failure = Core.Ports.BusResult.Ok;
         Assert.AreEqual(480 * 20, home.Run(Hour, Minute).Bills.Single().EnergyChargeCents);
     }
 

@@ -25,6 +25,44 @@ public class TermsTests
     }
 
     [TestMethod]
+    public void A_fee_per_installed_kW_follows_the_size_of_each_day()
+    {
+        string tariff = Head + "period all = 0\nfee Access = 1 per installed kW, no offset";
+        Home home = new Home("2023-06-01", "pv.kw-dc = 6\n", tariff).Boot().RunTo("2023-06-10 15:00", Hour);
+        home.Do("set pv.kw-dc = 9");
+        home.Boot().RunTo("2023-07-31 21:00", Hour).Bench.Bus.Production.Failure = Core.Ports.BusResult.Timeout;
+        home.RunTo("2023-08-01 02:00").Do("set pv.kw-dc = 3");
+        home.Bench.Bus.Production.Failure = Core.Ports.BusResult.Ok;
+        Assert.AreEqual("800 900 300", string.Join(' ', home.RunTo("2023-09-02", Hour).Bills.Select(bill => bill.AmountDueCents)));
+    }
+
+    [TestMethod]
+    public void A_days_estimated_RECs_count_once_when_the_price_changes_and_the_cycle_closes_on_it()
+    {
+        Home home = new Home("2023-06-01", Home.Recs + "pv.kw-dc = 6\nrec.estimate-kwh = 3650\n", meters: OneMeter).Boot();
+        home.RunTo("2023-06-03 15:00", Hour).Do("set rec.price = 0.05");
+        home.Do("close");
+        Assert.AreEqual(300_000, home.RunTo("2023-07-02", Hour).Bills.Sum(bill => bill.Rec!.ProductionWh));
+    }
+
+    [TestMethod]
+    public void What_arose_before_a_wrong_clock_keeps_its_terms_when_they_change_before_the_rewind()
+    {
+        Home Live(bool slips)
+        {
+            string tariff = Head + "period all = .1\nfee Access = 1 per installed kW, no offset";
+            Home home = new Home("2023-06-01", Home.Recs + Home.Garden + "pv.kw-dc = 6\n", tariff).Boot().RunTo("2023-06-11 02:00", Hour);
+            home.Do(slips ? "time 2024-06-11 02:00" : "read");
+            home.Run(Hour).Do("set\nrec.price = 0.01\npv.kw-dc = 9\ngarden.rate = 0.2");
+            home.Run(Hour).Do(slips ? $"rewind {home.Now}" : "read");
+            home.RunTo("2023-07-08", Hour).Do("garden 2023-06 3000");
+            return home.RunTo("2023-09-02", Hour);
+        }
+
+        Live(slips: true).AssertBillsEqual(Live(slips: false));
+    }
+
+    [TestMethod]
     public void A_month_of_moves_is_shared_by_days_and_February_pays_each_on_a_line_of_its_own()
     {
         var books = new Books("2023-06-01", Election.CashOut, Flat, Home.Garden);
