@@ -36,14 +36,21 @@ public sealed class ProvisionTests
     }
 
     [TestMethod]
-    public void An_opening_bank_reaches_a_replacement_board_through_a_backup_that_PowerShell_saved()
+    public void An_opening_bank_and_the_tariffs_reach_a_replacement_board_through_a_backup_that_PowerShell_saved()
     {
         using var folder = new TempFolder();
         string[] site = [folder.Write("site.txt", "id = roof"), "--password-file", folder.Write("password", "correct horse")];
         string backup = folder.PathOf("roof.backup");
+        string year = $"{DateTime.UtcNow.Year + 2}";
         using (var old = new VirtualBoard())
         {
             Assert.Contains("the bank opens with 387.800 kWh", old.Tool("provision", [.. site, "--bank", "on=87.8,off=300"]).Output);
+            using (var console = new Keyboard(old.Port))
+            {
+                console.Ask("login\rcorrect horse\r");
+                console.Ask($"tariff load {year}-01-01\rname = later\rutc-offset = -7\rperiod off = .2\rend\rlogout\r");
+            }
+
             File.WriteAllText(backup, old.Tool("read", "backup").Output.ReplaceLineEndings("\r\n"), Encoding.Unicode);
         }
 
@@ -52,7 +59,9 @@ public sealed class ProvisionTests
         Assert.Contains("short: this is not a whole backup", board.Tool("provision", [.. site, "--take-over", cutShort]).Error);
         ProcessResult result = board.Tool("provision", [.. site, "--take-over", backup]);
         Assert.Contains("Account    took over the account", result.Output, result.Error);
+        Assert.Contains("already taken over", board.Tool("provision", [.. site, "--take-over", backup]).Output);
         using var keyboard = new Keyboard(board.Port);
+        Assert.Contains($"\"queue\":[{{\"name\":\"later\",\"from\":\"{year}-01-01T07:00:00Z\"}}]", keyboard.Ask("tariff json\r"));
         Assert.Contains("\"bankWh\":{\"on\":87800,\"mid\":0,\"off\":300000}", keyboard.Ask("bank json\r"));
     }
 

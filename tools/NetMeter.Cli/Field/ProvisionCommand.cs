@@ -46,7 +46,7 @@ internal sealed class ProvisionCommand
         TariffSource? tariff = parsed.GetValue(_tariff) is string name ? TariffSource.Load(name) : null;
         string? password = PasswordSource.Given(parsed.GetValue(_passwordFile));
         string? bank = parsed.GetValue(_bank);
-        string? backup = parsed.GetValue(_takeOver) is string path ? BackupFile.Read(path) : null;
+        BackupFile? backup = parsed.GetValue(_takeOver) is string path ? BackupFile.Read(path) : null;
         if (bank is not null && (backup is not null || bank.Any(char.IsControl)))
         {
             throw new InputException("--bank is for a new account, as on=5,mid=12.5 in kWh or 9.90 in dollars. A backup brings its own.");

@@ -16,7 +16,7 @@ internal sealed class Provisioning(BoardConsole board, TextWriter report)
     public string? Bank { get; init; }
 
     /// <summary>A dead board's account, to carry on.</summary>
-    public string? Backup { get; init; }
+    public BackupFile? Backup { get; init; }
 
     /// <summary>False if what was read back differs.</summary>
     public bool Run(SettingsFile file, Tariff? tariff, string? password, bool mayStepClock)
@@ -46,7 +46,7 @@ internal sealed class Provisioning(BoardConsole board, TextWriter report)
 
             if (Backup is not null)
             {
-                Say("Account", board.Paste("take-over", Backup.Chunk(76).Select(line => new string(line))));
+                Say("Account", TakeOver(Backup));
             }
         }
         catch
@@ -61,6 +61,29 @@ internal sealed class Provisioning(BoardConsole board, TextWriter report)
     }
 
     private void Say(string step, string outcome) => report.WriteLine($"{step,-10} {outcome}");
+
+    /// <summary>The board must have the account's tariffs. They are queued for far-off times, which the take-over replaces.</summary>
+    private string TakeOver(BackupFile file)
+    {
+        List<string> times = [];
+        try
+        {
+            foreach (string tariff in file.Tariffs.Except(BackupFile.TariffsOf(board)))
+            {
+                DateTime day = DateTime.UtcNow.AddYears(5).AddDays(times.Count);
+                string time = day.ToString("yyyy-MM-dd'T03:45Z'", CultureInfo.InvariantCulture);
+                board.Paste($"tariff load {time}", tariff.Split('\n', StringSplitOptions.RemoveEmptyEntries));
+                times.Add(time);
+            }
+
+            return board.Paste("take-over", file.Backup.Chunk(76).Select(line => new string(line)));
+        }
+        finally
+        {
+            // They are still there if it was refused, or had been done before.
+            times.ForEach(time => board.Send($"tariff cancel {time}"));
+        }
+    }
 
     private string SetClock(bool mayStep)
     {

@@ -69,12 +69,11 @@ internal sealed class ReadCommand
         return JsonSerializer.SerializeToElement(new { statements });
     }
 
-    /// <summary>A backup is used only when the board is dead, so it is checked now.</summary>
     private static int PrintBackup(BoardConsole board, bool json)
     {
-        JsonElement reply = board.Query("backup");
-        string backup = reply.GetProperty("backup").GetString() is string text && BackupFile.IsWhole(text) ? text : throw board.Garbled();
-        Console.WriteLine(json ? JsonSerializer.Serialize(reply, Indented) : backup);
+        BackupFile file = BackupFile.Fetch(board);
+        string text = json ? JsonSerializer.Serialize(new { backup = file.Backup, tariffs = file.Tariffs }, Indented) : file.ToText();
+        Console.WriteLine(text.TrimEnd().ReplaceLineEndings());
         return 0;
     }
 
