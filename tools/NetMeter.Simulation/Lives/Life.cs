@@ -218,20 +218,19 @@ internal sealed class Life
     {
         Run(Denver.Hour);
         string backup = _board.Backup ?? throw new InvalidOperationException("no backup reached the head-end");
-        long gapMs = _dice.Between(1, 72) * Denver.Hour;
-        long lastMs = _world.NowMs + gapMs + (6 * Denver.Hour);
-
-        // A backup names its tariffs, and has the prices only of the open cycle, up to the first change.
-        if (_truth.Prices.Keys.Any(day => day > Today.PlusDays(-1) && day <= Denver.Date(lastMs)) && _truth.NextCloseMs <= lastMs)
-        {
-            return;
-        }
-
+        long gapMs = _dice.Pick(_dice.Between(1, 72), _dice.Between(1, 45 * 24)) * Denver.Hour;
+        (LocalDate lastDay, long closeMs) = (Today, _truth.NextCloseMs);
         _world.Count("boards replaced");
         _board.CutPower();
         _board.Flash.Format(keepLogs: false);
         Pass(gapMs);
-        _board.First = (_settings + "read-day = 20\n", Tariff(_truth.PriceOn(Today)));
+        if (closeMs <= _world.NowMs && _truth.Prices.Keys.Any(day => day > lastDay && day <= Today))
+        {
+            _world.Count("boards replaced across a close and a tariff change");
+        }
+
+        decimal firstPrice = _dice.Pick(_truth.PriceOn(Today), 0.999m);
+        _board.First = (_settings + "read-day = 20\n", Tariff(firstPrice));
         _board.Work();
         Run(_dice.Between(0, 3) * Denver.Hour);
         if (Today.Day == 20 || Slip("opening-bank 100"))
@@ -241,8 +240,14 @@ internal sealed class Life
             Run(Denver.Minute);
         }
 
-        Do($"tariff load\n{Tariff(_truth.PriceOn(Today))}");
-        _truth.Prices.Keys.Where(day => day > Today).ToList().ForEach(LoadTariff);
+        IEnumerable<LocalDate> changes = _truth.Prices.Keys.Where(day => day > lastDay);
+        foreach ((int index, decimal price) in changes.Prepend(lastDay).Select(_truth.PriceOn).Except([firstPrice]).Index())
+        {
+            Slip($"take-over {backup}", $"'{Name(price)}'");
+            string when = _dice.Percent(30) ? "" : Invariant($"{Today.PlusDays(2 + index):yyyy-MM-dd}");
+            Do($"tariff load {when}\n{Tariff(price)}");
+        }
+
         Slip($"take-over {backup[..^9]}", "damaged");
         Do($"take-over {backup}");
     }
