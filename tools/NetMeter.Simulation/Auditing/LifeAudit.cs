@@ -28,10 +28,13 @@ internal sealed class LifeAudit(Biography truth, Findings findings)
 
     public int Recomputed { get; private set; }
 
+    /// <summary>A new board has an account of its own for now. If it bills that, it must be reset before it can take over.</summary>
+    public bool IsAnotherAccount { get; set; }
+
     /// <summary>A replacement board may bill a cycle again that the dead one billed after its backup. The later statement stands.</summary>
     public void Accept(string topic, ReadOnlyMemory<byte> payload)
     {
-        if (topic.EndsWith("/statements", StringComparison.Ordinal))
+        if (topic.EndsWith("/statements", StringComparison.Ordinal) && !IsAnotherAccount)
         {
             var statement = new PublishedStatement(JsonElement.Parse(payload.Span));
             _statements[statement.Cycle] = statement;

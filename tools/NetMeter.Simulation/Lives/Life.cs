@@ -229,6 +229,7 @@ internal sealed class Life
             _world.Count("boards replaced across a close and a tariff change");
         }
 
+        _audit.IsAnotherAccount = true;
         decimal firstPrice = _dice.Pick(_truth.PriceOn(Today), 0.999m);
         _board.First = (_settings + "read-day = 20\n", Tariff(firstPrice));
         _board.Work();
@@ -240,6 +241,7 @@ internal sealed class Life
             Run(Denver.Minute);
         }
 
+        _audit.IsAnotherAccount = false;
         IEnumerable<LocalDate> changes = _truth.Prices.Keys.Where(day => day > lastDay);
         foreach ((int index, decimal price) in changes.Prepend(lastDay).Select(_truth.PriceOn).Except([firstPrice]).Index())
         {
