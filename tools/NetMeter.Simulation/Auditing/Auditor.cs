@@ -23,8 +23,8 @@ internal sealed class Auditor(Contract contract, FlowWitness[] witnesses, byte[]
 
     public List<Effect> Confirmed { get; } = [];
 
-    /// <summary>How many resets and swaps came while the device knew the meter, and were followed by a calm.</summary>
-    public int MeterChanges { get; set; }
+    /// <summary>How many swaps with a serial number came while the device knew the meter. Other changes must leave a flag.</summary>
+    public int MeterSwaps { get; set; }
 
     /// <summary>Flipped bits, by the name of the log.</summary>
     public Dictionary<string, long> Rot { get; } = [];
@@ -117,9 +117,9 @@ internal sealed class Auditor(Contract contract, FlowWitness[] witnesses, byte[]
             }
         }
 
-        if (events.Count(entry => entry.Code is "meter-swapped" or "baseline-moved") < MeterChanges)
+        if (events.Count(entry => entry.Code == "meter-swapped") < MeterSwaps)
         {
-            findings.Add("event", $"{MeterChanges} resets and swaps left fewer events");
+            findings.Add("event", $"{MeterSwaps} swaps left fewer events");
         }
     }
 }

@@ -172,8 +172,8 @@ internal sealed class BusSource : VirtualMeter
         }
     }
 
-    /// <summary>Resets the meter, or puts another in its place.</summary>
-    public void Replace(bool reset)
+    /// <summary>Resets the meter, or puts another in its place. True if a serial number tells of it.</summary>
+    public bool Replace(bool reset)
     {
         Dice dice = _world.Dice;
         bool announced = !reset && _model.HasSerial;
@@ -189,6 +189,7 @@ internal sealed class BusSource : VirtualMeter
         Emulated.Serial += announced ? 1u : 0;
         SilentUntilMs = reset ? SilentUntilMs : _world.NowMs + dice.Scaled(20 * Denver.Minute, Denver.Hour);
         _world.Count(reset ? "meter resets" : announced ? "meter swaps with a serial number" : "meter swaps without one", Role);
+        return announced;
     }
 
     private long DrawDialWh() =>

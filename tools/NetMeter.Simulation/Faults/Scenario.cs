@@ -114,9 +114,9 @@ internal sealed class Scenario
 
         foreach (BusSource meter in _site.Meters.OfType<BusSource>())
         {
-            if (_dice.Percent(25))
+            if (_dice.Percent(25) && meter.Replace(reset: _dice.Percent(50)))
             {
-                meter.Replace(reset: _dice.Percent(50));
+                Board.Auditor.MeterSwaps++;
             }
         }
     }
