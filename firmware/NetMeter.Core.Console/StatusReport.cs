@@ -75,6 +75,15 @@ internal static class StatusReport
             page.Field("Held", held);
         }
 
+        foreach (RegisterGuard? guard in device.Metering.Ledger.Guards)
+        {
+            if (guard != null && guard.OwedWh > guard.Limits.WobbleWh())
+            {
+                page.Field("Ahead", Numbers.Kwh(guard.OwedWh) + " kWh " + Intake.NameOf(guard) + " came from a wrong reading, so as much "
+                    + "new energy will not count. If the meter was replaced, use swap.");
+            }
+        }
+
         page.Field("Broker", Broker(device) + (device.Publisher.IsConfigured ? "; backlog " + Numbers.Whole(device.Backlog) : ""));
         page.Field("Flash", Flash(device) + "; last read " + Numbers.Whole(device.LastReadSeq) + ", statement "
             + Numbers.Whole(device.LastStatementSeq) + ", event " + Numbers.Whole(device.LastEventSeq));

@@ -184,6 +184,7 @@ public class RegisterFaultTests
         Bench bench = Dial.At(5_000_000);
         bench.Pass(10 * Hour);
         Check.Equal(2000, Shows(bench, Poll, 5_002_000, 5_002_000, 5_002_000, 5_000_000, 5_000_001, 5_000_002).TotalWh());
+        Check.Has("1.998 kWh delivered came from a wrong reading", bench.Ask("status"));
         Climbs(bench, Minute, 5_000_002, 500, 5);
         Check.Equal(2502, bench.TotalWh());
     }
@@ -278,6 +279,14 @@ public class RegisterFaultTests
     {
         Bench bench = Shows(Dial.At(10_000, 900), Quarter, 0, 0, 9500, 9600, 9700);
         Check.Equal(200, bench.TotalWh());
+    }
+
+    [TestMethod]
+    public void A_reset_is_not_the_way_back_to_a_count_that_was_left_near_the_wrap()
+    {
+        Bench bench = Shows(Dial.At(999_990, map: Bare + " wrap=1000000"), Poll, 200_000, 200_010, 200_020);
+        Climbs(bench, Quarter, 200_020, 1000, 20);
+        Check.Equal(20_050, Shows(bench, Poll, 10, 20, 40).TotalWh());
     }
 
     [TestMethod]

@@ -95,12 +95,14 @@ internal sealed partial class RegisterGuard
         {
             // Most of the way down from a jump, or down again to where an earlier dip would be by now.
             long fallWh = BaselineWh - readingWh;
-            return count.JumpWh > 0 && 2 * fallWh >= count.JumpWh && (count.HeldWh > 0 || 4 * newWh <= fallWh);
+            return count.JumpWh > 0 && 2 * fallWh >= count.JumpWh && (count.HeldWh > 0 || 4 * newWh <= fallWh)
+                && (isRecent || newWh >= -Limits.WobbleWh());
         }
 
         // The way back up is at least the distance between the counts, unless the lower one has run faster than the truth.
         long apartWh = stepWh - newWh;
-        bool reaches = apartWh > 0 && (newWh >= -Limits.ResolutionWh || (BaselineWh < count.Wh && (2 * stepWh > apartWh || !canBeEnergy)));
+        bool reaches = apartWh > 0 && (newWh >= -Limits.ResolutionWh
+            || (BaselineWh < count.Wh && awayMs < ForgetAfterMs && (2 * stepWh > apartWh || !canBeEnergy)));
         bool afterSilence = nowMs - ReadAtMs > Exact.Max(HiccupMs, 2 * Exact.Max(_lastGapMs, Limits.PollMs)) || Trace.IsStalled;
         if (!reaches || !canBeEnergy || (isRecent && !afterSilence))
         {
@@ -151,7 +153,9 @@ internal sealed partial class RegisterGuard
         long heldWh = wasPassingZero ? 0 : run.FirstWh > BaselineWh || Limits.Signed ? stepWh : PossibleWrapWh(run);
         if (!wasPassingZero)
         {
-            Remember(stepWh, run.SeenAtMs).HeldWh = heldWh;
+            // A new start near zero is a reset, also where the way through the wrap would be shorter.
+            bool isReset = run.FirstWh < BaselineWh && Limits.Fits(run.FirstWh, run.SeenAtMs - ReadAtMs);
+            Remember(isReset ? run.FirstWh - BaselineWh : stepWh, run.SeenAtMs).HeldWh = heldWh;
         }
 
         IsDaily = run.FirstWh >= 0 && run.FirstWh <= Limits.WobbleWh() && heldWh == 0;

@@ -196,11 +196,7 @@ internal sealed partial class RegisterGuard
     }
 
     /// <summary>Whether a jump takes back most of a step that was counted, and no more than has come since.</summary>
-    private bool UndoesRise(long stepWh, DoubtfulRun run)
-    {
-        long backWh = RiseWh < 0 ? stepWh : -stepWh;
-        long riseWh = Exact.Abs(RiseWh);
-        return 2 * backWh >= riseWh && backWh <= 2 * riseWh && (run.FirstWh != 0 || RiseFromWh == 0)
-            && ReadAtMs - RiseAtMs < RecentMs() && (Limits.Signed || Limits.Step(RiseFromWh, run.FirstWh) >= -Limits.WobbleWh());
-    }
+    private bool UndoesRise(long stepWh, DoubtfulRun run) =>
+        !Limits.Signed && -2 * stepWh >= RiseWh && -stepWh <= 2 * RiseWh && (run.FirstWh != 0 || RiseFromWh == 0)
+            && ReadAtMs - RiseAtMs < RecentMs() && Limits.Step(RiseFromWh, run.FirstWh) >= -Limits.WobbleWh();
 }

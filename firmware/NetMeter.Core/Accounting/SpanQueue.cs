@@ -213,7 +213,11 @@ internal sealed class SpanQueue
         {
             for (int other = at + Stride; other < Count * Stride; other += Stride)
             {
-                long lengthMs = Exact.Max(Spans[at + To], Spans[other + To]) - Exact.Min(Spans[at + At], Spans[other + At]);
+                // A pair within one quarter-hour goes first, as no energy can change its read by that.
+                long fromMs = Exact.Min(Spans[at + At], Spans[other + At]);
+                long toMs = Exact.Max(Spans[at + To], Spans[other + To]);
+                bool crosses = (Spans[at + Kind] & ToIsUptime) == 0 && toMs > Calendar.IntervalStart(fromMs) + Calendar.IntervalMs;
+                long lengthMs = toMs - fromMs + (crosses ? Calendar.IntervalMs : 0);
                 if (((Spans[at + Kind] ^ Spans[other + Kind]) & (FromIsUptime | ToIsUptime)) == 0 && lengthMs < shortestMs)
                 {
                     first = at;

@@ -39,7 +39,10 @@ internal sealed class Excuses
 
             long unreadWh = gap.IsRestarted ? gap.ResumedWh - gaps[i - 1].To.Wh : 0;
             NettedWh[i] = NettedWh[i - 1] + gap.OppositeWh - gaps[i - 1].OppositeWh;
-            long lossWh = Math.Min(energyWh, gap.CutLossWh + unreadWh + NettedWh[i] - NettedWh[i - 1] + dippedWh + owingWh);
+
+            // Lost pulses may come to a fraction of a Wh more than the whole Wh that they made.
+            long mostWh = energyWh + Math.Sign(gap.CutLossWh);
+            long lossWh = Math.Min(mostWh, gap.CutLossWh + unreadWh + NettedWh[i] - NettedWh[i - 1] + dippedWh + owingWh);
             owingWh = gap.JumpsWh.Count > 0 || dippedWh > 0 || stepWh > WobbleWh ? owingWh : Math.Max(0, owingWh - energyWh);
             LossWh[i] = LossWh[i - 1] + lossWh;
 
