@@ -312,6 +312,9 @@ internal sealed class Publisher : IUplink
         string backup = isFull ? _metering.Backup(nowMs) : string.Empty;
         Statement? cycle = isFull ? _metering.OpenStatement(nowMs) : null;
         JsonWriter json = _envelope.Begin("state");
+
+        // All at once, since growing by steps holds two large buffers.
+        json.Text.Reserve(isFull ? 900 + backup.Length : 0);
         LiveState.WriteMembers(_metering, Outbox.Backlog(), _faults, json, nowMs);
         if (isFull)
         {

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using NetMeter.Core.Configuration;
 using NetMeter.Core.Events;
 using NetMeter.Core.Tariffs;
@@ -77,6 +78,8 @@ internal sealed class Config
         }
     }
 
+    /// <remarks>Synchronized for the same reason as <see cref="HeapGuard.HasRoom"/>.</remarks>
+    [MethodImpl(MethodImplOptions.Synchronized)]
     public void Write(Archive a)
     {
         a.String(Settings.Text);

@@ -15,13 +15,13 @@ internal sealed class HeapGuard
     public const string Refusal = "too little memory for that, so nothing has changed";
 
     /// <summary>What stays free, to close a cycle and publish its statement, or to take a change back.</summary>
-    public const int ReserveBytes = CheckBytes + MarginBytes + 1100;
+    public const int ReserveBytes = CheckBytes + MarginBytes + 600;
 
     /// <summary>Free memory comes in pieces, and the network's thread takes some at any time.</summary>
     private const int MarginBytes = 1200;
 
     /// <summary>What checking a change takes, besides copies of its text and the meters that it names.</summary>
-    private const int CheckBytes = 7500;
+    private const int CheckBytes = 8200;
     private const int MeterCheckBytes = 1100;
     private const int CommitBytes = 2700;
 

@@ -72,8 +72,7 @@ internal sealed class KeyValueReader
 
     private string NextLine()
     {
-        // Reading leaves much small garbage. Where that has left no hole of this size, the nanoCLR now compacts its heap, safely.
-        _ = new byte[512];
+        _ = new byte[Words.HoleBytes];
 
         // A line at a time, since the whole text as characters would take twice its own heap.
         int end = _text.IndexOfAny(new[] { '\r', '\n' }, _at);

@@ -5,9 +5,16 @@ namespace NetMeter.Core.Text;
 /// <summary>String handling that is the same on both runtimes and in every culture.</summary>
 internal static class Words
 {
+    /// <summary>
+    /// Work that leaves much small garbage also drops an array of this size, which is more than a call's frame. The next collection
+    /// then leaves a hole for one. And where there is no such hole now, the nanoCLR compacts its heap, which is safe only for an array.
+    /// </summary>
+    public const int HoleBytes = 512;
+
     /// <summary>The pieces between spaces and the other separators, without empty ones.</summary>
     public static string[] Split(string text, string separators = "")
     {
+        _ = new byte[HoleBytes];
         char[] chars = text.ToCharArray();
         var found = new ArrayList();
         int start = 0;

@@ -48,6 +48,7 @@ internal sealed class GpioInputs : IPulseInputs, IPowerFailInput
         try
         {
             int pin = _pins.Pin(signal);
+            ManagedHeap.Compact();
             _counters[input] ??= _pins.HardwareCounter ? new HardwareCounter(pin) : new DebouncedCounter(_gpio, pin, ModeOf(signal));
             _counters[input]!.Configure(bothEdges, debounceMs);
         }

@@ -11,7 +11,10 @@ internal sealed class ManagedHeap : IMemory
     /// <summary>Its target is lost in the next collection.</summary>
     private readonly WeakReference _sinceCompacted = new(null);
 
-    /// <summary>Returns the free bytes.</summary>
+    /// <summary>
+    /// Returns the free bytes. Call it before making a thread, a socket or a pin. Those cannot move, and among garbage they would land
+    /// anywhere, and split the free space for as long as they live.
+    /// </summary>
     public static int Compact() => (int)nanoFramework.Runtime.Native.GC.Run(true);
 
     [MethodImpl(MethodImplOptions.Synchronized)]

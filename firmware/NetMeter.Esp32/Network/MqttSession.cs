@@ -57,6 +57,7 @@ internal sealed class MqttSession
         _wifi = wifi;
         _files = files;
         _tcp = new TcpConnection(wifi, options.Host, options.Port);
+        ManagedHeap.Compact();
         new Thread(Run).Start();
     }
 
@@ -113,6 +114,7 @@ internal sealed class MqttSession
         try
         {
             _tcp.Open();
+            ManagedHeap.Compact();
             End(_tcp.State() != TcpState.Open ? WhyNotOpen() : StartTls() ?? Serve());
         }
         catch (Exception e)

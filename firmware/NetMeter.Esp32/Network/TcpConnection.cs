@@ -3,6 +3,7 @@ using System.Net;
 using System.Net.Sockets;
 using System.Threading;
 using NetMeter.Core.Ports;
+using NetMeter.Esp32.Adapters;
 
 namespace NetMeter.Esp32.Network;
 
@@ -31,7 +32,11 @@ internal sealed class TcpConnection : ITcpConnection
 
     public TcpState State() => _state;
 
-    public void Start() => new Thread(Open).Start();
+    public void Start()
+    {
+        ManagedHeap.Compact();
+        new Thread(Open).Start();
+    }
 
     /// <summary>Waits until the state is other than Connecting, or until another thread closes the connection.</summary>
     public void Open()
@@ -52,6 +57,7 @@ internal sealed class TcpConnection : ITcpConnection
                 return;
             }
 
+            ManagedHeap.Compact();
             startMs = _wifi.Clock.NowMs();
             Socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp) { SendTimeout = 1 };
             if (!_closed)

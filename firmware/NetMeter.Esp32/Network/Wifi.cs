@@ -5,6 +5,7 @@ using System.Net.NetworkInformation;
 using System.Threading;
 using nanoFramework.Networking;
 using NetMeter.Core.Ports;
+using NetMeter.Esp32.Adapters;
 
 namespace NetMeter.Esp32.Network;
 
@@ -66,6 +67,7 @@ internal sealed class Wifi : INetwork
         if (ssid.Length > 0 && !(known && IsUp()))
         {
             _asking = true;
+            ManagedHeap.Compact();
             new Thread(Ask).Start();
         }
     }
