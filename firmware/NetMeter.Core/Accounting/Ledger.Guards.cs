@@ -17,6 +17,12 @@ internal sealed partial class Ledger
 
     public readonly Intake Intake;
 
+    /// <summary>Energy before this time is missing, so each cycle that starts before it is incomplete.</summary>
+    public long IncompleteToUtcMs;
+
+    /// <summary>The end of a gap that was noted while the clock was not set, as uptime; or -1.</summary>
+    private long _undatedGapToMs = -1;
+
     /// <summary>The net meter, 0, has two guards, and each meter after it one.</summary>
     public static int FirstGuardOf(int meter) => meter == 0 ? 0 : meter + 1;
 
@@ -45,6 +51,8 @@ internal sealed partial class Ledger
         }
 
         Intake.Time.Follow(clock);
+        IncompleteToUtcMs = _undatedGapToMs < 0 ? IncompleteToUtcMs : Intake.Time.UtcOf(_undatedGapToMs);
+        _undatedGapToMs = -1;
         ShiftTimes();
         foreach (RegisterGuard? guard in Guards)
         {
@@ -61,6 +69,7 @@ internal sealed partial class Ledger
         }
 
         Intake.Time.Map = utcMs => utcMs > afterUtcMs ? map(utcMs) : utcMs;
+        IncompleteToUtcMs = Intake.Time.Map(IncompleteToUtcMs);
         Date(clock);
         Intake.Time.Map = null;
     }
@@ -97,6 +106,9 @@ internal sealed partial class Ledger
         long fromMs = guard.Trace.IsStalled ? guard.Trace.FromMs : guard.ReadAtMs;
         if (guard.IsUndated || untilMs - fromMs > RegisterLimits.SilenceMs || (fromMs < Intake.Time.StartMs && !Intake.Time.IsSet))
         {
+            // After an outage the books are still behind, and the gap reaches into cycles that have not been opened yet.
+            IncompleteToUtcMs = Exact.Max(IncompleteToUtcMs, Intake.Time.UtcOf(untilMs));
+            _undatedGapToMs = Intake.Time.IsSet ? -1 : untilMs;
             Open.Incomplete = _events.NeedsCommit = true;
             if (Closing != null && Intake.Time.UtcOf(fromMs) < Closing.ToUtcMs)
             {

@@ -65,7 +65,7 @@ internal static class CheckpointFormat
         state.Clock.PulledAtUtcMs = a.Time(state.Clock.PulledAtUtcMs);
         state.ReadDates = a.List(state.ReadDates, AccountFormat.MaxDay);
         state.TakenOverEpoch = a.Count(state.TakenOverEpoch);
-        state.IncompleteToUtcMs = a.Time(state.IncompleteToUtcMs);
+        state.Ledger.IncompleteToUtcMs = a.Time(state.Ledger.IncompleteToUtcMs);
         state.TariffLost = a.Bool(state.TariffLost);
         state.Tariffs.Transfer(a);
         state.Undo.Transfer(a);

@@ -34,9 +34,6 @@ internal sealed class DeviceState
     /// <summary>The epoch whose account this board took over, or 0.</summary>
     public long TakenOverEpoch;
 
-    /// <summary>Energy before this time is missing, so each cycle that starts before it is incomplete.</summary>
-    public long IncompleteToUtcMs;
-
     public bool TariffLost;
 
     public readonly ClockMemory Clock = new();

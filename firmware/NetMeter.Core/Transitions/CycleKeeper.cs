@@ -219,7 +219,7 @@ internal sealed class CycleKeeper
         Cycle open = _ledger.Open = new Cycle(ended.ToUtcMs, 0) { FromDay = Zone.LocalDay(ended.ToUtcMs) };
         open.ToUtcMs = NextClose(open, ended.ToUtcMs);
         Recs.Follow(ended, open);
-        open.Incomplete = open.FromUtcMs < _state.IncompleteToUtcMs;
+        open.Incomplete = open.FromUtcMs < _ledger.IncompleteToUtcMs;
         _state.Events.NeedsCommit = true;
     }
 }

@@ -176,7 +176,7 @@ internal sealed class Takeover
         _state.Rebilling = work;
         _state.TakenOverEpoch = _backup.Epoch;
         _state.Sent[DeviceState.Statements] = copy.Account.CyclesClosed;
-        _state.IncompleteToUtcMs = recovered ? 0 : _ownFromUtcMs;
+        _ledger.IncompleteToUtcMs = recovered ? 0 : _ownFromUtcMs;
         copy.Open.Incomplete |= !recovered;
         if (copy.Closing != null)
         {
