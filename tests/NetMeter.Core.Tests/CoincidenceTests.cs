@@ -148,6 +148,24 @@ public class CoincidenceTests
     }
 
     [TestMethod]
+    public void A_step_that_spans_an_early_close_is_split_there_though_a_read_comes_before_the_statement()
+    {
+        // The cycle waits for the production meter, so the read of 00:15 books the step.
+        Bench bench = new Bench("2023-06-06", BothMeters).Boot();
+        bench.Net.Failure = bench.Bus.Production.Failure = BusResult.Timeout;
+        bench.Pass(14 * Minute);
+        bench.Do("close");
+        bench.Net.Failure = BusResult.Ok;
+        bench.ReadAfter(Minute, 1500);
+        bench.Run(5 * Minute, 10 * Second);
+
+        // 14 minutes of the 15 and a poll or so that the step took.
+        long closedWh = bench.Device.Statement(1)!.TotalWh(Flow.Delivered);
+        Assert.IsTrue(closedWh >= 1350 && closedWh <= 1400, closedWh.ToString());
+        Check.Equal(1500 - closedWh, bench.Device.OpenStatement()!.TotalWh(Flow.Delivered));
+    }
+
+    [TestMethod]
     public void A_cut_just_after_a_read_leaves_its_energy_in_the_cycle_that_is_closing()
     {
         // The cycle was closed at 00:14 and waits for the production meter, while the read of 00:15 takes in the net meter's step.

@@ -53,8 +53,8 @@ public class RoundTripTests
     public void A_backup_gives_every_field_back(bool flags)
     {
         DeviceState state = FullState(flags);
-        Backup backup = Fields.Fill(new Backup { Priced = new Cycle(0, 0), TariffUtcMs = new long[2] }, flags);
-        (backup.TariffNames, backup.Priced!.NextElection) = ("now next last", -1);
+        Backup backup = Fields.Fill(new Backup(), flags);
+        backup.Tariffs = state.Tariffs;
 
         var board = new DeviceState(Example);
         board.Ledger.Account = SevenPeriods();
