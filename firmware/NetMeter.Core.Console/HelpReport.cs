@@ -15,7 +15,7 @@ internal sealed class HelpReport : Report
         + "profile [COUNT|FROM [TO]];15-minute reads; times as 2026-01-31T14:30\n"
         + "events [COUNT];the event log\n"
         + "tariff;the tariff, this year's holidays, and the queue\n"
-        + "backup;the account as text, for take-over on a new board\n"
+        + "backup [N];the account as text for take-over, or its Nth tariff\n"
         + "settings;the settings, secrets hidden\n"
         + "check;raw and scaled meter values, with wiring warnings\n"
         + "scan [FIRST [LAST]];look for meters at units 1-10, at each usual speed\n"

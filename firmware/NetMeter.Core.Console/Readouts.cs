@@ -72,12 +72,17 @@ internal static class Readouts
         {
             page.Json.Begin().String(whole ? "backup" : "tariff", text).Close();
             page.EndLine();
-            return;
         }
-
-        foreach (string line in whole ? new[] { text } : Words.Split(text.Length == 0 ? "no such tariff" : text, "\n"))
+        else if (whole || text.Length == 0)
         {
-            page.Line(line);
+            page.Line(whole ? text : "the backup names no such tariff");
+        }
+        else
+        {
+            for (var reader = new KeyValueReader(text); reader.Next();)
+            {
+                page.Line(reader.Key + " = " + reader.Value);
+            }
         }
     }
 

@@ -122,7 +122,7 @@ public class TakeoverTests
 
         Home home = Old();
         string backup = Backup(home);
-        Assert.Contains("name=july", home.Bench.Ask("backup 2"));
+        Assert.Contains("period all = .3\r\n", home.Bench.Ask("backup 2"));
         Assert.Contains("\"tariff\":\"name=june", home.Bench.Ask("backup 1 json"));
         Replace(home, Day).Do("tariff load\n" + Home.Tariff("july", ".3").Replace("= 5", "= 9"));
         home.Do($"take-over {backup}");
