@@ -24,7 +24,7 @@ internal sealed class SettingWalk
     public int Line;
 
     /// <summary>Every <c>key=default</c>, between spaces. A key is known by its place in this.</summary>
-    private readonly string _all = FirstDefaults + MeterKeys.Defaults() + Defaults + " ";
+    private string _all = FirstDefaults + MeterKeys.Defaults() + Defaults + " ";
 
     private Given? _given;
     private int _at;
@@ -60,6 +60,10 @@ internal sealed class SettingWalk
         int end = _all.IndexOf(' ', _at + 1);
         if (end < 0)
         {
+            // A caller's variable may keep the walk alive for long, so it lets go of what it holds.
+            _all = "done";
+            _at = 0;
+            _given = null;
             return false;
         }
 

@@ -84,12 +84,10 @@ public sealed class Settings
     /// <summary>The keys whose values differ, with spaces between.</summary>
     internal string Difference(Settings other)
     {
-        var these = new SettingWalk(Text);
-        var those = new SettingWalk(other.Text);
         string changed = "";
-        while (these.Next() && those.Next())
+        for (var walk = new SettingWalk(string.Empty); walk.Next();)
         {
-            changed += these.Value == those.Value ? "" : " " + these.Key;
+            changed += LineOf(walk.Key) == other.LineOf(walk.Key) ? "" : " " + walk.Key;
         }
 
         return Words.Trim(changed);
@@ -116,5 +114,12 @@ public sealed class Settings
 
         SettingsParser.Finish(result);
         return result;
+    }
+
+    /// <summary>A key's line in <see cref="Text"/>; empty if it has its default.</summary>
+    private string LineOf(string key)
+    {
+        int at = Text.IndexOf("\n" + key + "=") + 1;
+        return at == 0 && !Words.Starts(Text, key + "=") ? string.Empty : Words.Part(Text, at, Text.IndexOf('\n', at));
     }
 }
