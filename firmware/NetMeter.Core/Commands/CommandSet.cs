@@ -106,6 +106,8 @@ internal sealed class CommandSet
         _metering.RequireStorage(nowMs);
         if (name == "set" || (name == "tariff" && words.Length > 1 && words[1] == "load"))
         {
+            // Late energy may need a former tariff, which a board has no room to read in the middle of a change.
+            _metering.Books.BookToNow();
             _metering.Vault.Heap.Begin(text);
         }
 

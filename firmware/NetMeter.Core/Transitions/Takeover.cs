@@ -21,6 +21,9 @@ internal sealed class Takeover
     /// <summary>Two readings of an idle register may differ by this much, the wrong way.</summary>
     private const long JitterWh = 100;
 
+    /// <summary>The heap that it takes on a board to read a backup.</summary>
+    private const int AccountBytes = 5800;
+
     private readonly Metering _metering;
     private readonly DeviceState _state;
     private readonly Ledger _ledger;
@@ -83,10 +86,31 @@ internal sealed class Takeover
         }
 
         takeover.Check();
-        var tariffs = new TariffHandover(metering, takeover._backup.Tariffs, nowMs);
-        takeover.ApplySettings(nowMs);
-        metering.Vault.Heap.Allow(text.Length, 0);
-        return takeover.Install(tariffs.Install());
+        _ = new TariffHandover(metering, takeover._backup.Tariffs, nowMs);
+
+        // A board has no room for the account and new settings at once, so the backup is let go and read again.
+        string settings = takeover._backup.Settings;
+        takeover = null;
+        ApplySettings(metering, settings, nowMs);
+        metering.Vault.Flash.Work.Clear();
+        Refuse(!metering.Vault.Heap.HasRoom(AccountBytes), "too little memory: the backup's settings are taken, but not its account");
+        takeover = new Takeover(metering, text, nowMs);
+        return takeover.Install(new TariffHandover(metering, takeover._backup.Tariffs, nowMs).Install());
+    }
+
+    private static void ApplySettings(Metering metering, string text, long nowMs)
+    {
+        for (var walk = new SettingWalk(metering.Settings.Text); walk.Next();)
+        {
+            string key = walk.Key;
+            bool isOwn = walk.Value != walk.Default && ConfigChanges.IsBillingKey(key);
+            text += isOwn && ("\n" + text).IndexOf("\n" + key + "=") < 0 ? key + "=\n" : string.Empty;
+        }
+
+        if (text.Length > 0)
+        {
+            metering.Config.SetBilling(text, nowMs);
+        }
     }
 
     private static void DescribeMeters(Backup backup, DeviceState state)
@@ -130,18 +154,6 @@ internal sealed class Takeover
             "the backup is of " + TimeText.Utc(_backup.UtcMs) + ", and the clock shows " + TimeText.Utc(_nowUtcMs) + ": check the clock");
         Refuse(_ownFromUtcMs < _backup.UtcMs - BillingClock.SmallStepMs,
             "this board was counting before the backup was made, so energy would count twice: use reset first");
-    }
-
-    private void ApplySettings(long nowMs)
-    {
-        string text = _backup.Settings;
-        for (var walk = new SettingWalk(string.Empty); walk.Next();)
-        {
-            string key = walk.Key;
-            text += ConfigChanges.IsBillingKey(key) && ("\n" + text).IndexOf("\n" + key + "=") < 0 ? key + "=\n" : string.Empty;
-        }
-
-        _metering.Config.SetBilling(text, nowMs);
     }
 
     private string Install(string warnings)
