@@ -42,6 +42,7 @@ internal sealed class FaultWatch
         FlashLock flashLock = vault.Flash.Lock;
         faults |= flashLock == FlashLock.NewerFormat ? StorageNewer
             : flashLock == FlashLock.Unreadable ? StorageUnreadable
+            : flashLock == FlashLock.Reset ? 0
             : (vault.Failing ? StorageFailing : 0) | (vault.StartedEmpty ? NewEpoch : 0) | (vault.Config.Lost ? SettingsLost : 0);
         return faults | (ImportProblem.Length > 0 ? ImportRefused : 0) | Uplink.LinkFaults(nowMs);
     }

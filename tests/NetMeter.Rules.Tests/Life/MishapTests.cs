@@ -126,6 +126,8 @@ public class MishapTests
         Assert.Contains("nothing has changed", home.Bench.Ask($"{Login}\r{command}\rno"));
         Assert.Contains("new epoch", home.Bench.Ask($"{command}\ryes"));
         Assert.IsTrue(home.Run(Second).Device.RebootRequested);
+        home.Device.LogHostError("an event in the moment before the restart, when the flash is locked");
+        Assert.AreEqual(0, home.Device.ActiveFaults() & Core.Faults.StorageFailing);
         home.Device.Shutdown();
         Assert.AreNotEqual(epoch, home.Boot().Device.Epoch);
         Assert.AreEqual((0, 0, readDay), (home.Device.LastStatementSeq, home.Bench.TotalWh(), home.Device.Settings.ReadDay));
