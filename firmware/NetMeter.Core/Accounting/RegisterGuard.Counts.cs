@@ -82,9 +82,11 @@ internal sealed partial class RegisterGuard
                 && Limits.Fits(ownWh, _time.AtMostMs(count.LeftAtMs, nowMs));
         }
 
+        // A reading that comes nearly all the way down from a held jump is on its own count, whatever the clock says of an outage.
         bool falls = readingWh < BaselineWh && !canBeEnergy;
-        long unreadMs = isRecent || falls
-            ? _time.AtMostMs(count.LeftAtMs, nowMs)
+        long unreadMs = falls && count.HeldWh > 0 && count.LeftAtMs < _time.StartMs && 64 * newWh < count.HeldWh
+            ? BillingClock.MaxDowntimeMs
+            : isRecent || falls ? _time.AtMostMs(count.LeftAtMs, nowMs)
             : _time.AtMostMs(MovedAtMs, nowMs) + (awayMs < ForgetAfterMs ? count.AwayFromMs - count.LeftAtMs : 0);
         if (ownWh < -Limits.WobbleWh() || newWh > Limits.MostWh(unreadMs))
         {

@@ -87,6 +87,9 @@ internal sealed class Trial
         _world.Hold(0, 0, 0);
         Wait(() => !Board.Observer.IsReliving, () => { }, () => "the clock stays behind");
         Run((2 * Denver.Quarter) - (Device.UtcMs % Denver.Quarter) + Denver.Minute);
+
+        // Reads wait for a register that has lately refreshed slowly.
+        Wait(() => Device.Read(Device.LastReadSeq)?.EndUtcMs > Device.UtcMs - (Denver.Quarter / 2), () => { }, () => "reads stay behind");
         Deliver();
         if (!_epochs.Add(Device.Epoch))
         {
