@@ -45,7 +45,8 @@ internal sealed class BusMeter : Meter
         ReadingWh[0] = reversed && _swap == 0 ? Negate(values[RegisterMap.Import]) : values[_swap];
         ReadingWh[1] = values[1 - _swap];
         PowerW = reversed ? Negate(values[RegisterMap.Power]) : values[RegisterMap.Power];
-        return nowMs >= _serialDueMs || nowMs - AnsweredAtMs > SwapMs || WouldDoubt(0, nowMs) || (FlowCount == 2 && WouldDoubt(1, nowMs));
+        return nowMs >= _serialDueMs || nowMs - AnsweredAtMs > SwapMs || (Guards[0].WouldDoubt(ReadingWh[0], nowMs) && IsNumber(0))
+            || (FlowCount == 2 && Guards[1].WouldDoubt(ReadingWh[1], nowMs) && IsNumber(1));
     }
 
     /// <summary>Takes the values that <see cref="WantsSerial"/> has seen.</summary>
@@ -78,7 +79,7 @@ internal sealed class BusMeter : Meter
             Guards[firstWh > 0 ? 1 : 0].Trace.Clear();
         }
 
-        bool isCurrent = Guards[0].IsCurrent() && Guards[FlowCount - 1].IsCurrent();
+        bool isCurrent = Guards[0].IsCurrent() && (FlowCount == 1 || Guards[1].IsCurrent());
         MapCheck.Add(firstWh - secondWh, PowerW, readAtMs, isCurrent, Ledger.Intake.Moves != moves);
     }
 
@@ -100,8 +101,6 @@ internal sealed class BusMeter : Meter
     public int PointOf(int part) => part ^ _swap;
 
     private static long Negate(long value) => value == RegisterPoint.Invalid ? value : -value;
-
-    private bool WouldDoubt(int part, long nowMs) => Guards[part].WouldDoubt(ReadingWh[part], nowMs) && IsNumber(part);
 
     /// <summary>Confirms a swap at once if the serial number has changed. False while it is in doubt whose reading this is.</summary>
     private bool CheckSerial(string? serial, long nowMs)

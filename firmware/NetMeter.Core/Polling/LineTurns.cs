@@ -107,8 +107,13 @@ internal sealed class LineTurns
         Current = _isRoundDue ? StartRound(nowMs) : null;
         while (Current == null && Pick() is MeterTurn turn)
         {
-            Current = turn.Meter.FailedRounds == 0 || MayTrySilent(nowMs) ? turn : null;
-            turn.AttemptsLeft = Current == null ? 0 : turn.AttemptsLeft;
+            if (turn.Meter.FailedRounds == 0 || MayTrySilent(nowMs))
+            {
+                Current = turn;
+                return true;
+            }
+
+            turn.AttemptsLeft = 0;
         }
 
         return Current != null || Probe != null;

@@ -128,7 +128,7 @@ internal abstract class Meter
     {
         RegisterGuard guard = Guards[part];
         long readingWh = ReadingWh[part];
-        if (!IsNumber(part))
+        if (readingWh < 0 && !IsNumber(part))
         {
             guard.Missed = true;
             Reject(part, guard.BaselineWh, atMs);

@@ -70,6 +70,7 @@ internal sealed class ModbusMeter
         }
 
         int[] requests = map.Requests;
+        RegisterPoint?[] points = map.Points;
         long[] values = Values;
         int heldAddress = -1;
         BusResult result = BusResult.Ok;
@@ -78,7 +79,7 @@ internal sealed class ModbusMeter
         _answered &= first > 0;
         for (int i = first; i < RegisterMap.PointCount; i++)
         {
-            RegisterPoint? point = map.Points[i];
+            RegisterPoint? point = points[i];
             if (point == null || (!_answered && i == RegisterMap.Power))
             {
                 values[i] = RegisterPoint.Invalid;
@@ -88,7 +89,7 @@ internal sealed class ModbusMeter
             if (requests[2 * i] != heldAddress)
             {
                 heldAddress = requests[2 * i];
-                result = Read(map.Function, heldAddress, requests[(2 * i) + 1]);
+                result = Note(_line.Read(_unit, map.Function, heldAddress, requests[(2 * i) + 1]));
             }
 
             if (result == BusResult.Ok)
@@ -96,9 +97,17 @@ internal sealed class ModbusMeter
                 values[i] = point.Decode(_line.Registers, heldAddress, map.LowWordFirst, i == RegisterMap.Power ? 0 : map.WrapCounts);
 
                 // To SunSpec a counter of zero is "not implemented", and Fronius shows that for a while after an update.
-                values[i] = _isSunSpec && i != RegisterMap.Power && point.Raw == 0 ? RegisterPoint.Invalid : values[i];
-                ReadAtMs = _answered ? ReadAtMs : _line.AskedAtMs;
-                _answered = true;
+                if (_isSunSpec && i != RegisterMap.Power && point.Raw == 0)
+                {
+                    values[i] = RegisterPoint.Invalid;
+                }
+
+                if (!_answered)
+                {
+                    ReadAtMs = _line.AskedAtMs;
+                    _answered = true;
+                }
+
                 continue;
             }
 
@@ -122,7 +131,10 @@ internal sealed class ModbusMeter
                 LearnSign(map);
             }
 
-            values[RegisterMap.Power] = map.NegatesPower ? -values[RegisterMap.Power] : values[RegisterMap.Power];
+            if (map.NegatesPower)
+            {
+                values[RegisterMap.Power] = -values[RegisterMap.Power];
+            }
         }
 
         return _answered;
@@ -135,7 +147,7 @@ internal sealed class ModbusMeter
     public string? ReadSerial()
     {
         RegisterMap? map = Map;
-        if (map == null || map.SerialLength == 0 || Read(3, map.SerialAddress, map.SerialLength) == BusResult.Refused)
+        if (map == null || map.SerialLength == 0 || Note(_line.Read(_unit, 3, map.SerialAddress, map.SerialLength)) == BusResult.Refused)
         {
             return string.Empty;
         }
@@ -173,8 +185,6 @@ internal sealed class ModbusMeter
         _lastNetWh = netWh;
         _lastPowerW = powerW;
     }
-
-    private BusResult Read(int functionCode, int address, int count) => Note(_line.Read(_unit, functionCode, address, count));
 
     private BusResult Note(BusResult result)
     {

@@ -50,10 +50,10 @@ internal static class TimeBenchmark
         Program.Report("restart, up to the first poll", TimeBoots(rig), "turns");
     }
 
-    /// <summary>Like the turns, these run back to back. A poll timed alone varies more with the machine's load.</summary>
+    /// <summary>Like the turns, these run back to back, but so few that a busy machine seldom interrupts them.</summary>
     private static long TimePollRuns()
     {
-        const int Polls = 10;
+        const int Polls = 3;
         var rig = new Rig("poll-seconds = 2\n");
         int step = 0;
         rig.Home.ShowStep(step);
