@@ -237,13 +237,19 @@ internal sealed partial class RegisterGuard
 
     private bool IsOrdinary(long stepWh, long readingWh, long nowMs)
     {
+        // The usual step fits even in no time at all. This only spares a poll the work below.
+        long gapMs = nowMs - ReadAtMs;
+        if (stepWh > 0 && stepWh <= Limits.MaxPowerW / (Calendar.HourMs / RegisterLimits.SampleMs) && gapMs <= HiccupMs && readingWh != 0)
+        {
+            return true;
+        }
+
         if (stepWh < 0 && !Limits.Signed)
         {
             return !Limits.IsPassingZero(BaselineWh, readingWh) && -stepWh <= Exact.Max(Limits.WobbleWh(), LastStepWh)
                 && !(Former != null && Former.HeldWh > 0 && -2 * stepWh >= Former.JumpWh);
         }
 
-        long gapMs = nowMs - ReadAtMs;
         long sizeWh = (stepWh < 0 ? -stepWh : stepWh) - SlippedWh;
         if (gapMs > HiccupMs && sizeWh > Limits.ResolutionWh
             && (IsSilence(gapMs) || (gapMs > RegisterLimits.SilenceMs && !Limits.IsOwnCount && !IsModest(sizeWh, gapMs))))

@@ -8,11 +8,11 @@ internal sealed class RegisterLimits
     /// <summary>A longer time between two reads is a silence, unless the reads always come so far apart.</summary>
     public const long SilenceMs = Calendar.IntervalMs + Calendar.MinuteMs;
 
+    /// <summary>A meter takes its sample up to this long before or after it is asked.</summary>
+    public const long SampleMs = 2000;
+
     /// <summary>Counters that are worked out from others, or rounded to 0.1 kWh, slip back by up to this much.</summary>
     private const long LeastWobbleWh = 100;
-
-    /// <summary>A meter takes its sample up to this long before or after it is asked.</summary>
-    private const long SampleMs = 2000;
 
     public long MaxPowerW;
     public long PollMs;

@@ -40,10 +40,12 @@ internal sealed class SpanQueue
         int last = (Count - 1) * Stride;
 
         // Within one quarter-hour the period cannot change, so there the spans of successive polls are one, but for an early close.
-        if (Count > 0 && spans[last + Kind] == kind && spans[last + At] == spans[last + From])
+        long startMs = last < 0 ? 0 : spans[last + From];
+        if (last >= 0 && spans[last + Kind] == kind && spans[last + At] == startMs)
         {
-            long startMs = fromMs < spans[last + From] ? fromMs : spans[last + From];
-            long endMs = toMs > spans[last + To] ? toMs : spans[last + To];
+            long endMs = spans[last + To];
+            startMs = fromMs < startMs ? fromMs : startMs;
+            endMs = toMs > endMs ? toMs : endMs;
             if (kind == 0
                 ? startMs / Calendar.IntervalMs == (endMs - 1) / Calendar.IntervalMs && (endMs <= closeUtcMs || startMs >= closeUtcMs)
                 : kind == (FromIsUptime | ToIsUptime) && endMs - startMs <= 2 * Calendar.MinuteMs)

@@ -22,6 +22,11 @@ internal sealed class RemoteCommands
     /// <summary>A payload up to this long always fits, so junk of the usual size costs no look at the heap.</summary>
     private const int ShortBytes = 512;
 
+    /// <summary>
+    /// The acknowledgement is final only once its id is committed. Until then a power cut would let a copy of the command run.
+    /// </summary>
+    public bool AckNeedsCommit;
+
     private readonly Metering _metering;
     private readonly CommandSet _commands;
     private readonly Envelope _envelope;
@@ -40,11 +45,6 @@ internal sealed class RemoteCommands
     }
 
     public bool HasAck => _result != null;
-
-    /// <summary>
-    /// The acknowledgement is final only once its id is committed. Until then a power cut would let a copy of the command run.
-    /// </summary>
-    public bool AckNeedsCommit { get; private set; }
 
     /// <summary>True if a command ran, which neither junk nor a copy of an earlier one can cause.</summary>
     public bool Receive(byte[]? payload, long nowMs)

@@ -49,8 +49,9 @@ internal sealed class HeapGuard
         return bytes;
     }
 
-    /// <summary>The same for a tariff, whose every fee and period also lengthens the statement.</summary>
-    public static int BytesFor(Tariff tariff) => (2 * tariff.Text.Length) + (400 * tariff.Fees.Length) + (800 * tariff.Periods.Length);
+    /// <summary>The same for a tariff, whose fees lengthen the statement. The reserve allows for three periods.</summary>
+    public static int BytesFor(Tariff tariff) =>
+        (2 * tariff.Text.Length) + (300 * tariff.Fees.Length) + (tariff.Periods.Length > 3 ? 1200 : 0);
 
     /// <remarks>Synchronized keeps the nanoCLR from inlining it; docs/nanoframework.md says why under Traps.</remarks>
     [MethodImpl(MethodImplOptions.Synchronized)]
