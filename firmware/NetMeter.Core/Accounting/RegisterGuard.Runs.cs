@@ -15,7 +15,7 @@ internal sealed partial class RegisterGuard
     private bool _runIsPossible;
     private int _runsInARow;
 
-    public bool HasWaitingStep() => Run != null && _runIsPossible;
+    public bool HasWaitingStep() => Run != null && IsPossible(Run);
 
     /// <summary>No read will come any more. A possible step counts, and reads that were set aside tell what they can.</summary>
     public void SettleAtEnd()
