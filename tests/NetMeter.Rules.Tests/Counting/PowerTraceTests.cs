@@ -72,7 +72,7 @@ public class PowerTraceTests
         RegisterGuard guard = ledger.Guard(Flow.Delivered);
         (guard.Limits.MaxPowerW, guard.Limits.PollMs, guard.Limits.ResolutionWh) = (48_000, 7 * Second, 1);
         long nowMs = 0;
-        for (; nowMs < kwByQuarter.Length * Quarter; nowMs += 7 * Second)
+        for (; nowMs < (kwByQuarter.Length * Quarter) - (8 * Second); nowMs += 7 * Second)
         {
             guard.Offer(100_000, 1000 * kwByQuarter[nowMs / Quarter], nowMs);
         }
@@ -85,6 +85,7 @@ public class PowerTraceTests
         while (queue.Count > 0)
         {
             long quarter = queue.EarliestMs() / Quarter;
+            Assert.IsTrue(queue.IsEstimate(queue.Earliest()), $"quarter {quarter} is not flagged");
             placedWh[quarter] += queue.TakeUntil(queue.Earliest(), (quarter + 1) * Quarter);
         }
 

@@ -74,10 +74,10 @@ public class SpanQueueTests
         Add(600, 645, 300);
         TakeTo(615 * Minute);
         Add(0, 15, 9);
-        Add(645, 75, 50, ToIsUptime);
-        Add(105, 120, 7, Uptime);
+        Add(645, 15, 50, ToIsUptime);
+        Add(45, 60, 7, Uptime);
         _queue.Redate(utcMs => utcMs - (585 * Minute), Quarter);
-        _queue.Date(0);
+        _queue.Date(Hour);
         Assert.AreEqual("9 0 100 100 50 0 0 7", Drain());
     }
 

@@ -102,6 +102,8 @@ public class RingTests
             CollectionAssert.AreEqual(fits ? Bytes(length, seq) : null, log.Read(seq)?.Bytes([]));
         }
 
+        // Flash from an earlier release has these names.
+        Assert.AreEqual(fits && length > 810, _files.Names.Contains("log-more.2"));
         Assert.IsTrue(_files.Names.Cast<string>().All(name => _files.Get(name).Length <= Flash.BlockBytes));
     }
 
@@ -182,6 +184,32 @@ public class RingTests
             Assert.AreEqual((1, false, FlashLock.None), (pair.Damaged, pair.Mirrored, pair.Obstacle));
             _files.Get("pair.a")[at] ^= 0x40;
         }
+    }
+
+    [TestMethod]
+    [DataRow(2)]
+    [DataRow(3)]
+    public void The_older_copy_serves_if_the_newer_makes_no_sense_in_either_file(int writes)
+    {
+        LoadPair(out SlotPair pair);
+        for (int value = writes - 1; value >= 0; value--)
+        {
+            pair.Begin().Long(value);
+            pair.Write(1);
+        }
+
+        Assert.AreEqual(1, LoadPair(out pair));
+        Assert.AreEqual(1, pair.Damaged);
+    }
+
+    [TestMethod]
+    public void Reads_in_order_cost_one_access_to_flash_for_each_page()
+    {
+        ReadLog log = OpenReads();
+        Assert.IsTrue(Enumerable.Range(1, 10).All(seq => log.Append(seq, StartMs + (seq * Quarter), 0, Registers(seq))) && log.Flush());
+        Assert.IsNotNull(log.Read(1));
+        _files.ReadsFail = true;
+        Assert.IsTrue(Enumerable.Range(1, 10).All(seq => log.Read(seq)?.Seq == seq));
     }
 
     [TestMethod]

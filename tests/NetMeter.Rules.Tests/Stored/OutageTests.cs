@@ -1,0 +1,90 @@
+using NetMeter.Core;
+using NetMeter.Core.Accounting;
+using NetMeter.Core.Billing;
+using NetMeter.Core.Events;
+using NetMeter.Core.Storage;
+using NetMeter.Core.Tariffs;
+using NetMeter.Core.Tests.Support;
+using static NetMeter.Core.Tests.Support.Bench;
+
+namespace NetMeter.Rules.Tests.Stored;
+
+/// <summary>What the storage says when it fails, and what it gives back after an outage or a wrong clock.</summary>
+[TestClass]
+public class OutageTests
+{
+    [TestMethod]
+    public void A_failing_flash_and_its_recovery_each_leave_one_event()
+    {
+        Bench bench = new Bench("2023-06-06") { ImportW = 1000 }.Boot();
+        bench.Files.WritesFail = true;
+        bench.Run(2 * Quarter, Minute);
+        bench.Files.WritesFail = false;
+        bench.Run(Quarter, Minute);
+        Assert.AreEqual((1, 1), (bench.CountEvents(EventCode.StorageFault), bench.CountEvents(EventCode.StorageRecovered)));
+        Assert.AreEqual("a write to flash failed", bench.LastEvent(EventCode.StorageFault).Describe());
+        Assert.AreEqual("writes to flash work again", bench.LastEvent(EventCode.StorageRecovered).Describe());
+    }
+
+    [TestMethod]
+    public void A_reset_that_cannot_be_written_fails_and_leaves_the_account()
+    {
+        Bench bench = new Bench("2023-06-06") { ImportW = 1000 }.Boot();
+        bench.Run(Hour);
+        bench.Files.WritesFail = true;
+        Assert.IsFalse(bench.Device.Vault.Reset(bench.Crypto, withConfig: true));
+        bench.Files.WritesFail = false;
+        bench.Run(Hour);
+        Assert.AreEqual((2000, 8), (bench.Boot().TotalWh(), bench.Device.LastReadSeq));
+    }
+
+    [TestMethod]
+    [DataRow("config.a", false)]
+    [DataRow("config.a config.b", true)]
+    public void Settings_that_are_damaged_in_both_copies_are_a_fault_until_they_are_set_again(string files, bool lost)
+    {
+        Bench bench = new Bench("2023-06-06").Boot();
+        bench.Do("set read-day = 9");
+        Array.ForEach(files.Split(' '), file => bench.Files.Get(file)[20] ^= 1);
+        Assert.AreEqual((lost, lost ? 1 : 9), (bench.Boot().HasFault(Faults.SettingsLost), bench.Device.Settings.ReadDay));
+        bench.Do("set read-day = 10");
+        Assert.IsFalse(bench.HasFault(Faults.SettingsLost));
+    }
+
+    [TestMethod]
+    [DataRow(7, 3, 55)]
+    [DataRow(8, 3, 0)]
+    [DataRow(7, 4, 0)]
+    public void Pulses_of_another_epoch_or_an_earlier_count_are_not_taken_up(int epoch, int generation, int pulses)
+    {
+        var flash = new Flash(new MemoryFiles());
+        var state = new DeviceState(Tariff.Parse(Books.Flat)) { Epoch = 7, PulseGeneration = 3 };
+        state.Ledger.Channels[Flow.Production].Pulses = 55;
+        Assert.IsTrue(new PulseJournal(flash, state).Save(9000));
+        (state.Epoch, state.PulseGeneration) = (epoch, generation);
+        Assert.AreEqual(pulses, new PulseJournal(flash, state).Counts[Flow.Production]);
+    }
+
+    /// <summary>The clock jumped from hour 10 to 110 in an outage of 20 hours, and it is now hour 50.</summary>
+    [TestMethod]
+    [DataRow(5, 5)]
+    [DataRow(10, 10)]
+    [DataRow(60, 20)]
+    [DataRow(110, 30)]
+    [DataRow(115, 35)]
+    [DataRow(200, 50)]
+    public void What_a_wrong_clock_skipped_shrinks_to_the_time_that_passed(int shownHour, int trueHour)
+    {
+        var work = new Rebilling { FromUtcMs = 10 * Hour, ToUtcMs = 110 * Hour, ErrorMs = 80 * Hour, FinalUtcMs = 50 * Hour };
+        Assert.AreEqual(trueHour * Hour, work.TrueUtcMs(shownHour * Hour));
+    }
+
+    [TestMethod]
+    public void A_long_outage_is_booked_a_few_pieces_at_a_time_so_that_a_tick_stays_short()
+    {
+        var ledger = new Ledger(Tariff.Parse(Books.Flat), new EventQueue());
+        ledger.Channels[Flow.Delivered].Queue.Add(Day, Day + (5 * Quarter), 500, 0);
+        Assert.AreEqual((false, 300), (ledger.BookUntil(2 * Day, 3), ledger.LifetimeWh.Sum()));
+        Assert.AreEqual((true, 500), (ledger.BookUntil(2 * Day, 2), ledger.LifetimeWh.Sum()));
+    }
+}
