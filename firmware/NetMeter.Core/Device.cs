@@ -223,6 +223,7 @@ public sealed class Device
 
     private long Now() => Metering.Stamp(_ports.Monotonic.NowMs());
 
+    [NotInlined]
     private void Save(long nowMs)
     {
         if (!Metering.Commit(nowMs) && nowMs >= _nextProbeMs)

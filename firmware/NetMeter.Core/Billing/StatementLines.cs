@@ -78,6 +78,7 @@ public sealed class StatementLines
 
     private bool IsTimeOfUse() => _statement.Periods.Length > 1;
 
+    [NotInlined]
     private StatementLine[] AddAll()
     {
         AddMeters();

@@ -115,6 +115,7 @@ internal sealed class JsonWriter
         return this;
     }
 
+    [NotInlined]
     private TextBuffer Name(string? name)
     {
         if (name != null)

@@ -44,6 +44,7 @@ internal sealed class MeterSettings
     }
 
     /// <summary>All that decides what a reading means. When it changes, the old baseline no longer applies.</summary>
+    [NotInlined]
     public string Signature() => SignatureWith(CountingPart());
 
     /// <summary>What version 1 of the flash took the signature to be.</summary>

@@ -194,6 +194,7 @@ internal sealed class Publisher : IUplink
         _deadlineMs = nowMs + waitMs - (waitMs * Archive.GetFixed(random, 0, 2) / (2 * 65_536));
     }
 
+    [NotInlined]
     private void Serve(long nowMs)
     {
         if (_inFlight != Message.None)

@@ -191,6 +191,7 @@ internal sealed class Archive
         return bytes;
     }
 
+    [NotInlined]
     public string String(string value)
     {
         byte[] bytes = Bytes(Utf8.Encode(value));

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using NetMeter.Core.Configuration;
 using NetMeter.Core.Events;
 using NetMeter.Core.Tariffs;
@@ -78,8 +77,7 @@ internal sealed class Config
         }
     }
 
-    /// <remarks>Synchronized for the same reason as <see cref="HeapGuard.HasRoom"/>.</remarks>
-    [MethodImpl(MethodImplOptions.Synchronized)]
+    [NotInlined]
     public void Write(Archive a)
     {
         a.String(Settings.Text);
@@ -104,6 +102,7 @@ internal sealed class Config
         return Text.Utf8.Decode(bytes, 0, bytes.Length);
     }
 
+    [NotInlined]
     private void TransferRest(Archive a)
     {
         PendingTariff = a.String(PendingTariff);

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using NetMeter.Core.Configuration;
 using NetMeter.Core.Ports;
 using NetMeter.Core.Profiles;
@@ -53,13 +52,12 @@ internal sealed class HeapGuard
     public static int BytesFor(Tariff tariff) =>
         (2 * tariff.Text.Length) + (300 * tariff.Fees.Length) + (tariff.Periods.Length > 3 ? 1200 : 0);
 
-    /// <remarks>Synchronized keeps the nanoCLR from inlining it; docs/nanoframework.md says why under Traps.</remarks>
-    [MethodImpl(MethodImplOptions.Synchronized)]
+    [NotInlined]
     public bool HasRoom(int bytes) => _memory == null || _memory.FreeBytes() >= bytes + MarginBytes;
 
     /// <summary>Before bytes become a string. That takes two copies, each in one piece among calls' frames that cannot move.</summary>
     /// <exception cref="BadInputException">There is no room.</exception>
-    [MethodImpl(MethodImplOptions.Synchronized)]
+    [NotInlined]
     public void RequireForString(int bytes) => InputChecks.Refuse(!HasRoom(4 * bytes), Refusal);
 
     /// <summary>Starts the checks of a change that is given as text.</summary>

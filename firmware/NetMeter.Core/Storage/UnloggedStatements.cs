@@ -27,6 +27,7 @@ internal sealed class UnloggedStatements
         }
     }
 
+    [NotInlined]
     public Statement First() => Decode((byte[])_records[0]!);
 
     public void RemoveFirst()

@@ -195,6 +195,7 @@ internal sealed class Vault
         }
     }
 
+    [NotInlined]
     private bool WriteConfig() => Config.Replace(Config.Current) && !Config.NeedsWrite;
 
     private bool WriteCheckpoint(long nowMs)

@@ -179,6 +179,7 @@ internal sealed class FeeParser
     private static string Joined(string[] words) => Words.Join(words, 0, words.Length);
 
     /// <summary>The words up to the next keyword.</summary>
+    [NotInlined]
     private string[] Phrase()
     {
         int start = _at;

@@ -111,8 +111,10 @@ internal sealed class TextBuffer
         return copy;
     }
 
+    [NotInlined]
     public override string ToString() => Utf8.Decode(Bytes, 0, Length);
 
+    [NotInlined]
     public void Reserve(int count)
     {
         if (Length + count > Bytes.Length)

@@ -66,6 +66,7 @@ internal sealed class Bookkeeper
     }
 
     /// <summary>Brings the registers up to the last poll, for display.</summary>
+    [NotInlined]
     public void BookToNow()
     {
         if (_clock.IsSet && _ledger.IntervalStartUtcMs != 0 && !Cycles.IsTurnDue())

@@ -44,6 +44,7 @@ internal sealed class CycleKeeper
     /// <summary>
     /// Brings the state in line with the configuration. It is safe to repeat, so a power cut between the two does no harm.
     /// </summary>
+    [NotInlined]
     public void FollowConfig()
     {
         Tariffs.Follow();

@@ -148,6 +148,7 @@ internal sealed class Metering
         _state.Events.RaiseRecurring(code, detail, before, after);
 
     /// <summary>Stores all that is due. False if the flash failed.</summary>
+    [NotInlined]
     public bool Commit(long nowMs) => Vault.IsSaved() || Vault.Save(nowMs);
 
     /// <summary>A change that could not be stored would be undone by the next power cut, so it is not made.</summary>
@@ -231,6 +232,7 @@ internal sealed class Metering
     }
 
     /// <summary>What <c>take-over</c> takes, or empty if there is no account. Publish it only while <see cref="IsCommitted"/>.</summary>
+    [NotInlined]
     public string Backup(long nowMs) => Takeover.MakeBackup(this, nowMs);
 
     /// <summary>The text of one of the tariffs that the backup names, from 0; empty past the last.</summary>
