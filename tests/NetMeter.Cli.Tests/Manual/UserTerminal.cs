@@ -20,7 +20,7 @@ internal sealed class UserTerminal : IDisposable
         _script = new ChildProcess(
             "env", "--default-signal", "--chdir", folder, "TERM=dumb", "NO_COLOR=1", "SHELL=/bin/sh", "HISTFILE=",
             "PROMPT_COMMAND=echo \"[exit $?]\"; PS1= PS2=",
-            SystemProgram.Require("script"), "--quiet", "--command", "bash --norc --noediting", "/dev/null");
+            SystemProgram.Require("script"), "--quiet", "--command", "exec bash --norc --noediting", "/dev/null");
         Start($"stty cols 120 rows 50; netmeter() {{ dotnet '{Path.Combine(AppContext.BaseDirectory, "netmeter.dll")}' \"$@\"; }}");
         Start("echo session $$");
         AwaitSuccess();

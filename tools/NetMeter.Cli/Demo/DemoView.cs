@@ -94,8 +94,8 @@ internal sealed class DemoView(IAnsiConsole console, Tariff tariff)
         console.WriteLine();
         console.MarkupLine("[dim]With charts:[/]    netmeter demo --report demo.html");
         console.MarkupLine("[dim]A live fleet:[/]   netmeter demo --http 127.0.0.1:8080");
-        console.MarkupLine("[dim]Your own data:[/]  netmeter replay usage.csv");
-        console.MarkupLine("[dim]Your election:[/]  netmeter compare usage.csv");
+        console.MarkupLine("[dim]Your own data:[/]  netmeter replay usage.csv --tariff xcel-co");
+        console.MarkupLine("[dim]Your election:[/]  netmeter compare usage.csv --tariff xcel-co");
     }
 
     public void ShowFleetStarting(int homes)

@@ -58,7 +58,7 @@ internal sealed class ReplayCommand
         Command command = CommandLine.Describe(
             "replay",
             "Run your own interval data or meter readings through the firmware, and print its statements.",
-            "netmeter replay usage.csv --election rollover --read-day 13");
+            "netmeter replay usage.csv --tariff xcel-co --election rollover --read-day 13");
         command.SetAction(new ReplayCommand(command).Run);
         return command;
     }
