@@ -22,6 +22,9 @@ internal sealed class Vault
     /// <summary>Earlier reads that the checkpoint lacks were idle ones, so only their sum matters.</summary>
     private const int RollForwardReads = 64;
 
+    /// <summary>The heap that it takes on a board to make an empty state and encode it.</summary>
+    private const int EmptyStateBytes = 7000;
+
     public readonly Flash Flash;
     public readonly HeapGuard Heap;
     public readonly ConfigStore Config;
@@ -116,13 +119,8 @@ internal sealed class Vault
     /// <summary>Stores an empty state of a new epoch, which makes the logs void, and locks the flash. False if it failed.</summary>
     public bool Reset(ICrypto crypto, bool withConfig)
     {
-        var empty = new DeviceState(Config.Current.Tariff) { ConfigRevision = withConfig ? 0 : State.ConfigRevision };
-        empty.Ledger.Account.Slots.Adopt(Config.Current.Tariff, 0, 0);
-        empty.Epoch = NewEpoch(crypto);
-        empty.Epoch = empty.Epoch != State.Epoch ? empty.Epoch : (State.Epoch % int.MaxValue) + 1;
-        empty.Events.NowUtcMs = State.Events.NowUtcMs;
-        empty.Events.Raise(EventCode.NewEpoch, "reset", State.Epoch, 0);
-        CheckpointFormat.Transfer(_checkpoints.Begin(), empty);
+        InputChecks.Refuse(!Heap.HasRoom(EmptyStateBytes), HeapGuard.Refusal);
+        BeginEmptyCheckpoint(NewEpoch(crypto), withConfig ? 0 : State.ConfigRevision);
         if (_checkpoints.Write(2) == 0)
         {
             return false;
@@ -152,6 +150,17 @@ internal sealed class Vault
         byte[] random = new byte[4];
         crypto.FillRandom(random);
         return 1 + (Archive.GetFixed(random, 0, 4) % int.MaxValue);
+    }
+
+    /// <summary>In a call of its own, so that a board has that state's heap back for the write.</summary>
+    private void BeginEmptyCheckpoint(long epoch, long configRevision)
+    {
+        var empty = new DeviceState(Config.Current.Tariff) { ConfigRevision = configRevision };
+        empty.Ledger.Account.Slots.Adopt(Config.Current.Tariff, 0, 0);
+        empty.Epoch = epoch != State.Epoch ? epoch : (State.Epoch % int.MaxValue) + 1;
+        empty.Events.NowUtcMs = State.Events.NowUtcMs;
+        empty.Events.Raise(EventCode.NewEpoch, "reset", State.Epoch, 0);
+        CheckpointFormat.Transfer(_checkpoints.Begin(), empty);
     }
 
     private bool ReadCheckpoint(Archive body)
