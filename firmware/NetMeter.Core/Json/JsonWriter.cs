@@ -95,12 +95,14 @@ internal sealed class JsonWriter
         return CloseArray();
     }
 
+    [NotInlined]
     private JsonWriter Literal(string name, string literal)
     {
         Name(name).Add(literal);
         return this;
     }
 
+    [NotInlined]
     private JsonWriter Nest(string? name, char bracket)
     {
         Name(name).AddByte(bracket);

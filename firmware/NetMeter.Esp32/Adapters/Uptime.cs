@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using nanoFramework.Hardware.Esp32;
 using NetMeter.Core.Ports;
 
@@ -8,6 +9,8 @@ internal sealed class Uptime : IMonotonicClock
 {
     private long _nowUs;
 
+    /// <remarks>Synchronized so as not to be inlined; see <c>ManagedHeap</c>.</remarks>
+    [MethodImpl(MethodImplOptions.Synchronized)]
     public long NowMs()
     {
         // By way of a field: on the nanoCLR a value cast from an unsigned type stays unsigned until it is stored.

@@ -1,4 +1,5 @@
 using System;
+using System.Runtime.CompilerServices;
 using NetMeter.Core.Ports;
 
 namespace NetMeter.Esp32.Logic;
@@ -48,6 +49,8 @@ internal sealed class MqttReader
 
     /// <summary>Reads one packet whole, and returns its type.</summary>
     /// <exception cref="InvalidOperationException">The stream has ended, or is not MQTT.</exception>
+    /// <remarks>Synchronized so as not to be inlined; see <c>ManagedHeap</c>.</remarks>
+    [MethodImpl(MethodImplOptions.Synchronized)]
     public int Next()
     {
         _left = 1;

@@ -2,6 +2,7 @@ using System;
 using System.Collections;
 using System.Net.Security;
 using System.Net.Sockets;
+using System.Runtime.CompilerServices;
 using System.Security.Cryptography.X509Certificates;
 using System.Threading;
 using nanoFramework.M2Mqtt;
@@ -263,6 +264,8 @@ internal sealed class MqttSession
     private int Read(byte[] buffer, int offset, int count) =>
         _tls != null ? _tls.Read(buffer, offset, count) : _tcp.Socket!.Receive(buffer, offset, count, SocketFlags.None);
 
+    /// <remarks>Synchronized so as not to be inlined; see <c>ManagedHeap</c>.</remarks>
+    [MethodImpl(MethodImplOptions.Synchronized)]
     private void Send(MqttMsgBase message, int id)
     {
         message.MessageId = (ushort)id;
