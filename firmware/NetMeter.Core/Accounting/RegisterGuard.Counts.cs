@@ -43,7 +43,7 @@ internal sealed partial class RegisterGuard
         }
     }
 
-    private FormerCount? WayBack(DoubtfulRun run) => Former == null || run.FirstWh == 0
+    private FormerCount? WayBack(DoubtfulRun run) => Former == null || (run.FirstWh == 0 && Former.Wh != 0)
         ? null
         : FindReturn(Limits.Step(BaselineWh, run.FirstWh), run.FirstWh, run.SeenAtMs, IsPossible(run));
 
@@ -140,9 +140,7 @@ internal sealed partial class RegisterGuard
             Remember(readingWh - BaselineWh, nowMs);
         }
 
-        long fromMs = KnownToMs();
-        fromMs = MovedAtMs == ReadAtMs ? fromMs : MovedAtMs;
-        Count(newWh, Limits.Fits(Exact.Abs(newWh), _time.AtMostMs(fromMs, nowMs)) ? fromMs : count.LeftAtMs, nowMs);
+        Count(newWh, Limits.Fits(Exact.Abs(newWh), _time.AtMostMs(MovedAtMs, nowMs)) ? MovedAtMs : count.LeftAtMs, nowMs);
         _intake.NoteMove(this, EventCode.BaselineReturned, readingWh);
         ForgetSteps();
     }

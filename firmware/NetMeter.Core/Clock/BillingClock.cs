@@ -119,9 +119,14 @@ internal sealed class BillingClock
         else if (IsSet ? differenceMs > SmallStepMs
             : Memory.RtcSuspect || (Memory.LastKnownUtcMs != 0 && !Follows(rtcUtcMs, MaxDowntimeMs)))
         {
+            // A jump may be a correction when it comes. One that was not stays wrong, whatever time it reaches later.
+            if (!Memory.RtcSuspect)
+            {
+                Refuse(rtcUtcMs, "rtc");
+            }
+
             Memory.RtcSuspect |= IsSet;
             Complain("has jumped", rtcUtcMs, nowMs);
-            Refuse(rtcUtcMs, "rtc");
         }
         else
         {

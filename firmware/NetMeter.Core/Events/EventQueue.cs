@@ -40,11 +40,11 @@ internal sealed class EventQueue
         }
     }
 
-    /// <summary>For what a loose wire or a stranger can cause again and again: rationed, so that it cannot wear the flash out.</summary>
+    /// <summary>For what a loose wire or a stranger can cause again and again: rationed, to spare the flash and the queue.</summary>
     public void RaiseRecurring(EventCode code, string detail, long before, long after)
     {
         _allowanceFromMs = Exact.Max(_allowanceFromMs, NowMs - (RecurringBurst * RecurringEveryMs));
-        if (_allowanceFromMs + RecurringEveryMs <= NowMs)
+        if (_allowanceFromMs + RecurringEveryMs <= NowMs && Count < Capacity / 2)
         {
             _allowanceFromMs += RecurringEveryMs;
             Raise(code, detail, before, after);

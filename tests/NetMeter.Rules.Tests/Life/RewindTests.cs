@@ -236,6 +236,16 @@ public class RewindTests
     }
 
     [TestMethod]
+    public void An_RTC_that_has_jumped_far_back_takes_no_outage_back_when_it_gets_there()
+    {
+        Home home = new Home("2023-06-27").Boot().Run(Hour).Pass(6 * Day).Boot().Run(Hour);
+        home.Bench.Clocks.RtcErrorMs = -10 * Day;
+        home.Run(2 * Hour).Pass(6 * Day).Boot().Run(Hour);
+        Assert.AreEqual(0, home.Device.UtcMs);
+        Assert.HasCount(1, home.Bills);
+    }
+
+    [TestMethod]
     public void A_real_outage_that_the_network_has_borne_out_cannot_be_taken_back_by_it()
     {
         Home home = new Home("2023-06-27").Boot().Run(Hour).Pass(6 * Day).Boot();

@@ -20,6 +20,7 @@ internal sealed class Excuses
         GainWh = new long[gaps.Count];
         NettedWh = new long[gaps.Count];
         List<long> fallsWh = [];
+        List<(long Wh, long PossibleWh)> left = [(0, 0)];
         long owingWh = 0;
         for (int i = 1; i < gaps.Count; i++)
         {
@@ -46,9 +47,14 @@ internal sealed class Excuses
             owingWh = gap.JumpsWh.Count > 0 || dippedWh > 0 || stepWh > WobbleWh ? owingWh : Math.Max(0, owingWh - energyWh);
             LossWh[i] = LossWh[i - 1] + lossWh;
 
-            // A jump that the time since the register last moved could hold looks like energy.
+            // A jump that the time since the register last moved could hold looks like energy. So does one to just above
+            // a count that the register had left.
             long spanMs = gap.IsUndated ? UnknownDowntimeMs : gap.LatestMs - gap.MovedAtMs + (2 * Denver.Hour);
-            GainWh[i] = GainWh[i - 1] + dippedWh + gap.JumpsWh.Where(wh => wh > 0 && wh <= MaxPowerW * spanMs / Denver.Hour).Sum(Rounded);
+            long possibleWh = MaxPowerW * spanMs / Denver.Hour;
+            long returnedWh = gap.JumpsWh.Sum(wh =>
+                left.Max(fall => wh > fall.Wh && wh - fall.Wh <= possibleWh + fall.PossibleWh ? wh - fall.Wh : 0));
+            left.AddRange(gap.JumpsWh.Where(wh => wh < 0).Select(wh => (-wh, possibleWh)));
+            GainWh[i] = GainWh[i - 1] + returnedWh + dippedWh + gap.JumpsWh.Where(wh => wh > 0 && wh <= possibleWh).Sum(Rounded);
         }
     }
 

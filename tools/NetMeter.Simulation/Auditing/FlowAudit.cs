@@ -141,7 +141,8 @@ internal sealed class FlowAudit
 
         long offsetWh = _anchor.Total(_flow) - _gaps[_anchorGap].To.Wh;
         long startWh = _gaps[0].To.Wh;
-        leastWh += Math.Max(offsetWh - (_lossWh[_before] - _lossWh[_anchorGap]) - _roundingWh, -startWh - _lossWh[_before] - _roundingWh);
+        long lossWh = _lossWh[_before] - _lossWh[_anchorGap];
+        leastWh += Math.Max(Math.Min(offsetWh, -startWh) - lossWh, -startWh - _lossWh[_before]) - _roundingWh;
         mostWh += Math.Min(offsetWh - _gainWh[_anchorGap], -startWh) + _gainWh[after] + _roundingWh;
         long totalWh = wh.Total(_flow);
         if (totalWh < leastWh || totalWh > mostWh)

@@ -75,7 +75,7 @@ internal sealed class BusSource : VirtualMeter
         (_model.Map.Length == 0 ? $"{Role}.meter = {Emulated.FirmwareProfile}\n" : $"{Role}.meter = custom\n{Role}.map = {_model.Map}\n")
         + $"{Role}.reversed = {(_fitting.Reversed ? "yes" : "no")}\n{Role}.multiplier = {_fitting.Multiplier}\n";
 
-    private bool IsNetRegister => _model == MeterModel.StandardNet;
+    public bool IsNetRegister => _model == MeterModel.StandardNet;
 
     private long WrapWh => _model.WrapWh * _fitting.Multiplier;
 
@@ -226,7 +226,11 @@ internal sealed class BusSource : VirtualMeter
         long oppositeWh = IsNetRegister ? Resolved(CountWh(1)) : 0;
         long wh = quirk.Show((IsNetRegister ? _countWh[flow] : CountWh(flow)) - oppositeWh, _world.NowMs) + oppositeWh;
         bool believable = quirk.Kind == QuirkKind.Wobble || quirk.IsBelievableSpike;
-        _aheadWh[flow] = believable ? Math.Max(_aheadWh[flow], wh) : _aheadWh[flow];
+
+        // A huge float moves in coarse steps, which count until the register is back.
+        long aheadWh = believable ? wh : quirk.Kind == QuirkKind.Spike && _model.StepWh == 0 ? CountWh(flow) + 1000 : 0;
+        _aheadWh[flow] = Math.Max(_aheadWh[flow], aheadWh);
+        HasJumped |= quirk.Kind == QuirkKind.Spike && quirk.SizeWh > ImplausibleWh;
         return wh;
     }
 

@@ -177,6 +177,12 @@ internal sealed class Observer
                 witness.Note(Troubles.Held | Troubles.Uneven);
             }
 
+            // On a standard net meter, a late reply that is a few seconds old looks like energy going back and forth.
+            if (meter is BusSource { IsNetRegister: true, WasStale: true })
+            {
+                witness.NoteDip(Excuses.WobbleWh / 4);
+            }
+
             var sample = new Sample(meter.AskedAtMs!.Value, meter.CountableWh(flow));
             bool clean = !meter.Faulted && meter.IsTruthful(flow);
             witness.See(sample, meter.OppositeWh(flow), clean, meter.TakePeakW(flow, _world), _livedToMs);

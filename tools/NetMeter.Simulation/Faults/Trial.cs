@@ -84,6 +84,7 @@ internal sealed class Trial
     {
         _site.Meters.OfType<BusSource>().ToList().ForEach(meter => meter.EndDailyResets());
         Calm();
+        MoveEveryRegister();
         _world.Hold(0, 0, 0);
         Wait(() => !Board.Observer.IsReliving, () => { }, () => "the clock stays behind");
         Run((2 * Denver.Quarter) - (Device.UtcMs % Denver.Quarter) + Denver.Minute);

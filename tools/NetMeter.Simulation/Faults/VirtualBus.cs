@@ -95,7 +95,7 @@ internal sealed class VirtualBus(World world, Site site, Func<long> billingMs) :
         // A late reply may pass for the answer to the same request made again. The reading is then right, and a few seconds old.
         if (burst.LateFrom is BusSource meter && meter == _asked && meter.AskedAtMs is not null)
         {
-            meter.Answered = meter.Faulted = true;
+            meter.Answered = meter.Faulted = meter.WasStale = true;
         }
 
         return count;

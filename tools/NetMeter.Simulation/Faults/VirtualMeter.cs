@@ -17,6 +17,9 @@ internal abstract class VirtualMeter(bool isProduction)
 
     public bool Faulted { get; set; }
 
+    /// <summary>Whether a late reply may have passed for this tick's answer.</summary>
+    public bool WasStale { get; set; }
+
     public abstract string Settings { get; }
 
     public virtual long RoundingWh => 0;
@@ -26,7 +29,7 @@ internal abstract class VirtualMeter(bool isProduction)
     public void EndTick()
     {
         AskedAtMs = null;
-        Answered = Faulted = false;
+        Answered = Faulted = WasStale = false;
     }
 
     /// <summary>Brings the counts up to now. They then stand still for the length of a poll.</summary>
