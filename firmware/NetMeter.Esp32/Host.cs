@@ -89,6 +89,7 @@ internal sealed class Host
 
             _heap.Tidy();
             _device.Tick();
+            _link.WaitForLongMessage();
             if (_link.Hangs)
             {
                 _device.LogHostError("the network hangs");

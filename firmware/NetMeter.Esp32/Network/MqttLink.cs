@@ -1,4 +1,5 @@
 using System;
+using System.Threading;
 using NetMeter.Core.Ports;
 using NetMeter.Esp32.Adapters;
 
@@ -10,11 +11,14 @@ internal sealed class MqttLink : IEchoLink
     /// <summary>With the core's back-off, these take about half an hour.</summary>
     private const int MaxBlockedAttempts = 14;
 
+    private const int SendWaitMs = 200;
+
     private readonly Wifi _wifi;
     private readonly FlashFiles _files;
     private MqttSession? _session;
     private BrokerOptions? _waiting;
     private int _blockedAttempts;
+    private bool _isLong;
 
     public MqttLink(Wifi wifi, FlashFiles files)
     {
@@ -56,6 +60,7 @@ internal sealed class MqttLink : IEchoLink
 
     public void Publish(string topic, byte[] payload, int count, bool retain)
     {
+        _isLong = count > 1024;
         try
         {
             _session!.Publish(topic, payload, count, retain);
@@ -64,6 +69,17 @@ internal sealed class MqttLink : IEchoLink
         {
             _session!.End(MqttSession.NoMemory);
         }
+    }
+
+    /// <summary>Gives a long message a moment to leave. The heap may have no room for its two copies and a tick's work at once.</summary>
+    public void WaitForLongMessage()
+    {
+        for (int waitedMs = 0; _isLong && _session!.HoldsMessage && waitedMs < SendWaitMs; waitedMs += 10)
+        {
+            Thread.Sleep(10);
+        }
+
+        _isLong = false;
     }
 
     public byte[]? Receive() => _session?.Receive();

@@ -31,7 +31,7 @@ internal sealed class MqttSession
 
     /// <summary>Waiting commands may hold this much however full the heap is. Beyond it, they must leave room to close a cycle.</summary>
     private const int InboxBytes = 600;
-    private const int ReserveBytes = 9000;
+    private const int ReserveBytes = 10_000;
 
     public LinkState State = LinkState.Connecting;
     public string Error = string.Empty;
@@ -61,6 +61,9 @@ internal sealed class MqttSession
         ManagedHeap.Compact();
         new Thread(Run).Start();
     }
+
+    /// <summary>A message is still in the heap, and not yet with the network.</summary>
+    public bool HoldsMessage => _outgoing != null && !Ending;
 
     public void Publish(string topic, byte[] payload, int count, bool retain)
     {
