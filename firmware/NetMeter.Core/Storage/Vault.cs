@@ -23,7 +23,7 @@ internal sealed class Vault
     private const int RollForwardReads = 64;
 
     /// <summary>The heap that it takes on a board to make an empty state and encode it.</summary>
-    private const int EmptyStateBytes = 7000;
+    private const int EmptyStateBytes = 8100;
 
     public readonly Flash Flash;
     public readonly HeapGuard Heap;
