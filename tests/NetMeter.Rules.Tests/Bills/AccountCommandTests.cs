@@ -142,6 +142,30 @@ public class AccountCommandTests
         Assert.AreEqual(ranks, string.Join(' ', _books.Close("2023-08-01").Periods.Select(period => period.Name)));
     }
 
+    [TestMethod]
+    public void A_dropped_dearest_period_stays_the_dearest()
+    {
+        _books.Close("2023-07-01", 0, 1);
+        _books.ChangeTariff("2023-07-01", Periods("mid .5", "off .4"));
+        Assert.AreEqual("on mid off", string.Join(' ', _books.Close("2023-08-01").Periods.Select(period => period.Name)));
+    }
+
+    [TestMethod]
+    [DataRow("elect rollover", "election-changed  0 2023")]
+    [DataRow("ahic 2022 2", "ahic-entered  2022 20000")]
+    [DataRow("garden 2023-05 7", "garden-entered 2023-05 7000 7")]
+    [DataRow("opening-bank on=5", "opening-bank  5000 0")]
+    [DataRow("end-service", "service-ended  0 0")]
+    [DataRow("new-occupant rollover", "new-occupant rollover 0 2")]
+    [DataRow("ahic 2020 1.115", "none  0 0")]
+    public void A_commands_event_has_the_code_detail_and_numbers_that_are_published(string command, string expected)
+    {
+        var commands = new AccountCommands(
+            _books.Account, _books.Cycle, new Terms { GardenShareMicro = 10_000_000, GardenRateMicro = 100_000 }, _books.Tariff.Zone);
+        commands.Execute(command, Bench.At(Today));
+        Assert.AreEqual(expected, $"{commands.Event.CodeName()} {commands.Event.Detail} {commands.Event.Before} {commands.Event.After}");
+    }
+
     private static string Periods(params string[] periods) =>
         Books.Head + string.Concat(periods.Select(period => $"period {period.Replace(" ", " = ", StringComparison.Ordinal)}\n"));
 

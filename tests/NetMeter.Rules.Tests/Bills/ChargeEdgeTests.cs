@@ -67,4 +67,69 @@ public class ChargeEdgeTests
         var books = new Books("2023-06-15", Election.CashOut) { Cycle = new Cycle(0, 0) };
         Assert.Contains("at the next close", books.Do("2023-06-20", "elect rollover"));
     }
+
+    [TestMethod]
+    public void An_election_in_January_waits_for_the_old_years_payout_and_then_converts_the_new_banks()
+    {
+        var books = new Books("2023-12-15", Election.CashOut);
+        Assert.Contains("the bank of 2023", books.Do("2024-01-05", "elect rollover"));
+
+        books = new Books("2024-01-15", Election.CashOut);
+        books.Close("2024-02-15", 0, 100, 0, 10);
+        books.Do("2024-02-20", "elect rollover");
+        Statement statement = books.Close("2024-03-15");
+        Assert.AreEqual((110_000, 1930, 0), (statement.ConvertedWh, statement.ConvertedCents, books.Account.BankWh.Sum()));
+    }
+
+    [TestMethod]
+    public void The_riders_of_two_earlier_tariffs_add_up_and_are_taxed_only_with_riders()
+    {
+        var books = new Books("2023-04-01", Election.CashOut, Books.Flat + "rider A = 0.03 per kWh");
+        books.ChangeTariff("2023-04-11", Books.Flat + "rider A = 0.06 per kWh");
+        books.ChangeTariff("2023-04-21", Books.Flat + "fee S = 5 per cycle, no offset\nfee Tax = 10% of S, no offset");
+        Statement statement = books.Close("2023-05-01", 100, 0);
+        Assert.AreEqual((300, 50), (Books.Line(statement, "Riders of the earlier tariff"), Books.Line(statement, "Tax")));
+    }
+
+    [TestMethod]
+    public void The_statement_so_far_shows_no_payout_even_where_every_cycle_has_one()
+    {
+        var books = new Books("2023-04-01", Election.Rollover, Books.Flat + "true-up = every cycle, pay");
+        books.Cycle.Wh[Flow.Count + Flow.Received] = 100_000;
+        Assert.AreEqual(1300, Settlement.SoFar(books.Cycle, At("2023-04-20"), books.Account, books.Tariff, new Terms()).BankCents);
+    }
+
+    [TestMethod]
+    public void A_former_customers_garden_credit_is_shown_until_February_and_in_no_line_of_the_next_customer()
+    {
+        var books = new Books("2023-06-01", Election.CashOut, Books.Flat, "garden.share-percent = 10\ngarden.rate = 0.1");
+        books.Do("2023-06-02", "garden 2023-05 700");
+        books.Do("2023-06-05", "new-occupant");
+        books.Close("2023-06-05");
+        Statement statement = books.Close("2023-07-01");
+        Assert.AreEqual((700, 0), (statement.GardenFormerCents, statement.GardenBalanceCents));
+        Assert.AreEqual(700, StatementLines.Of(statement).Single(line => line.Name.Contains("Garden", StringComparison.Ordinal)).Value);
+    }
+
+    [TestMethod]
+    [DataRow(true, 10, false)]
+    [DataRow(false, 10, true)]
+    [DataRow(false, 0, false)]
+    public void RECs_are_an_estimate_only_if_some_were_estimated(bool hadMeter, int days, bool estimated)
+    {
+        var books = new Books("2023-06-01", Election.CashOut, Books.Flat, "production.meter = s0\nrec.payment = monthly\nrec.price = 0.04");
+        var earlier = new Terms { HasProductionMeter = hadMeter, RecPayment = RecPayment.Monthly, RecEstimateWh = [3_650_000] };
+        books.Cycle.ToUtcMs = At("2023-07-01");
+        Recs.FixTerms(books.Produce(5).Cycle, books.Account, earlier, books.Tariff.Zone, books.Cycle.FirstDay(books.Tariff.Zone) + days);
+        Assert.AreEqual(estimated, books.Produce(9).Close("2023-07-01").Rec!.Estimated);
+    }
+
+    [TestMethod]
+    public void An_opening_bank_is_entered_again_in_an_account_from_before_its_tariff()
+    {
+        var later = new Books("2023-06-01", Election.CashOut);
+        var account = new Account(Election.CashOut, Tariff.Parse(Books.Head + "period on = .2"));
+        OpeningBank.Reenter(account, "on=1,off=2", later.Account.Slots);
+        Assert.AreEqual((1000, 2000), (account.BankWh[account.Slots.Find("on")], account.BankWh[account.Slots.Find("off")]));
+    }
 }

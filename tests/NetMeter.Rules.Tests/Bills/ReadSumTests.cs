@@ -38,7 +38,8 @@ public class ReadSumTests
     [DataRow(2, 2920, true)]
     public void A_meters_very_first_read_counts_from_zero(int first, int wh, bool incomplete)
     {
-        Cycle cycle = Sum(first, Last, out _, (at, read) => read.Seq = at - first + 1);
+        Cycle cycle = Sum(first, Last, out ReadSum sum, (at, read) => read.Seq = at - first + 1);
+        Assert.AreEqual(first == 0 ? 1000 : 0, sum.FirstWh[Flow.Delivered]);
         Assert.AreEqual((wh, incomplete), (cycle.Wh[3], cycle.Incomplete));
     }
 

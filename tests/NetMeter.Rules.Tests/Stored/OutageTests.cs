@@ -87,4 +87,36 @@ public class OutageTests
         Assert.AreEqual((false, 300), (ledger.BookUntil(2 * Day, 3), ledger.LifetimeWh.Sum()));
         Assert.AreEqual((true, 500), (ledger.BookUntil(2 * Day, 2), ledger.LifetimeWh.Sum()));
     }
+
+    [TestMethod]
+    public void An_event_has_no_number_to_show_until_it_is_in_the_log()
+    {
+        Bench bench = new Bench("2023-06-06").Boot();
+        Vault vault = bench.Device.Vault;
+        long logged = vault.LoggedEventSeq;
+        vault.State.Events.Raise(EventCode.HostError, "waiting", 0, 0);
+        Assert.AreEqual(logged, vault.LoggedEventSeq);
+        bench.Tick();
+        Assert.AreEqual("waiting", vault.ReadEvent(logged + 1)!.Detail);
+    }
+
+    [TestMethod]
+    public void Settings_and_a_tariff_that_do_not_fit_one_block_are_refused()
+    {
+        ConfigStore store = new Bench("2023-06-06").Boot().Device.Vault.Config;
+        store.CheckRoom(store.Current, 3900);
+        Check.Refused(0, "together exceed 4,000 bytes", () => store.CheckRoom(store.Current, 4050));
+    }
+
+    [TestMethod]
+    public void Queued_tariffs_take_over_in_order_of_time_and_then_of_loading()
+    {
+        var timeline = new TariffTimeline { Past = 1 };
+        int[] times = [50, 30, 20, 30, 10];
+        timeline.Entries.AddRange(times.Select((time, at) => new DatedTariff { FromUtcMs = time, Name = $"{at}" }).ToList());
+        timeline.Sort();
+        Assert.AreEqual("0 4 2 1 3", string.Join(' ', timeline.Entries.Cast<DatedTariff>().Select(entry => entry.Name)));
+        timeline.RemoveAt(1);
+        Assert.AreEqual((1, 20), (timeline.Past, timeline.NextUtcMs));
+    }
 }

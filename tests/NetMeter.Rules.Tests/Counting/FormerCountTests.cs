@@ -1,0 +1,92 @@
+using NetMeter.Core.Events;
+using NetMeter.Core.Tests.Support;
+using static NetMeter.Core.Tests.Support.Bench;
+using static NetMeter.Core.Tests.Support.Dial;
+
+namespace NetMeter.Rules.Tests.Counting;
+
+/// <summary>Which jumps are the way back to a count that the register has left, and which only look like it.</summary>
+[TestClass]
+public class FormerCountTests
+{
+    [TestMethod]
+    [DataRow(0)]
+    [DataRow(10_000)]
+    public void After_two_accepted_jumps_the_count_that_the_meter_comes_back_to_is_the_truth(int keptWh)
+    {
+        Bench bench = Shows(Dial.At(100_000), Poll, 110_000, 110_005, 110_010, 130_010, 130_015, 130_020);
+        bench.Do("held accept");
+        long wh = Climbs(bench, Quarter, Climbs(bench, Poll, 100_020 + keptWh, 10, 3), 5000, 8);
+        Assert.AreEqual(wh - 100_000, bench.TotalWh());
+    }
+
+    [TestMethod]
+    public void A_discarded_jump_has_no_way_back_but_an_earlier_dip_still_has()
+    {
+        Bench bench = Shows(Dial.At(100_000), Poll, 150_000, 150_010, 150_020);
+        bench.Do("held discard");
+        Shows(bench, Poll, 100_030, 100_040, 100_050);
+        Assert.AreEqual((40, 0), (bench.TotalWh(), bench.CountEvents(EventCode.BaselineReturned)));
+
+        bench = Shows(Dial.At(100_000), Poll, 40_000, 40_010, 40_020, 60_020, 60_030, 60_040);
+        bench.Do("held discard");
+        Shows(bench, Poll, 100_050, 100_060, 100_070);
+        Assert.AreEqual((70, 0), (bench.TotalWh(), HeldWh(bench)));
+    }
+
+    [TestMethod]
+    public void A_jump_that_the_clock_has_explained_has_no_way_back()
+    {
+        Bench bench = Shows(Dial.At(100_000), Poll, 100_010);
+        bench.Clocks.RtcErrorMs = -6 * Hour;
+        bench.Net.Show(103_010, 0);
+        Shows(Restart(bench, 6 * Hour), Poll, 103_010, 103_010).Do("time 2023-06-06 06:00:30");
+        Shows(bench, Poll, 100_020, 100_030, 100_040);
+        Assert.AreEqual((3030, 0), (bench.TotalWh(), bench.CountEvents(EventCode.BaselineReturned)));
+    }
+
+    [TestMethod]
+    public void A_reset_to_zero_is_not_the_way_back_to_a_young_count()
+    {
+        Bench bench = Shows(Dial.At(40), Poll, 50, 50_050, 50_060, 50_070, 0, 3, 5);
+        Assert.AreEqual((35, 50_000), (bench.TotalWh(), HeldWh(bench)));
+    }
+
+    [TestMethod]
+    public void Of_two_counts_that_a_reading_fits_it_returns_to_the_nearer()
+    {
+        Bench bench = Shows(Dial.At(90_000, 60), Minute, 89_500, 89_510, 89_520, 70_020, 70_030, 70_040, 90_060, 90_070, 90_080);
+        Assert.AreEqual(80, bench.TotalWh());
+    }
+
+    [TestMethod]
+    public void A_register_that_came_back_from_zero_is_not_taken_for_a_daily_one()
+    {
+        Bench bench = Shows(Dial.At(90_000, 60), Minute, 0, 10, 20, 90_030, 90_040, 90_050);
+        Climbs(bench, Minute, 0, 0, 20);
+        Assert.AreEqual(1, bench.CountEvents(EventCode.BaselineMoved));
+        Assert.IsTrue(bench.HasFault(Core.Faults.NetImplausible));
+    }
+
+    [TestMethod]
+    [DataRow(false, 0)]
+    [DataRow(true, 55_536)]
+    public void A_fall_in_a_short_outage_may_be_a_wrap_only_if_the_clock_was_lost(bool clockLost, int heldWh)
+    {
+        Bench bench = Dial.At(50_000, map: Bare + " wrap=65536");
+        bench.Clocks.RtcStopped = clockLost;
+        bench.Net.Show(40_000, 0);
+        Shows(Restart(bench, Minute), Poll, 40_001, 40_002).Do("time 2023-06-06 00:01:20");
+        Assert.AreEqual((2, heldWh), (bench.TotalWh(), HeldWh(bench)));
+    }
+
+    [TestMethod]
+    [DataRow(Bare, "delivered")]
+    [DataRow("net=0/int64/1", "net")]
+    public void A_jump_only_a_little_too_large_does_not_become_energy_as_its_reads_go_on(string map, string register)
+    {
+        Bench bench = Shows(Dial.At(100_000, map: map), Poll, 100_010, 100_360, 100_370, 100_380);
+        Assert.AreEqual((30, 350), (bench.TotalWh(), HeldWh(bench)));
+        Assert.StartsWith(register + " jumped from 100.010 to 100.360 kWh", bench.LastEvent(EventCode.EnergyHeld).Describe());
+    }
+}

@@ -1,0 +1,107 @@
+using NetMeter.Core.Billing;
+using NetMeter.Core.Events;
+using NetMeter.Core.Tests.Support;
+using static NetMeter.Core.Tests.Support.Bench;
+using static NetMeter.Core.Tests.Support.Dial;
+
+namespace NetMeter.Rules.Tests.Counting;
+
+/// <summary>What waits for a register that is late, for how long, and at what cost.</summary>
+[TestClass]
+public class WaitingTests
+{
+    private const string Solar = "production.meter = custom\nproduction.map = " + Bare;
+
+    [TestMethod]
+    public void Reads_wait_for_a_step_to_be_confirmed_though_the_other_meter_is_up_to_date()
+    {
+        Bench bench = Dial.At(100_000, settings: Solar);
+        bench.Net.Show(120_000, 0);
+        Restart(bench, Hour).Run(6 * Minute, Poll);
+        Assert.AreEqual(5000, bench.Device.Read(1)!.TotalWh(Flow.Delivered));
+    }
+
+    [TestMethod]
+    public void Reads_wait_for_a_slow_register_only_a_little_longer_than_it_has_taken()
+    {
+        Bench bench = Dial.At(100_000);
+        bench.Run(10 * Minute, Poll);
+        Shows(bench, Poll, 100_600).Run(10 * Minute, Poll);
+        Assert.AreEqual(0, bench.Device.LastReadSeq);
+        bench.Run(2 * Minute, Poll);
+        Assert.AreEqual((600, 1), (bench.TotalWh(), bench.Device.LastReadSeq));
+    }
+
+    [TestMethod]
+    public void The_first_reading_after_an_outage_may_have_been_an_old_one()
+    {
+        Bench bench = Dial.At(100_000);
+        bench.Net.Show(101_000, 0);
+        Shows(Restart(bench, Hour), Poll, 101_000, 101_000, 102_500).Run(6 * Minute, Poll);
+        Assert.AreEqual((2500, 0), (bench.TotalWh(), HeldWh(bench)));
+    }
+
+    [TestMethod]
+    [DataRow(720, false)]
+    [DataRow(3600, true)]
+    public void A_slow_register_is_compared_with_its_power_when_it_refreshes(int powerW, bool mismatch)
+    {
+        Bench bench = Dial.At(100_000, map: WithPower);
+        bench.Net.Put(8, 2, powerW);
+        for (int refresh = 1; refresh <= 24; refresh++)
+        {
+            bench.Run((10 * Minute) - Poll, Poll);
+            Shows(bench, Poll, 100_100 + (refresh * 120));
+        }
+
+        Assert.AreEqual(mismatch, bench.HasFault(Core.Faults.MapMismatch));
+    }
+
+    [TestMethod]
+    public void A_step_that_starts_to_wait_is_not_written_at_once_and_one_that_another_replaces_is_logged()
+    {
+        Bench bench = Dial.At(100_000);
+        bench.Run(5 * Minute, Poll);
+        bench.Files.Writes = [];
+        Shows(bench, Poll, 103_000);
+        Assert.IsEmpty(bench.Files.Writes);
+        Shows(bench, Poll, 101_000);
+        Assert.AreEqual(103_000, bench.LastEvent(EventCode.InvalidRead).After);
+    }
+
+    [TestMethod]
+    public void An_ordinary_read_does_not_ask_for_the_serial_number_again()
+    {
+        Assert.AreEqual(Requests(WithPower), Requests(WithPower + " serial=200/2"));
+
+        static int Requests(string map)
+        {
+            Bench bench = new("2023-06-06", "net.meter = custom\nnet.map = " + map);
+            bench.Net.Put(200, 2, 77);
+            bench.Boot().Net.Requests = 0;
+            Climbs(bench, Poll, 0, 10, 4);
+            return bench.Net.Requests;
+        }
+    }
+
+    [TestMethod]
+    public void An_outage_after_idle_hours_gets_all_of_its_step_though_only_reads_were_written()
+    {
+        Bench bench = Dial.At(100_000, 60);
+        bench.Run(2 * Hour, Minute);
+        bench.Pass(Hour);
+        bench.Net.Show(101_000, 0);
+        bench.Boot().Run(5 * Minute, Minute);
+        Assert.AreEqual(250, bench.Device.Read(9)!.TotalWh(Flow.Delivered));
+    }
+
+    [TestMethod]
+    public void The_end_of_a_recording_passes_on_the_tick_that_netting_holds_back()
+    {
+        Bench bench = Dial.At(0, 60, "import=0/int64/100 export=4/int64/100", settings: "net.netting = yes");
+        bench.ReadAfter(Minute, 1, 0);
+        bench.ReadAfter(Minute, 1, 1);
+        bench.Device.Vault.State.Ledger.SettleRuns();
+        Assert.AreEqual((100, 100), (bench.TotalWh(), bench.TotalWh(Flow.Received)));
+    }
+}
