@@ -7,30 +7,30 @@ using NetMeter.Testing;
 namespace NetMeter.Rules.Tests;
 
 /// <summary>
-/// What version 1 stored must open whole for ever, so never change these fixtures: add a folder for a later version. The flash is that of a
-/// made-up site whose power failed in mid-interval, and each JSON file is what its console then showed.
+/// What a release stored must open whole for ever, so never change these fixtures: add a folder for a later version. Each flash is that of
+/// a made-up site, and each JSON file is what its console then showed. Version 1's lost its power in mid-interval. Version 2's has had a
+/// rewind and a move, and has two queued tariffs, read dates and held energy.
 /// </summary>
 [TestClass]
 public class StoredFormatTests
 {
-    private static readonly string Folder = Repo.PathOf("tests/NetMeter.Rules.Tests/Fixtures/v1");
+    private static readonly string Folder = FolderOf("v1");
+
+    public static IEnumerable<(string Version, string Command)> Shown =>
+        from version in (string[])["v1", "v2"]
+        from file in Directory.GetFiles(FolderOf(version), "*.json").Order(StringComparer.Ordinal)
+        select (version, Path.GetFileNameWithoutExtension(file).Replace('-', ' '));
 
     [TestMethod]
-    [DataRow("registers")]
-    [DataRow("bank")]
-    [DataRow("statement 1")]
-    [DataRow("statement 2")]
-    [DataRow("profile 60")]
-    [DataRow("events 99")]
-    [DataRow("tariff")]
-    [DataRow("settings")]
-    public void The_flash_opens_whole(string command)
+    [DynamicData(nameof(Shown))]
+    public void The_flash_opens_whole(string version, string command)
     {
-        Bench bench = Open();
+        Bench bench = Open(version);
         string answer = bench.Ask(command + " json");
         JsonNode? shown = JsonNode.Parse(answer[answer.IndexOf('{')..answer.LastIndexOf('\r')]);
-        AssertHolds(JsonNode.Parse(File.ReadAllText(Path.Combine(Folder, command.Replace(' ', '-') + ".json"))), shown);
-        Assert.AreEqual(0, bench.Device.ActiveFaults() & ~Core.Faults.NetSilent);
+        AssertHolds(JsonNode.Parse(File.ReadAllText(Path.Combine(FolderOf(version), command.Replace(' ', '-') + ".json"))), shown);
+        int faults = bench.Device.ActiveFaults() & ~(Core.Faults.NetSilent | Core.Faults.ProductionSilent);
+        Assert.AreEqual(version == "v1" ? 0 : Core.Faults.EnergyHeld, faults);
     }
 
     [TestMethod]
@@ -75,16 +75,40 @@ public class StoredFormatTests
         Assert.AreEqual(279_000, tariff.PriceMicro(0, 0));
     }
 
-    private static Bench Open()
+    [TestMethod]
+    public void Version_2_goes_on_with_its_held_energy_read_date_and_queued_tariff()
     {
-        var bench = new Bench("2024-01-02 16:07");
-        foreach (string file in Directory.GetFiles(Path.Combine(Folder, "flash")))
+        Bench bench = Open("v2");
+        Assert.Contains("5000.000 kWh delivered", bench.Do("held discard"));
+        bench.Net.Failure = bench.Bus.Production.Failure = Core.Ports.BusResult.Timeout;
+        bench.Run(33 * Bench.Day, Bench.Day);
+        Assert.AreEqual(("july", Bench.At("2023-07-27")), (bench.Device.Tariff.Name, bench.Device.Statement(4)!.ToUtcMs));
+    }
+
+    [TestMethod]
+    public void Its_backup_is_still_taken_over()
+    {
+        string folder = FolderOf("v2");
+        Bench bench = new Bench("2023-07-03", Bench.BothMeters, File.ReadAllText(Path.Combine(folder, "every-key.tariff"))).Boot();
+        bench.Do("tariff load 2023-07-10\n" + Life.Home.Tariff("july", "0.11"));
+        bench.Do("tariff load 2023-10-01\n" + Life.Home.Tariff("october", "0.12"));
+        bench.Do("take-over " + string.Concat(File.ReadAllLines(Path.Combine(folder, "backup.txt"))));
+        Core.Billing.Statement open = bench.Device.OpenStatement()!;
+        Assert.AreEqual((2, 12_466, 5_000_000), (open.Occupant, open.TotalWh(Core.Billing.Flow.Received), open.HeldWh[0]));
+    }
+
+    private static string FolderOf(string version) => Repo.PathOf($"tests/NetMeter.Rules.Tests/Fixtures/{version}");
+
+    private static Bench Open(string version = "v1")
+    {
+        var bench = new Bench(version == "v1" ? "2024-01-02 16:07" : "2023-07-02 12:07");
+        foreach (string file in Directory.GetFiles(Path.Combine(FolderOf(version), "flash")))
         {
             bench.Files.Put(Path.GetFileName(file), File.ReadAllBytes(file));
         }
 
         // The meter stays silent at first, so that all that is shown comes from the flash.
-        bench.Net.Failure = Core.Ports.BusResult.Timeout;
+        bench.Net.Failure = bench.Bus.Production.Failure = Core.Ports.BusResult.Timeout;
         bench.Boot().Net.Failure = Core.Ports.BusResult.Ok;
         return bench;
     }
