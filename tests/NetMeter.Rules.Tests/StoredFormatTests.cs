@@ -90,7 +90,10 @@ public class StoredFormatTests
     {
         string folder = FolderOf("v2");
         Bench bench = new Bench("2023-07-03", Bench.BothMeters, File.ReadAllText(Path.Combine(folder, "every-key.tariff"))).Boot();
-        bench.Do("tariff load 2023-07-10\n" + Life.Home.Tariff("july", "0.11"));
+
+        // A bench's first epoch is always the same, and so is the one that made the backup.
+        bench.Files = new MemoryFiles();
+        bench.Boot().Do("tariff load 2023-07-10\n" + Life.Home.Tariff("july", "0.11"));
         bench.Do("tariff load 2023-10-01\n" + Life.Home.Tariff("october", "0.12"));
         bench.Do("take-over " + string.Concat(File.ReadAllLines(Path.Combine(folder, "backup.txt"))));
         Core.Billing.Statement open = bench.Device.OpenStatement()!;

@@ -86,7 +86,7 @@ internal sealed partial class RegisterGuard
         bool falls = readingWh < BaselineWh && !canBeEnergy;
         long unreadMs = falls && count.HeldWh > 0 && count.LeftAtMs < _time.StartMs && 64 * newWh < count.HeldWh
             ? BillingClock.MaxDowntimeMs
-            : isRecent || falls ? _time.AtMostMs(count.LeftAtMs, nowMs)
+            : falls || (isRecent && ReadAtMs >= _time.StartMs) ? _time.AtMostMs(count.LeftAtMs, nowMs)
             : _time.AtMostMs(MovedAtMs, nowMs) + (awayMs < ForgetAfterMs ? count.AwayFromMs - count.LeftAtMs : 0);
         if (ownWh < -Limits.WobbleWh() || newWh > Limits.MostWh(unreadMs))
         {

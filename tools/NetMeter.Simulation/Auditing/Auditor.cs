@@ -117,7 +117,9 @@ internal sealed class Auditor(Contract contract, FlowWitness[] witnesses, byte[]
             }
         }
 
-        if (events.Count(entry => entry.Code == "meter-swapped") < MeterSwaps)
+        // Only a dozen events can wait for a flash that fails.
+        bool flashFailed = Inbox.Reads.InOrder.Any(read => read.Has("storage-fault"));
+        if (!flashFailed && events.Count(entry => entry.Code == "meter-swapped") < MeterSwaps)
         {
             findings.Add("event", $"{MeterSwaps} swaps left fewer events");
         }

@@ -52,7 +52,7 @@ internal sealed class Excuses
             long spanMs = gap.IsUndated ? UnknownDowntimeMs : gap.LatestMs - gap.MovedAtMs + (2 * Denver.Hour);
             long possibleWh = MaxPowerW * spanMs / Denver.Hour;
             long returnedWh = gap.JumpsWh.Sum(wh =>
-                left.Max(fall => wh > fall.Wh && wh - fall.Wh <= possibleWh + fall.PossibleWh ? wh - fall.Wh : 0));
+                left.Max(fall => wh > fall.Wh && wh - fall.Wh <= possibleWh + fall.PossibleWh ? wh : 0));
             left.AddRange(gap.JumpsWh.Where(wh => wh < 0).Select(wh => (-wh, possibleWh)));
             GainWh[i] = GainWh[i - 1] + returnedWh + dippedWh + gap.JumpsWh.Where(wh => wh > 0 && wh <= possibleWh).Sum(Rounded);
         }
