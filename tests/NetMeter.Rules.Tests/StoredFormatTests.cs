@@ -28,7 +28,11 @@ public class StoredFormatTests
         Bench bench = Open(version);
         string answer = bench.Ask(command + " json");
         JsonNode? shown = JsonNode.Parse(answer[answer.IndexOf('{')..answer.LastIndexOf('\r')]);
-        AssertHolds(JsonNode.Parse(File.ReadAllText(Path.Combine(FolderOf(version), command.Replace(' ', '-') + ".json"))), shown);
+        var expected = JsonNode.Parse(File.ReadAllText(Path.Combine(FolderOf(version), command.Replace(' ', '-') + ".json")));
+
+        // The last power-up is not from the flash: it is this start's, and names the firmware that runs.
+        expected?["events"]?.AsArray().Last(entry => (string?)entry?["code"] == "power-up")?["detail"] = Core.Device.Version;
+        AssertHolds(expected, shown);
         int faults = bench.Device.ActiveFaults() & ~(Core.Faults.NetSilent | Core.Faults.ProductionSilent);
         Assert.AreEqual(version == "v1" ? 0 : Core.Faults.EnergyHeld, faults);
     }

@@ -2,5 +2,5 @@ namespace NetMeter.Core;
 
 internal static class Release
 {
-    public const string Version = "1.0.0";
+    public const string Version = "1.1.0";
 }
