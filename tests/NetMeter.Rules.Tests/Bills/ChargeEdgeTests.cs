@@ -132,4 +132,12 @@ public class ChargeEdgeTests
         OpeningBank.Reenter(account, "on=1,off=2", later.Account.Slots);
         Assert.AreEqual((1000, 2000), (account.BankWh[account.Slots.Find("on")], account.BankWh[account.Slots.Find("off")]));
     }
+
+    [TestMethod]
+    public void Of_two_tiers_with_one_limit_the_later_has_the_energy()
+    {
+        string tariff = Books.Flat + "tier A = .2 above 500\ntier B = .3 above 500";
+        Statement statement = new Books("2023-04-01", Election.CashOut, tariff).Close("2023-05-01", 600, 0);
+        Assert.AreEqual("0 3000", string.Join(' ', statement.Tiers.Select(tier => tier.Cents)));
+    }
 }

@@ -1,3 +1,4 @@
+using NetMeter.Core.Billing;
 using NetMeter.Core.Events;
 using NetMeter.Core.Tests.Support;
 using static NetMeter.Core.Tests.Support.Bench;
@@ -88,5 +89,19 @@ public class FormerCountTests
         Bench bench = Shows(Dial.At(100_000, map: map), Poll, 100_010, 100_360, 100_370, 100_380);
         Assert.AreEqual((30, 350), (bench.TotalWh(), HeldWh(bench)));
         Assert.StartsWith(register + " jumped from 100.010 to 100.360 kWh", bench.LastEvent(EventCode.EnergyHeld).Describe());
+    }
+
+    [TestMethod]
+    [DataRow(8000)]
+    [DataRow(-8000)]
+    public void The_way_back_from_a_net_registers_spike_that_counted_is_held_and_makes_the_net_right(int spikeWh)
+    {
+        Bench bench = Dial.At(100_000, map: "net=0/int64/1");
+        bench.Pass(10 * Hour);
+        Climbs(bench, Poll, 100_000 + spikeWh, 0, 3);
+        Climbs(bench, Poll, 100_000, 1, 3);
+        Assert.AreEqual(8000, HeldWh(bench, spikeWh > 0 ? Flow.Received : Flow.Delivered), 1);
+        bench.Do("held accept");
+        Assert.AreEqual((3, 0), (bench.TotalWh() - bench.TotalWh(Flow.Received), HeldWh(bench) + HeldWh(bench, Flow.Received)));
     }
 }

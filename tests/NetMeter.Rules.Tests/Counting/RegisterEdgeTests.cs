@@ -80,7 +80,7 @@ public class RegisterEdgeTests
         bench.ReadAfter(Minute, 100_000, 10);
         Array.ForEach([1, 2, 3], _ => bench.ReadAfter(Minute, 150_000, 70_010));
         Assert.Contains("50.000 kWh delivered and 70.000 kWh received", bench.Device.Advice(Core.Faults.EnergyHeld));
-        Assert.StartsWith(choice[0] == 'a' ? "counted " : "discarded ", bench.Do("held " + choice));
+        Assert.StartsWith((choice[0] == 'a' ? "counted " : "discarded ") + (heldIn == 0 ? 50 : 70), bench.Do("held " + choice));
         Assert.AreEqual((deliveredWh, receivedWh), (bench.PeriodWh("unclassified"), bench.PeriodWh("unclassified", Flow.Received)));
         Assert.AreEqual((heldIn, heldOut), (HeldWh(bench), HeldWh(bench, Flow.Received)));
     }
@@ -127,9 +127,10 @@ public class RegisterEdgeTests
         Bench bench = Dial.At(0, 60, "import=0/int64/100 export=4/int64/100", settings: "net.netting = yes");
         Array.ForEach([.. Numbers(readings).Chunk(2)], pair => bench.ReadAfter(Minute, pair[0], pair[1]));
         Assert.AreEqual((deliveredWh, receivedWh), (bench.TotalWh(), bench.TotalWh(Flow.Received)));
+        Assert.AreEqual(0, bench.Device.OpenStatement()!.EstimatedWh);
 
         // The tick that waits is not lost when netting ends.
-        Restart(bench).Do("set net.netting = no");
+        bench.Do("set net.netting = no");
         Assert.AreEqual(100 * (Numbers(readings)[^2] - Numbers(readings)[^1]), bench.TotalWh() - bench.TotalWh(Flow.Received));
     }
 

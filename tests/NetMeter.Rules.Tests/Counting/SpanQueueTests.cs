@@ -124,6 +124,35 @@ public class SpanQueueTests
         Assert.AreEqual("0 5", Drain());
     }
 
+    [TestMethod]
+    public void A_shared_span_covers_all_its_steps_in_whatever_order_they_came()
+    {
+        Add(4, 6, 20);
+        Add(0, 2, 20);
+        Add(8, 10, 20);
+        Assert.AreEqual(30, TakeTo(5 * Minute));
+    }
+
+    [TestMethod]
+    public void Energy_stays_before_its_read_if_the_clock_is_set_to_before_the_outage()
+    {
+        Add(120, 15, 40, ToIsUptime);
+        _queue.Date(Quarter);
+        Assert.AreEqual("0 40", Drain());
+    }
+
+    [TestMethod]
+    public void A_full_queue_does_not_smear_a_short_span_over_a_long_one_that_starts_with_it()
+    {
+        Add(0, 6000, 400);
+        for (int hour = 0; hour < Capacity; hour++)
+        {
+            Add(60 * hour, (60 * hour) + 15, hour == 0 ? 750 : 0);
+        }
+
+        Assert.AreEqual(5 + 750, TakeTo(75 * Minute));
+    }
+
     private void Add(int fromMinute, int toMinute, long wh, int kind = 0) => _queue.Add(fromMinute * Minute, toMinute * Minute, wh, kind);
 
     private long TakeTo(long untilMs)

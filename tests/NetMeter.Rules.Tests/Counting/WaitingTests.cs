@@ -58,12 +58,12 @@ public class WaitingTests
     }
 
     [TestMethod]
-    public void A_step_that_starts_to_wait_is_not_written_at_once_and_one_that_another_replaces_is_logged()
+    public void A_step_that_waits_is_not_written_at_once_and_one_that_another_replaces_is_logged()
     {
         Bench bench = Dial.At(100_000);
         bench.Run(5 * Minute, Poll);
         bench.Files.Writes = [];
-        Shows(bench, Poll, 103_000);
+        Shows(bench, Poll, 103_000, 103_010);
         Assert.IsEmpty(bench.Files.Writes);
         Shows(bench, Poll, 101_000);
         Assert.AreEqual(103_000, bench.LastEvent(EventCode.InvalidRead).After);
@@ -103,5 +103,44 @@ public class WaitingTests
         bench.ReadAfter(Minute, 1, 1);
         bench.Device.Vault.State.Ledger.SettleRuns();
         Assert.AreEqual((100, 100), (bench.TotalWh(), bench.TotalWh(Flow.Received)));
+    }
+
+    [TestMethod]
+    public void The_energy_before_a_reset_outlasts_a_power_cut_in_the_middle_of_it()
+    {
+        Bench bench = Dial.At(100_000);
+        bench.Run(5 * Minute, Poll);
+        Shows(bench, Poll, 100_100, 3).Boot();
+        Assert.AreEqual(104, Shows(bench, Poll, 5, 6, 7).TotalWh());
+    }
+
+    [TestMethod]
+    public void A_step_that_waits_outlasts_two_starts_without_a_clock()
+    {
+        Bench bench = Dial.At(100_000);
+        bench.Run(Hour, Minute);
+        Shows(bench, Poll, 102_000, 102_000).Net.Failure = Core.Ports.BusResult.Timeout;
+        bench.Clocks.RtcStopped = true;
+        Restart(Restart(bench)).Net.Failure = Core.Ports.BusResult.Ok;
+        bench.Boot().Do("time 2023-06-06 01:00:20");
+        Assert.AreEqual(2000, bench.TotalWh());
+    }
+
+    /// <summary>The register shows 700 Wh and takes them back, and is then read every 10 seconds, which allow 134 Wh.</summary>
+    [TestMethod]
+    [DataRow(100, 750, 750)]
+    [DataRow(700, 1400, 700)]
+    public void What_a_register_has_slipped_it_may_regain_at_once_but_only_once(int firstWh, int secondWh, int countedWh)
+    {
+        Bench bench = Shows(Dial.At(100_000), Minute, 100_700, 100_000);
+        Assert.AreEqual(countedWh, Shows(bench, Poll, 100_000 + firstWh, 100_000 + secondWh).TotalWh());
+    }
+
+    [TestMethod]
+    public void A_late_step_may_be_larger_by_what_the_register_has_slipped()
+    {
+        Bench bench = Shows(Dial.At(100_000, 60), Minute, 100_800, 100_000, 100_000, 100_000, 104_500);
+        bench.Run(6 * Minute, Minute);
+        Assert.AreEqual((4500, 0), (bench.TotalWh(), HeldWh(bench)));
     }
 }

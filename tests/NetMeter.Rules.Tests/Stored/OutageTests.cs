@@ -119,4 +119,47 @@ public class OutageTests
         timeline.RemoveAt(1);
         Assert.AreEqual((1, 20), (timeline.Past, timeline.NextUtcMs));
     }
+
+    [TestMethod]
+    [DataRow("config.a", "config.b")]
+    [DataRow("config.b", "config.a")]
+    public void A_damaged_copy_of_the_settings_is_mended_before_the_other_can_fail(string first, string second)
+    {
+        Bench bench = new Bench("2023-06-06").Boot();
+        bench.Do("set read-day = 9");
+        bench.Files.Get(first)[20] ^= 1;
+        bench.Boot().Files.Get(second)[20] ^= 1;
+        Assert.AreEqual(9, bench.Boot().Device.Settings.ReadDay);
+    }
+
+    [TestMethod]
+    public void A_new_board_whose_flash_could_not_be_read_at_first_notices_when_it_can()
+    {
+        var bench = new Bench("2023-06-06");
+        bench.Files.ReadsFail = true;
+        Assert.IsFalse(bench.Boot().Device.Vault.HasBecomeReadable());
+        bench.Files.ReadsFail = false;
+        Assert.IsTrue(bench.Device.Vault.HasBecomeReadable());
+    }
+
+    [TestMethod]
+    public void A_pulse_meter_that_has_come_to_rest_writes_nothing()
+    {
+        Bench bench = new Bench("2023-06-06", "net.meter = s0").Boot();
+        bench.Pulses.Counts[Flow.Delivered] = 300;
+        bench.Run(Minute, Minute);
+        bench.Files.Writes = [];
+        bench.Run(5 * Minute, Minute);
+        Assert.AreEqual((300, 0), (bench.TotalWh(), bench.Files.Writes.Count));
+    }
+
+    [TestMethod]
+    public void A_close_at_a_quarter_hours_end_keeps_that_quarter_hours_demand_and_what_follows_waits()
+    {
+        var ledger = new Ledger(Tariff.Parse(Books.Flat), new EventQueue()) { IntervalStartUtcMs = Day, Closing = new(0, Day + Quarter) };
+        ledger.Channels[Flow.Delivered].Queue.Add(Day, Day + (3 * Quarter), 300, 0);
+        ledger.BookUntil(Day + Quarter, 9);
+        ledger.CloseInterval();
+        Assert.AreEqual((400, 0, 200), (ledger.Closing.Demand[0], ledger.Open.Demand[0], ledger.Channels[Flow.Delivered].WaitingWh()));
+    }
 }
