@@ -315,7 +315,7 @@ internal sealed class Publisher : IUplink
         JsonWriter json = _envelope.Begin("state");
 
         // All at once, since growing by steps holds two large buffers.
-        json.Text.Reserve(isFull ? 900 + backup.Length : 0);
+        json.Text.Reserve(isFull ? 1400 + backup.Length : 0);
         LiveState.WriteMembers(_metering, Outbox.Backlog(), _faults, json, nowMs);
         if (isFull)
         {

@@ -9,13 +9,18 @@ namespace NetMeter.Esp32.Adapters;
 internal sealed class FlashFiles : IFileStore
 {
     private const string Root = "I:\\";
-    private const int NotFound = -2;
 
     public int Read(string name, int fileOffset, byte[] buffer, int count)
     {
         FileStream? file = null;
         try
         {
+            // A stream that fails to open stays in the heap until it is finalized, for which a busy loop leaves no time.
+            if (!File.Exists(Root + name))
+            {
+                return IsAbsent(name) ? 0 : -1;
+            }
+
             file = new FileStream(Root + name, FileMode.Open, FileAccess.Read);
 
             // The driver reports the end of a file as a count of -1, so a read stops short of it.
@@ -29,11 +34,11 @@ internal sealed class FlashFiles : IFileStore
         }
         catch (Exception e) when (e is not OutOfMemoryException)
         {
-            count = e is IOException { ErrorCode: IOException.IOExceptionErrorCode.FileNotFound } ? NotFound : -1;
+            count = -1;
         }
 
         Close(file);
-        return count != NotFound ? count : IsAbsent(name) ? 0 : -1;
+        return count;
     }
 
     public bool Write(string name, int fileOffset, byte[] buffer, int bufferOffset, int count)

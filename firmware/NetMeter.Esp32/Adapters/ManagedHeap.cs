@@ -26,6 +26,8 @@ internal sealed class ManagedHeap : IMemory
     {
         if (!_sinceCompacted.IsAlive)
         {
+            // Their thread has a low priority.
+            GC.WaitForPendingFinalizers();
             Compact();
             _sinceCompacted.Target = new object();
         }
