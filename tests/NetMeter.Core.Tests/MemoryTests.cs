@@ -51,6 +51,18 @@ public class MemoryTests
         Check.Equal(9, bench.Boot().Device.Settings.ReadDay);
     }
 
+    [TestMethod]
+    public void A_statement_that_finds_no_room_is_published_later()
+    {
+        Bench bench = new Bench("2023-06-06", Bench.OneMeter + "mqtt.url = mqtt://broker\nhomeassistant = off\n").Boot();
+        bench.Run(20 * Bench.Minute, 5 * Bench.Minute);
+        bench.Broker.NoRoomFor = "statements";
+        bench.Do("close");
+        bench.Run(Bench.Minute, 5 * Bench.Second);
+        Check.Equal(2, bench.Broker.Connects);
+        Check.Equal(1, bench.Broker.On("statements").Length);
+    }
+
     [DataRow(255)]
     [DataRow(256)]
     [DataRow(513)]

@@ -274,9 +274,9 @@ internal sealed class Publisher : IUplink
         {
             SendState(nowMs);
         }
-        else if (hasBacklog && Outbox.BeginNext())
+        else if (hasBacklog && SendRecord(nowMs))
         {
-            Send(Message.Other, false, nowMs);
+            return;
         }
         else if (SensorsDue())
         {
@@ -355,10 +355,45 @@ internal sealed class Publisher : IUplink
         }
     }
 
+    /// <summary>False if there is none to send just now.</summary>
+    private bool SendRecord(long nowMs)
+    {
+        try
+        {
+            if (!Outbox.BeginNext())
+            {
+                return false;
+            }
+        }
+        catch (System.OutOfMemoryException)
+        {
+            LackRoom(nowMs);
+            return true;
+        }
+
+        Send(Message.Other, false, nowMs);
+        return true;
+    }
+
     private void Send(Message message, bool retain, long nowMs)
     {
-        _envelope.Send(_link!, retain && !_watch.Plain);
-        Sent(message, nowMs);
+        try
+        {
+            _envelope.Send(_link!, retain && !_watch.Plain);
+            Sent(message, nowMs);
+        }
+        catch (System.OutOfMemoryException)
+        {
+            LackRoom(nowMs);
+        }
+    }
+
+    /// <summary>A long message may find no hole in a board's heap just now. Making one changes nothing, so it is made again.</summary>
+    private void LackRoom(long nowMs)
+    {
+        _metering.Vault.Flash.Work.Clear();
+        _statedRecords = _statedCycles = -1;
+        BackOff("not enough memory", nowMs);
     }
 
     private void Sent(Message message, long nowMs)

@@ -1,4 +1,3 @@
-using System;
 using System.Threading;
 using NetMeter.Core.Ports;
 using NetMeter.Esp32.Adapters;
@@ -61,14 +60,7 @@ internal sealed class MqttLink : IEchoLink
     public void Publish(string topic, byte[] payload, int count, bool retain)
     {
         _isLong = count > 1024;
-        try
-        {
-            _session!.Publish(topic, payload, count, retain);
-        }
-        catch (OutOfMemoryException)
-        {
-            _session!.End(MqttSession.NoMemory);
-        }
+        _session!.Publish(topic, payload, count, retain);
     }
 
     /// <summary>Gives a long message a moment to leave. The heap may have no room for its two copies and a tick's work at once.</summary>

@@ -19,8 +19,6 @@ namespace NetMeter.Esp32.Network;
 /// </summary>
 internal sealed class MqttSession
 {
-    public const string NoMemory = "not enough memory";
-
     private const MqttQoSLevel Qos = MqttQoSLevel.AtLeastOnce;
     private const int MaxCaBytes = 4096;
     private const int StuckMs = 20_000;
@@ -123,7 +121,7 @@ internal sealed class MqttSession
         }
         catch (Exception e)
         {
-            End(e is OutOfMemoryException ? NoMemory : e is InvalidOperationException ? e.Message : "connection lost");
+            End(e is OutOfMemoryException ? "not enough memory" : e is InvalidOperationException ? e.Message : "connection lost");
         }
 
         // No DISCONNECT is sent, so the broker publishes the last will.

@@ -16,6 +16,9 @@ internal sealed class TestBroker : IBrokerLink
     /// <summary>The next message whose topic ends with this arrives, but its PUBACK does not.</summary>
     public string? LoseAckOf;
 
+    /// <summary>The next message whose topic ends with this finds the heap full.</summary>
+    public string? NoRoomFor;
+
     public int Connects;
     private LinkState _state;
 
@@ -51,6 +54,12 @@ internal sealed class TestBroker : IBrokerLink
 
     public void Publish(string topic, byte[] payload, int count, bool retain)
     {
+        if (NoRoomFor != null && topic.EndsWith(NoRoomFor))
+        {
+            NoRoomFor = null;
+            throw new System.OutOfMemoryException();
+        }
+
         Messages.Add(topic + " " + Utf8.Decode(payload, 0, count));
         if (LoseAckOf != null && topic.EndsWith(LoseAckOf))
         {
