@@ -128,6 +128,7 @@ public class AccountCommandTests
         _books.ChangeTariff("2023-06-01", Periods("a .5", "b .4", "c .3", "d .2"));
         _books.ChangeTariff("2023-06-01", Periods("e .5", "f .4", "g .3", "h .2"));
         Assert.AreEqual("e f g h", string.Join(' ', _books.Account.Slots.Ranked.Select(_books.Account.Slots.Name)));
+        Assert.AreEqual("unclassified", _books.Account.Slots.Name(PeriodSlots.Unclassified));
     }
 
     [TestMethod]

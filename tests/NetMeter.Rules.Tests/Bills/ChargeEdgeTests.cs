@@ -49,7 +49,8 @@ public class ChargeEdgeTests
     {
         var books = new Books("2020-12-01", Election.CashOut, Books.Flat);
         books.Do("2020-12-01", "opening-bank $9.90");
-        Assert.AreEqual("1115 990", string.Join(' ', books.Close("2021-01-01", 0, 1000).Payouts.Select(payout => payout.Cents)));
+        Statement statement = books.Close("2021-01-01", 0, 1000);
+        Assert.AreEqual(("1115 990", 0), (string.Join(' ', statement.Payouts.Select(payout => payout.Cents)), statement.ForfeitedCents));
     }
 
     [TestMethod]
@@ -139,5 +140,34 @@ public class ChargeEdgeTests
         string tariff = Books.Flat + "tier A = .2 above 500\ntier B = .3 above 500";
         Statement statement = new Books("2023-04-01", Election.CashOut, tariff).Close("2023-05-01", 600, 0);
         Assert.AreEqual("0 3000", string.Join(' ', statement.Tiers.Select(tier => tier.Cents)));
+    }
+
+    [TestMethod]
+    public void A_percentage_of_production_values_it_with_the_riders()
+    {
+        var books = new Books("2023-04-01", Election.CashOut, Books.Flat + "rider R = 0.07 per kWh\nfee X = 10% of production, offset");
+        Assert.AreEqual(200, Books.Line(books.Produce(100).Close("2023-05-01"), "X"));
+    }
+
+    [TestMethod]
+    public void RECs_that_an_earlier_version_held_without_a_price_get_the_one_before_a_change()
+    {
+        var books = new Books("2023-12-01", Election.CashOut, Books.Flat, "production.meter = s0\nrec.payment = yearly\nrec.price = 0.01");
+        (books.Account.RecAccruedWh, books.Cycle.ToUtcMs) = (100_000, At("2024-01-01"));
+        var earlier = new Terms { HasProductionMeter = true, RecPayment = RecPayment.Yearly, RecPriceMicro = 40_000 };
+        Recs.FixTerms(books.Cycle, books.Account, earlier, books.Tariff.Zone, books.Cycle.FirstDay(books.Tariff.Zone) + 5);
+        Assert.AreEqual(400, books.Close("2024-01-01").Rec!.PaymentCents);
+    }
+
+    [TestMethod]
+    public void Garden_terms_that_are_corrected_on_the_same_day_leave_the_days_before_their_rate()
+    {
+        var garden = new Garden();
+        var terms = new Terms { GardenShareMicro = 10_000_000, GardenRateMicro = 100_000 };
+        int today = Denver().LocalDay(At("2023-07-01"));
+        garden.FixTerms(terms, today - 100, today);
+        terms.GardenRateMicro = 900_000;
+        garden.FixTerms(terms, today - 100, today);
+        Assert.AreEqual(100, garden.Enter(Garden.MonthOf(today) - 1, 100_000, terms));
     }
 }

@@ -145,6 +145,11 @@ public class StatementTextTests
         statement.Rec!.Estimated = estimated;
         Assert.AreEqual(first + "\nHeld for the yearly payment: 94 Wh\nREC Payment at $0.04: 93", Show(StatementLines.OfRec(statement)));
         Assert.IsEmpty(StatementLines.OfRec(new Statement()));
+
+        Core.Json.JsonWriter writer = new Core.Json.JsonWriter(new Core.Text.TextBuffer(16)).Begin();
+        StatementJson.WriteRecMembers(statement, statement.Rec, writer);
+        JsonNode json = JsonNode.Parse(writer.Close().Text.ToString())!;
+        Assert.AreEqual((7, 92, 93), ((int?)json["cycle"], (int?)json["paidWh"], (int?)json["lines"]?[2]?["cents"]));
     }
 
     private static JsonObject Json(Statement statement) => JsonNode.Parse(StatementJson.Of(statement))!.AsObject();

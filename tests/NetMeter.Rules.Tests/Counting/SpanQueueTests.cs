@@ -36,7 +36,7 @@ public class SpanQueueTests
         }
 
         Assert.AreEqual(Capacity, _queue.Count);
-        Assert.IsTrue(_queue.IsEstimate(0));
+        Assert.AreEqual(Guessed, _queue.Spans[Kind]);
         Assert.AreEqual("0 50 50 0 " + string.Join(" 0 0 0 ", Enumerable.Range(1, Capacity - 1)), Drain());
     }
 
@@ -151,6 +151,15 @@ public class SpanQueueTests
         }
 
         Assert.AreEqual(5 + 750, TakeTo(75 * Minute));
+    }
+
+    [TestMethod]
+    public void A_slip_is_taken_from_the_newest_span()
+    {
+        Add(0, 15, 30);
+        Add(15, 30, 20);
+        Assert.AreEqual(5, _queue.TakeBack(5));
+        Assert.AreEqual("30 15", Drain());
     }
 
     private void Add(int fromMinute, int toMinute, long wh, int kind = 0) => _queue.Add(fromMinute * Minute, toMinute * Minute, wh, kind);

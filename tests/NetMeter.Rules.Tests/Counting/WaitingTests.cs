@@ -143,4 +143,46 @@ public class WaitingTests
         bench.Run(6 * Minute, Minute);
         Assert.AreEqual((4500, 0), (bench.TotalWh(), HeldWh(bench)));
     }
+
+    [TestMethod]
+    public void The_first_reading_is_logged_and_a_fall_is_believed_at_its_first_move()
+    {
+        Bench bench = Shows(Dial.At(100_000), Poll, 0, 0, 10);
+        Assert.AreEqual("delivered starts at 100.000 kWh", bench.LastEvent(EventCode.BaselineSet).Describe());
+        Assert.AreEqual(10, bench.TotalWh());
+    }
+
+    [TestMethod]
+    public void A_step_does_not_wait_where_the_reads_always_come_an_hour_apart() =>
+        Assert.AreEqual(500, Shows(Dial.At(100_000), Hour, 100_000, 100_500).TotalWh());
+
+    [TestMethod]
+    public void An_outages_held_energy_is_counted_by_the_clock_also_if_the_meter_answered_late()
+    {
+        Bench bench = Shows(Dial.At(100_000), Poll, 100_010);
+        (bench.Clocks.RtcErrorMs, bench.Net.Failure) = (-6 * Hour, Core.Ports.BusResult.Timeout);
+        Restart(bench, 6 * Hour).Net.Failure = Core.Ports.BusResult.Ok;
+        Assert.AreEqual(9000, HeldWh(Shows(bench, Poll, 109_010, 109_010, 109_010, 109_010)));
+        bench.Do("time 2023-06-06 06:00:50");
+        Assert.AreEqual(9010, bench.TotalWh());
+    }
+
+    [TestMethod]
+    public void The_energy_within_a_waiting_run_is_spread_over_the_run()
+    {
+        // The large step waits from 00:58 to 01:03, and the register gains 100 Wh a minute meanwhile.
+        Bench bench = Dial.At(100_000, 60);
+        bench.Net.Show(130_000, 0);
+        Climbs(Restart(bench, 58 * Minute), Minute, 130_000, 100, 6);
+        Assert.AreEqual(30_200, bench.Device.Read(4)!.TotalWh(Flow.Delivered));
+    }
+
+    [TestMethod]
+    public void A_net_of_two_steps_spans_them_both()
+    {
+        var netting = new Core.Accounting.PhaseNetting();
+        netting.Add(50, 20, 30);
+        netting.Add(-10, 10, 25);
+        Assert.AreEqual((40, 10, 30), (netting.NetWh, netting.FromMs, netting.ToMs));
+    }
 }

@@ -96,6 +96,7 @@ public class OutageTests
         long logged = vault.LoggedEventSeq;
         vault.State.Events.Raise(EventCode.HostError, "waiting", 0, 0);
         Assert.AreEqual(logged, vault.LoggedEventSeq);
+        Assert.IsNull(vault.ReadEvent(logged + 1));
         bench.Tick();
         Assert.AreEqual("waiting", vault.ReadEvent(logged + 1)!.Detail);
     }

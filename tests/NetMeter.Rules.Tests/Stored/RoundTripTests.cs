@@ -80,6 +80,15 @@ public class RoundTripTests
     }
 
     [TestMethod]
+    public void A_backup_whose_CRC_fits_and_whose_account_makes_no_sense_is_refused()
+    {
+        var bytes = new TextBuffer(16);
+        new Archive(bytes).Long(Flash.Version);
+        Archive.Seal(bytes.AddByte(99), 0);
+        Check.Refused(0, "damaged", () => Backup.Read(Base64.Encode(bytes.Bytes, bytes.Length), new DeviceState(Example).Ledger));
+    }
+
+    [TestMethod]
     public void Settling_works_on_a_whole_copy_of_the_account()
     {
         Account account = FullState(true).Ledger.Account;
