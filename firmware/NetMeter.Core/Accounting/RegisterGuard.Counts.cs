@@ -13,35 +13,8 @@ internal sealed partial class RegisterGuard
     /// <summary>It has been reset to zero, and so may be one that counts each day anew.</summary>
     public bool IsDaily;
 
-    /// <summary>What it holds of one flow. A standard net meter's guard may hold either direction.</summary>
-    public long HeldWh(int flow) => Held != null && flow == (Held.Wh < 0 ? Billing.Flow.Received : Flow()) ? Exact.Abs(Held.Wh) : 0;
-
     /// <summary>After a change of count: whether that was a reset or a dip.</summary>
     public bool HasJustFallen() => Former != null && Former.Wh > BaselineWh;
-
-    /// <summary>Lets go of all that is held. Nobody knows when accepted energy flowed, so it is unclassified.</summary>
-    public void ResolveHeld(bool accept)
-    {
-        long wh = Held!.Wh;
-        long olderWh = wh;
-        for (FormerCount? count = Former; count != null; count = count.Older)
-        {
-            // What was held before a count was left is no news on the way back to it.
-            olderWh -= count.HeldWh;
-            count.TotalWh += accept ? olderWh : 0;
-
-            // To discard a jump is to say that the count before it is gone.
-            Former = !accept && count.HeldWh != 0 ? FormerCount.Without(Former, count) : Former;
-            count.HeldWh = 0;
-        }
-
-        Held = null;
-        if (accept)
-        {
-            TotalWh += wh;
-            _intake.CountUndated(this, wh);
-        }
-    }
 
     private FormerCount? WayBack(DoubtfulRun run) => Former == null || (run.FirstWh == 0 && Former.Wh != 0)
         ? null
@@ -56,7 +29,7 @@ internal sealed partial class RegisterGuard
         FormerCount? best = null;
         for (FormerCount? count = Former; count != null; count = count.Older)
         {
-            if (ReadAtMs - count.AwayFromMs > ForgetAfterMs && count.HeldWh == 0 && BaselineWh >= count.Wh)
+            if (AwayMs(count) > ForgetAfterMs && count.HeldWh == 0 && BaselineWh >= count.Wh)
             {
                 Former = FormerCount.Without(Former, count);
             }
@@ -74,21 +47,15 @@ internal sealed partial class RegisterGuard
     {
         long ownWh = Limits.Step(count.Wh, readingWh);
         long newWh = NewWh(count, readingWh);
-        long awayMs = ReadAtMs - count.AwayFromMs;
-        bool isRecent = awayMs < RecentMs();
+        bool isRecent = AwayMs(count) < RecentMs();
         if (Limits.Signed)
         {
             return 2 * Exact.Min(Exact.Abs(ownWh), Exact.Abs(newWh)) < Exact.Abs(stepWh)
                 && Limits.Fits(ownWh, _time.AtMostMs(count.LeftAtMs, nowMs));
         }
 
-        // A reading that comes nearly all the way down from a held jump is on its own count, whatever the clock says of an outage.
         bool falls = readingWh < BaselineWh && !canBeEnergy;
-        long unreadMs = falls && count.HeldWh > 0 && count.LeftAtMs < _time.StartMs && 64 * newWh < count.HeldWh
-            ? BillingClock.MaxDowntimeMs
-            : falls || (isRecent && ReadAtMs >= _time.StartMs) ? _time.AtMostMs(count.LeftAtMs, nowMs)
-            : _time.AtMostMs(MovedAtMs, nowMs) + (awayMs < ForgetAfterMs ? count.AwayFromMs - count.LeftAtMs : 0);
-        if (ownWh < -Limits.WobbleWh() || newWh > Limits.MostWh(unreadMs))
+        if (ownWh < -Limits.WobbleWh() || newWh > Limits.MostWh(UnseenMs(count, newWh, falls, nowMs)))
         {
             return IsSawtooth(count, readingWh) && isRecent;
         }
@@ -101,12 +68,36 @@ internal sealed partial class RegisterGuard
                 && (isRecent || newWh >= -Limits.WobbleWh());
         }
 
+        return IsWayBackUp(count, stepWh, newWh, nowMs, canBeEnergy);
+    }
+
+    /// <summary>How long the register has been read on other counts.</summary>
+    private long AwayMs(FormerCount count) => ReadAtMs - count.AwayFromMs;
+
+    /// <summary>The time in which the energy that a return brings can have flowed.</summary>
+    private long UnseenMs(FormerCount count, long newWh, bool falls, long nowMs)
+    {
+        // A reading that comes nearly all the way down from a held jump is on its own count, whatever the clock says of an outage.
+        if (falls && count.HeldWh > 0 && count.LeftAtMs < _time.StartMs && 64 * newWh < count.HeldWh)
+        {
+            return BillingClock.MaxDowntimeMs;
+        }
+
+        // A count that has held for long has shown what flowed. Only the gap in which it began is still unseen, and that for a day.
+        return falls || (AwayMs(count) < RecentMs() && ReadAtMs >= _time.StartMs)
+            ? _time.AtMostMs(count.LeftAtMs, nowMs)
+            : _time.AtMostMs(MovedAtMs, nowMs) + (AwayMs(count) < ForgetAfterMs ? count.AwayFromMs - count.LeftAtMs : 0);
+    }
+
+    private bool IsWayBackUp(FormerCount count, long stepWh, long newWh, long nowMs, bool canBeEnergy)
+    {
         // The way back up is at least the distance between the counts, unless the lower one has run faster than the truth.
+        long awayMs = AwayMs(count);
         long apartWh = stepWh - newWh;
         bool reaches = apartWh > 0 && (newWh >= -Limits.ResolutionWh
             || (BaselineWh < count.Wh && awayMs < ForgetAfterMs && (2 * stepWh > apartWh || !canBeEnergy)));
         bool afterSilence = nowMs - ReadAtMs > Exact.Max(HiccupMs, 2 * Exact.Max(_lastGapMs, Limits.PollMs)) || Trace.IsStalled;
-        if (!reaches || !canBeEnergy || (isRecent && !afterSilence))
+        if (!reaches || !canBeEnergy || (awayMs < RecentMs() && !afterSilence))
         {
             return reaches;
         }
@@ -185,70 +176,5 @@ internal sealed partial class RegisterGuard
         count.AwayFromMs = seenAtMs;
         Former = FormerCount.Without(count, null);
         return count;
-    }
-
-    private void Hold(long wh, DoubtfulRun run)
-    {
-        if (wh == 0)
-        {
-            return;
-        }
-
-        HeldEnergy held = Held ??= new HeldEnergy();
-        held.Wh += wh;
-        if (ReadAtMs < _time.StartMs && run.SeenAtMs >= _time.StartMs && !_runIsPossible)
-        {
-            held.OutageWh = wh;
-            held.OutageFromMs = ReadAtMs;
-            held.OutageToMs = run.SeenAtMs;
-            held.OutageIsUndated = IsUndated;
-        }
-
-        _intake.NoteMove(this, EventCode.EnergyHeld, run.FirstWh);
-    }
-
-    private void Release(long wh)
-    {
-        if (Held != null && wh != 0)
-        {
-            Held.Wh -= wh;
-            Held.OutageWh = Held.OutageWh == wh || Exact.Abs(Held.OutageWh) > Exact.Abs(Held.Wh) ? 0 : Held.OutageWh;
-            Held = Held.Wh != 0 ? Held : null;
-        }
-    }
-
-    /// <summary>A jump across an outage counts as soon as the clock shows that the outage was long enough.</summary>
-    public void ReviewHeld()
-    {
-        HeldEnergy? held = Held;
-        long wh = held == null ? 0 : held.OutageWh;
-        if (wh == 0 || held!.OutageToMs < _time.StartMs || !Limits.Fits(wh, _time.AtMostMs(held.OutageFromMs, held.OutageToMs)))
-        {
-            return;
-        }
-
-        if (held.OutageIsUndated)
-        {
-            _intake.CountUndated(this, wh);
-        }
-        else
-        {
-            _intake.Count(this, wh, held.OutageFromMs, held.OutageToMs, true);
-        }
-
-        // It was energy on one unbroken count, so there is none to come back to.
-        TotalWh += wh;
-        for (FormerCount? count = Former; count != null; count = count.Older)
-        {
-            count.TotalWh += wh;
-            if (count.HeldWh == wh)
-            {
-                Former = FormerCount.Without(Former, count);
-                break;
-            }
-        }
-
-        Release(wh);
-        _intake.NoteResolved(this, true, Exact.Abs(wh), "the clock");
     }
 }
