@@ -85,6 +85,21 @@ public class MeterWatchTests
         Check.Equal(0, bench.Device.ActiveFaults() & Watched);
     }
 
+    [DataRow(250, false)]
+    [DataRow(750, true)]
+    [TestMethod]
+    public void A_register_that_refreshes_slowly_is_held_against_its_power_too(int refreshWh, bool isFault)
+    {
+        Bench bench = Dial.At(100_000, 10, WithPower);
+        bench.Net.Put(8, 2, 3000);
+        for (int poll = 1; poll <= 720; poll++)
+        {
+            bench.ReadAfter(Poll, 100_000 + (poll / 30 * refreshWh));
+        }
+
+        Check.Equal(isFault ? Faults.MapMismatch : 0, bench.Device.ActiveFaults() & Watched);
+    }
+
     [DataRow(0, true)]
     [DataRow(100, false)]
     [TestMethod]

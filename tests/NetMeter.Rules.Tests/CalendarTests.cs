@@ -82,8 +82,8 @@ public class CalendarTests
         Tariff[] series = [.. Directory.GetFiles(Repo.PathOf("firmware/tariffs"), "xcel-co-2*")
             .Select(path => Tariff.Parse(File.ReadAllText(path))).OrderBy(tariff => tariff.ValidFromDay)];
         Assert.AreEqual(
-            TimeText.Date(series[0].ValidFromDay) + string.Concat(series.Select(t => $" {t.Name} {TimeText.Date(t.ValidToDay + 1)}")),
-            TariffAge.Series);
+            TariffAge.Series,
+            TimeText.Date(series[0].ValidFromDay) + string.Concat(series.Select(t => $" {t.Name} {TimeText.Date(t.ValidToDay + 1)}")));
         Assert.IsTrue(series.Zip(series.Skip(1)).All(pair => pair.First.ValidToDay + 1 == pair.Second.ValidFromDay));
     }
 

@@ -79,7 +79,8 @@ internal sealed class BusMeter : Meter
             Guards[firstWh > 0 ? 1 : 0].Trace.Clear();
         }
 
-        bool isCurrent = Guards[0].IsCurrent() && (FlowCount == 1 || Guards[1].IsCurrent());
+        // A register that refreshes slowly is as current as it gets when it has just done so.
+        bool isCurrent = (firstWh != 0 || Guards[0].IsCurrent()) && (FlowCount == 1 || secondWh != 0 || Guards[1].IsCurrent());
         MapCheck.Add(firstWh - secondWh, PowerW, readAtMs, isCurrent, Ledger.Intake.Moves != moves);
     }
 
