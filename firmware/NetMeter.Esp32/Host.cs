@@ -16,11 +16,14 @@ internal sealed class Host
 {
     private const int TickMs = 20;
 
+    /// <summary>The heap may have no room for two copies of such a message and a tick's work at once.</summary>
+    private const int LongMessageBytes = 1024;
+
     /// <summary>The runtime's sleeps and timeouts use a tick count that wraps after 497 days.</summary>
     private const long MaxUptimeMs = 400L * 24 * 60 * 60 * 1000;
 
     private readonly Uptime _uptime = new();
-    private readonly ManagedHeap _heap = new();
+    private readonly ManagedHeap _heap;
     private readonly ArrayList _problems = new();
     private readonly Device _device;
     private readonly Wifi _wifi;
@@ -37,6 +40,7 @@ internal sealed class Host
         _inputs = (GpioInputs?)Start("inputs", () => new GpioInputs(gpio, pins));
         _wifi = new Wifi(_uptime);
         _link = new MqttLink(_wifi, files);
+        _heap = new ManagedHeap(_link);
         _networkTime = new SntpTime(_uptime);
         var console = (UartConsole?)Start("console", () => new UartConsole(pins, _uptime));
         _device = new Device(new DevicePorts(_uptime, files, new ChipCrypto())
@@ -89,7 +93,7 @@ internal sealed class Host
 
             _heap.Tidy();
             _device.Tick();
-            _link.WaitForLongMessage();
+            _link.WaitForMessage(LongMessageBytes);
             if (_link.Hangs)
             {
                 _device.LogHostError("the network hangs");

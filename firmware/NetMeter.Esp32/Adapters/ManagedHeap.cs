@@ -1,6 +1,7 @@
 using System;
 using System.Runtime.CompilerServices;
 using NetMeter.Core.Ports;
+using NetMeter.Esp32.Network;
 
 namespace NetMeter.Esp32.Adapters;
 
@@ -10,6 +11,12 @@ internal sealed class ManagedHeap : IMemory
 {
     /// <summary>Its target is lost in the next collection.</summary>
     private readonly WeakReference _sinceCompacted = new(null);
+    private readonly MqttLink _link;
+
+    public ManagedHeap(MqttLink link)
+    {
+        _link = link;
+    }
 
     /// <summary>
     /// Returns the free bytes. Call it before making a thread, a socket or a pin. Those cannot move, and among garbage they would land
@@ -18,7 +25,11 @@ internal sealed class ManagedHeap : IMemory
     public static int Compact() => (int)nanoFramework.Runtime.Native.GC.Run(true);
 
     [MethodImpl(MethodImplOptions.Synchronized)]
-    public int FreeBytes() => Compact();
+    public int FreeBytes()
+    {
+        _link.WaitForMessage(1);
+        return Compact();
+    }
 
     /// <summary>Compacts if a collection has left holes. Call it with few calls under way, since their frames cannot move.</summary>
     [MethodImpl(MethodImplOptions.Synchronized)]

@@ -17,7 +17,7 @@ internal sealed class MqttLink : IEchoLink
     private MqttSession? _session;
     private BrokerOptions? _waiting;
     private int _blockedAttempts;
-    private bool _isLong;
+    private int _lastBytes;
 
     public MqttLink(Wifi wifi, FlashFiles files)
     {
@@ -59,19 +59,19 @@ internal sealed class MqttLink : IEchoLink
 
     public void Publish(string topic, byte[] payload, int count, bool retain)
     {
-        _isLong = count > 1024;
+        _lastBytes = count;
         _session!.Publish(topic, payload, count, retain);
     }
 
-    /// <summary>Gives a long message a moment to leave. The heap may have no room for its two copies and a tick's work at once.</summary>
-    public void WaitForLongMessage()
+    /// <summary>Gives the last message a moment to leave the heap, if it is at least so long.</summary>
+    public void WaitForMessage(int leastBytes)
     {
-        for (int waitedMs = 0; _isLong && _session!.HoldsMessage && waitedMs < SendWaitMs; waitedMs += 10)
+        for (int waitedMs = 0; _lastBytes >= leastBytes && _session!.HoldsMessage && waitedMs < SendWaitMs; waitedMs += 10)
         {
             Thread.Sleep(10);
         }
 
-        _isLong = false;
+        _lastBytes = _lastBytes >= leastBytes ? 0 : _lastBytes;
     }
 
     public byte[]? Receive() => _session?.Receive();
