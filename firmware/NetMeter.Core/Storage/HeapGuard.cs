@@ -69,7 +69,8 @@ internal sealed class HeapGuard
             return;
         }
 
-        int neededBytes = CheckBytes + MarginBytes + (2 * text.Length);
+        // A short text is a setting or two, which take less than a tariff.
+        int neededBytes = CheckBytes - (text.Length < 100 ? 900 : 0) + MarginBytes + (2 * text.Length);
         for (int at = text.IndexOf(".meter"); at >= 0; at = text.IndexOf(".meter", at + 1))
         {
             neededBytes += MeterCheckBytes;

@@ -29,7 +29,7 @@ internal sealed class MqttSession
 
     /// <summary>Waiting commands may hold this much however full the heap is. Beyond it, they must leave room to close a cycle.</summary>
     private const int InboxBytes = 600;
-    private const int ReserveBytes = 10_000;
+    private const int ReserveBytes = 11_500;
 
     public LinkState State = LinkState.Connecting;
     public string Error = string.Empty;
