@@ -313,9 +313,17 @@ internal sealed class Publisher : IUplink
         string backup = isFull ? _metering.Backup(nowMs) : string.Empty;
         Statement? cycle = isFull ? _metering.OpenStatement(nowMs) : null;
         JsonWriter json = _envelope.Begin("state");
+        try
+        {
+            // All at once, since growing by steps holds two large buffers.
+            json.Text.Reserve(isFull ? 1400 + backup.Length : 0);
+        }
+        catch (System.OutOfMemoryException)
+        {
+            LackRoom(nowMs);
+            return;
+        }
 
-        // All at once, since growing by steps holds two large buffers.
-        json.Text.Reserve(isFull ? 1400 + backup.Length : 0);
         LiveState.WriteMembers(_metering, Outbox.Backlog(), _faults, json, nowMs);
         if (isFull)
         {

@@ -182,14 +182,20 @@ internal sealed class CycleKeeper
         }
 
         cycle.Incomplete |= !IsReadPast(cycle, 0);
-        Settlement settlement = Settlement.Close(cycle, _ledger.Account, tariff ?? _ledger.Tariff, _vault.Config.Current.Settings.Terms);
+        Enter(Settlement.Close(cycle, _ledger.Account, tariff ?? _ledger.Tariff, _vault.Config.Current.Settings.Terms));
+        _vault.Save(nowMs);
+        return true;
+    }
+
+    /// <summary>In a call of its own, so that a board has the settlement's heap back for the write.</summary>
+    [NotInlined]
+    private void Enter(Settlement settlement)
+    {
         Statement statement = settlement.Statement;
         _ledger.Account = settlement.Account;
         _ledger.Closing = null;
         _state.Unlogged.Add(statement);
         _state.Events.Raise(EventCode.CycleClosed, string.Empty, statement.Cycle, statement.AmountDueCents);
-        _vault.Save(nowMs);
-        return true;
     }
 
     private long NextClose(Cycle cycle, long afterUtcMs) =>

@@ -129,7 +129,13 @@ internal sealed class FlashFiles : IFileStore
     {
         try
         {
-            file?.Dispose();
+            if (file != null)
+            {
+                // The library forgets this, and each stream would stay in the heap until the loop sleeps.
+                GC.SuppressFinalize(file);
+                file.Dispose();
+            }
+
             return true;
         }
         catch (Exception e) when (e is not OutOfMemoryException)
