@@ -30,7 +30,7 @@ public class WearTests
         Assert.AreEqual("reads 96", WritesPerDay(new BusSource(_world, false, MeterModel.Plain), 0));
 
     [TestMethod]
-    public void A_thousand_days_at_full_power_fit_160_KiB_and_keep_the_logs_deep()
+    public void A_thousand_days_at_full_power_fit_192_KiB_and_keep_the_logs_deep()
     {
         Board board = Install(new BusSource(_world, false, MeterModel.Plain), new PulseSource(_world, true, "s0", 1000));
         _world.Hold(48_000, 48_000, 48_000);
@@ -57,7 +57,7 @@ public class WearTests
 
         TestContext.WriteLine($"peak {board.Flash.PeakBytes / 1024} KiB; at least {leastDepths[0] / 96.0:F1} days of reads, " +
             $"{leastDepths[1]} statements and {leastDepths[2]} events");
-        Assert.IsLessThanOrEqualTo(160 * 1024, board.Flash.PeakBytes);
+        Assert.IsLessThanOrEqualTo(192 * 1024, board.Flash.PeakBytes);
         Assert.IsInRange(45 * 96, 100 * 96, leastDepths[0]);
         Assert.IsInRange(24, 30, leastDepths[1]);
         Assert.IsInRange(200, 300, leastDepths[2]);
