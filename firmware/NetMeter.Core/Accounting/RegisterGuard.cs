@@ -112,7 +112,7 @@ internal sealed partial class RegisterGuard
 
         // The power of a pulse meter is worked out from its count, and so is no witness.
         Trace.Add(Limits.IsOwnCount ? 0 : powerW, nowMs, _time.OffsetMs);
-        long stepWh = Limits.Step(BaselineWh, readingWh);
+        long stepWh = Limits.ModulusWh == 0 ? readingWh - BaselineWh : Limits.Step(BaselineWh, readingWh);
         if (stepWh != 0 && !IsOrdinary(stepWh, readingWh, nowMs))
         {
             return StartRun(readingWh, nowMs);
@@ -138,10 +138,12 @@ internal sealed partial class RegisterGuard
 
     /// <summary>Whether a reading would be the first of a run, and so may be another meter's.</summary>
     public bool WouldDoubt(long readingWh, long nowMs) =>
-        readingWh != BaselineWh && HasBaseline && Run == null && !IsOrdinary(Limits.Step(BaselineWh, readingWh), readingWh, nowMs);
+        readingWh != BaselineWh && HasBaseline && Run == null
+        && !IsOrdinary(Limits.ModulusWh == 0 ? readingWh - BaselineWh : Limits.Step(BaselineWh, readingWh), readingWh, nowMs);
 
     /// <summary>The time up to which the register has shown all that flowed.</summary>
-    public long KnownToMs() => Trace.IsOwing() ? Trace.FromMs : IsRefreshing(ReadAtMs) ? MovedAtMs : ReadAtMs;
+    public long KnownToMs() =>
+        Trace.IsStalled && Trace.IsOwing() ? Trace.FromMs : RefreshMs > 0 && IsRefreshing(ReadAtMs) ? MovedAtMs : ReadAtMs;
 
     /// <summary>Whether it has shown all that flowed until its last read, as far as is known.</summary>
     public bool IsCurrent() => Run == null && !Trace.IsStalled && (RefreshMs == 0 || MovedAtMs == ReadAtMs || !IsRefreshing(ReadAtMs));
@@ -292,7 +294,7 @@ internal sealed partial class RegisterGuard
         else
         {
             CountStep(stepWh, nowMs, KnownToMs());
-            RefreshMs = MovedAtMs == ReadAtMs || Exact.Abs(stepWh) <= 2 * Limits.ResolutionWh ? 0 : RefreshMs;
+            RefreshMs = RefreshMs == 0 || MovedAtMs == ReadAtMs || Exact.Abs(stepWh) <= 2 * Limits.ResolutionWh ? 0 : RefreshMs;
             LastStepWh = stepWh;
         }
 
@@ -304,7 +306,7 @@ internal sealed partial class RegisterGuard
     private void CountStep(long stepWh, long nowMs, long fromMs)
     {
         long sizeWh = stepWh < 0 ? -stepWh : stepWh;
-        if (2 * sizeWh >= Exact.Abs(RiseWh) || nowMs - RiseAtMs > RecentMs())
+        if (2 * sizeWh >= (RiseWh < 0 ? -RiseWh : RiseWh) || nowMs - RiseAtMs > RecentMs())
         {
             RiseWh = stepWh;
             RiseFromWh = BaselineWh;

@@ -109,7 +109,7 @@ internal sealed class RegisterPoint
         long raw = 0;
         if (_length == 2)
         {
-            raw = (65_536L * registers[lowWordFirst ? at + 1 : at]) + registers[lowWordFirst ? at : at + 1];
+            raw = lowWordFirst ? (65_536L * registers[at + 1]) + registers[at] : (65_536L * registers[at]) + registers[at + 1];
         }
         else
         {
