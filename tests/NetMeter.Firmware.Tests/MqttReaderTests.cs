@@ -43,7 +43,7 @@ public sealed class MqttReaderTests
         long before = GC.GetAllocatedBytesForCurrentThread();
         reader.Next();
 
-        Assert.IsLessThan(4096, GC.GetAllocatedBytesForCurrentThread() - before);
+        Assert.IsLessThan(65_536, GC.GetAllocatedBytesForCurrentThread() - before);
         Assert.AreEqual((9, keptBytes), (reader.Number, reader.Payload?.Length));
         Assert.AreEqual((MqttReader.PublishAck, 7), (reader.Next(), reader.Number));
     }

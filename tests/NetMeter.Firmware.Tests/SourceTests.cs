@@ -15,6 +15,7 @@ public sealed class SourceTests
     {
         ["System"] = "mscorlib",
         ["System.Collections"] = "mscorlib",
+        ["System.Runtime.CompilerServices"] = "mscorlib",
         ["System.IO"] = "System.IO.FileSystem",
         ["System.Text"] = "nanoFramework.System.Text",
         ["System.Security.Cryptography"] = "nanoFramework.System.Security.Cryptography",
