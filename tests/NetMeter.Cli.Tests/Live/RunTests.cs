@@ -43,6 +43,10 @@ public sealed class RunTests
         last.AwaitLog("is back");
         meter.AwaitPoll();
 
+        // A poll after a silence ends with the serial number, a tick later. The next poll shows that it has been taken.
+        meter.Add(0, 0);
+        meter.AwaitPoll();
+
         Assert.AreEqual(0, last.Terminate().ExitCode);
         IntervalRead registers = Inspect(data, device => device.Registers());
         Assert.AreEqual((700, 70), (registers.TotalWh(Flow.Delivered), registers.TotalWh(Flow.Received)));
