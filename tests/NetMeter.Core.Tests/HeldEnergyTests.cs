@@ -149,6 +149,27 @@ public class HeldEnergyTests
     }
 
     [TestMethod]
+    public void A_slight_fall_in_a_long_outage_is_not_held_as_a_whole_turn()
+    {
+        Bench bench = Dial.At(50_000, map: Bare + " wrap=1000000");
+        bench.Net.Show(49_700, 0);
+        Shows(Restart(bench, 40 * Day), Poll, 49_701, 49_702, 49_703);
+        Check.Equal(0, HeldWh(bench));
+    }
+
+    [TestMethod]
+    public void A_second_swap_after_a_long_outage_is_not_taken_for_a_return_with_a_month_at_full_power()
+    {
+        Bench bench = Dial.At(1_000_000);
+        bench.Net.Show(5000, 0);
+        bench = Shows(Restart(bench, 29 * Day), Poll, 5001, 5002, 5003, 5004);
+        long countedWh = bench.TotalWh();
+        Shows(bench, Poll, 21_000_000, 21_000_001, 21_000_002, 21_000_003);
+        Check.Equal(countedWh + 3, bench.TotalWh());
+        Check.Equal(21_000_000 - 5004, HeldWh(bench));
+    }
+
+    [TestMethod]
     public void A_step_that_still_waits_at_a_swap_is_held()
     {
         Bench bench = Dial.At(100_000);

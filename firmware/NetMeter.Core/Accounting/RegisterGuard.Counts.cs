@@ -83,10 +83,14 @@ internal sealed partial class RegisterGuard
             return BillingClock.MaxDowntimeMs;
         }
 
+        // No site runs at its limit for weeks. If it could, almost any reading after a long gap would be a way back up.
+        long gapMs = Exact.Min(count.AwayFromMs - count.LeftAtMs, BillingClock.MaxDowntimeMs);
+        long idleMs = falls ? 0 : Exact.Max(0, gapMs - Calendar.DayMs - (gapMs / 8));
+
         // A count that has held for long has shown what flowed. Only the gap in which it began is still unseen, and that for a day.
         return falls || (AwayMs(count) < RecentMs() && ReadAtMs >= _time.StartMs)
-            ? _time.AtMostMs(count.LeftAtMs, nowMs)
-            : _time.AtMostMs(MovedAtMs, nowMs) + (AwayMs(count) < ForgetAfterMs ? count.AwayFromMs - count.LeftAtMs : 0);
+            ? _time.AtMostMs(count.LeftAtMs, nowMs) - idleMs
+            : _time.AtMostMs(MovedAtMs, nowMs) + (AwayMs(count) < ForgetAfterMs ? gapMs - idleMs : 0);
     }
 
     private bool IsWayBackUp(FormerCount count, long stepWh, long newWh, long nowMs, bool canBeEnergy)
@@ -167,7 +171,10 @@ internal sealed partial class RegisterGuard
         long wrappedWh = run.FirstWh - BaselineWh + Limits.ModulusWh;
         bool isLarge = Limits.ModulusWh / 8 > Limits.MostWh(BillingClock.MaxDowntimeMs);
         long gapMs = ReadAtMs < _time.StartMs && (isLarge || !_time.IsSet) ? BillingClock.MaxDowntimeMs : run.SeenAtMs - ReadAtMs;
-        return Limits.ModulusWh != 0 && run.FirstWh != 0 && Limits.Fits(wrappedWh, gapMs) ? wrappedWh : 0;
+
+        // A fall of next to nothing is a dip, far more often than it is all but a whole turn.
+        bool isSlight = BaselineWh - run.FirstWh < Limits.ModulusWh / 1024;
+        return Limits.ModulusWh != 0 && run.FirstWh != 0 && !isSlight && Limits.Fits(wrappedWh, gapMs) ? wrappedWh : 0;
     }
 
     private FormerCount Remember(long jumpWh, long seenAtMs)
