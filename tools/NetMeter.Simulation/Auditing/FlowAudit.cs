@@ -75,7 +75,7 @@ internal sealed class FlowAudit
     /// <param name="settled">The energy of it and of all cycles before.</param>
     public void CheckStatement(PublishedStatement statement, Registers settled)
     {
-        long latestMs = statement.ToMs + (statement.ToMs % Denver.Quarter == 0 ? 0 : Denver.Second);
+        long latestMs = statement.ToMs + (statement.ToMs % Denver.Hour == 0 ? 0 : Denver.Second);
         int after = Seek(statement.ToMs);
         for (int i = after + 1; i < _gaps.Count && _gaps[i - 1].To.AtMs < latestMs + Denver.Day; i++)
         {
