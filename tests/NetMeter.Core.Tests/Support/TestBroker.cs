@@ -57,7 +57,9 @@ internal sealed class TestBroker : IBrokerLink
         if (NoRoomFor != null && topic.EndsWith(NoRoomFor))
         {
             NoRoomFor = null;
+#pragma warning disable CA2201 // The test needs the very exception that a full heap throws.
             throw new System.OutOfMemoryException();
+#pragma warning restore CA2201
         }
 
         Messages.Add(topic + " " + Utf8.Decode(payload, 0, count));
