@@ -177,9 +177,6 @@ internal sealed class Metering
         Vault.Save(nowMs);
     }
 
-    /// <summary>The broker has acknowledged a stream up to a record. That is stored with the next checkpoint.</summary>
-    public void MarkSent(int stream, long seq) => _state.Sent[stream] = seq;
-
     /// <summary>Counts a login as failed before it is checked, so that a power cut gains nothing. False if it is not stored.</summary>
     public bool CountLogin(long nowMs)
     {
