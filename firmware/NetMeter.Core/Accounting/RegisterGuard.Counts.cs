@@ -10,6 +10,9 @@ internal sealed partial class RegisterGuard
     /// <summary>A lower count that has passed the old one by itself, and has lasted this long, is the meter's own.</summary>
     private const long ForgetAfterMs = Calendar.DayMs;
 
+    /// <summary>A home or its roof may well keep this up for hours, and a larger site a quarter of its limit.</summary>
+    private const long LikelyW = 12_000;
+
     /// <summary>It has been reset to zero, and so may be one that counts each day anew.</summary>
     public bool IsDaily;
 
@@ -62,10 +65,10 @@ internal sealed partial class RegisterGuard
 
         if (falls)
         {
-            // Most of the way down from a jump, or down again to where an earlier dip would be by now.
+            // Most of the way down from a held jump, or from a recent one that was taken for a way back up.
             long fallWh = BaselineWh - readingWh;
-            return count.JumpWh > 0 && 2 * fallWh >= count.JumpWh && (count.HeldWh > 0 || 4 * newWh <= fallWh)
-                && (isRecent || newWh >= -Limits.WobbleWh());
+            return count.JumpWh > 0 && 2 * fallWh >= count.JumpWh
+                && (count.HeldWh > 0 ? isRecent || newWh >= -Limits.WobbleWh() : isRecent && 4 * newWh <= fallWh);
         }
 
         return IsWayBackUp(count, stepWh, newWh, nowMs, canBeEnergy);
@@ -88,7 +91,8 @@ internal sealed partial class RegisterGuard
         long idleMs = falls ? 0 : Exact.Max(0, gapMs - Calendar.DayMs - (gapMs / 8));
 
         // A count that has held for long has shown what flowed. Only the gap in which it began is still unseen, and that for a day.
-        return falls || (AwayMs(count) < RecentMs() && ReadAtMs >= _time.StartMs)
+        // So has one that was believed, if the register now falls from it: two dips need not be of one size.
+        return (falls ? count.HeldWh > 0 : AwayMs(count) < RecentMs() && ReadAtMs >= _time.StartMs)
             ? _time.AtMostMs(count.LeftAtMs, nowMs) - idleMs
             : _time.AtMostMs(MovedAtMs, nowMs) + (AwayMs(count) < ForgetAfterMs ? gapMs - idleMs : 0);
     }
@@ -100,16 +104,35 @@ internal sealed partial class RegisterGuard
         long apartWh = stepWh - newWh;
         bool reaches = apartWh > 0 && (newWh >= -Limits.ResolutionWh
             || (BaselineWh < count.Wh && awayMs < ForgetAfterMs && (2 * stepWh > apartWh || !canBeEnergy)));
-        bool afterSilence = nowMs - ReadAtMs > Exact.Max(HiccupMs, 2 * Exact.Max(_lastGapMs, Limits.PollMs)) || Trace.IsStalled;
-        if (!reaches || !canBeEnergy || (awayMs < RecentMs() && !afterSilence))
+        if (!reaches || !canBeEnergy)
         {
-            return reaches;
+            // Resets are seldom undone, so only a reading near the old count is taken for that. Any other jump is held.
+            return reaches && (!WasReset(count) || 4 * newWh <= stepWh);
         }
 
-        // It could as well be energy on the present count. Then it is a return only if it is out of character.
+        // It could as well be energy on the present count. A register that counts each day anew passes yesterday's count by itself.
+        bool afterGap = nowMs - ReadAtMs > Exact.Max(HiccupMs, 2 * Exact.Max(_lastGapMs, Limits.PollMs));
+        if (afterGap && WasReset(count) && IsLikely(count.Wh, Calendar.DayMs) && IsLikely(stepWh, nowMs - ReadAtMs))
+        {
+            // So it has come back only if it is just where that count would be, as some inverters are on waking.
+            return Exact.Abs(newWh) <= Limits.WobbleWh() && BaselineWh < count.Wh;
+        }
+
+        // Otherwise it is a return if it comes soon, or is out of character.
+        bool afterSilence = afterGap || Trace.IsStalled;
         long usualWh = Trace.IsStalled && !Trace.HasGap ? Trace.Wh()
             : Exact.Scale(Exact.Max(0, TotalWh - count.TotalWh), Exact.Max(0, nowMs - ReadAtMs), Exact.Max(1, awayMs));
-        return stepWh > (afterSilence ? usualWh : 2 * Exact.Max(usualWh, LastStepWh)) + (apartWh / 2);
+        return (awayMs < RecentMs() && !afterSilence)
+            || stepWh > (afterSilence ? usualWh : 2 * Exact.Max(usualWh, LastStepWh)) + (apartWh / 2);
+    }
+
+    private bool IsLikely(long wh, long elapsedMs) => wh <= Exact.Max(LikelyW, Limits.MaxPowerW / 4) * elapsedMs / Calendar.HourMs;
+
+    /// <summary>Whether the register left a count for what can be a new start from zero.</summary>
+    private bool WasReset(FormerCount count)
+    {
+        long firstWh = count.Wh + count.JumpWh;
+        return 2 * firstWh < count.Wh && Limits.Fits(firstWh, count.AwayFromMs - count.LeftAtMs);
     }
 
     /// <summary>A register that creeps up to its old reading, and falls to the same place again, is going in circles.</summary>

@@ -121,9 +121,10 @@ internal sealed partial class RegisterGuard
         long ownWh = Limits.Step(BaselineWh, readingWh);
         if (Limits.Signed || run.FirstWh > BaselineWh || _runIsPossible)
         {
-            // A net register may well turn round, and come by its baseline again.
+            // After a step that can be energy, a net register may well turn round, and come by its baseline again.
             return Exact.Abs(stepWh) < Exact.Abs(ownWh) || (stepWh == 0 && ownWh != 0)
-                || (Limits.Signed && run.Reads > 1 && Limits.Fits(stepWh, Exact.Min(nowMs - run.LastAtMs, Limits.PollMs + HiccupMs)));
+                || (Limits.Signed && _runIsPossible && run.Reads > 1
+                    && Limits.Fits(stepWh, Exact.Min(nowMs - run.LastAtMs, Limits.PollMs + HiccupMs)));
         }
 
         // After a fall, the old count has the better claim. So has a reading close below it, against a zero that has not moved.
@@ -195,8 +196,11 @@ internal sealed partial class RegisterGuard
         }
     }
 
-    /// <summary>Whether a jump takes back most of a step that was counted, and no more than has come since.</summary>
+    /// <summary>
+    /// Whether a jump takes back most of a step that was counted, and no more than has come since. One to zero is a reset, unless
+    /// that step was all that the register ever showed.
+    /// </summary>
     private bool UndoesRise(long stepWh, DoubtfulRun run) =>
-        !Limits.Signed && -2 * stepWh >= RiseWh && -stepWh <= 2 * RiseWh && (run.FirstWh != 0 || RiseFromWh == 0)
+        !Limits.Signed && -2 * stepWh >= RiseWh && -stepWh <= 2 * RiseWh && (run.FirstWh != 0 || BaselineWh == RiseWh)
             && ReadAtMs - RiseAtMs < RecentMs() && Limits.Step(RiseFromWh, run.FirstWh) >= -Limits.WobbleWh();
 }

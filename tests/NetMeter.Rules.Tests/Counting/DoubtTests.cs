@@ -58,6 +58,17 @@ public class DoubtTests
     }
 
     [TestMethod]
+    [DataRow(96)]
+    [DataRow(-96)]
+    public void Passing_zeros_on_a_net_register_that_is_near_zero_are_no_new_count(int startWh)
+    {
+        int stepWh = 7 * Math.Sign(startWh);
+        Bench bench = Shows(Dial.At(startWh, map: "net=0/int64/1"), Poll, 0, 0);
+        Climbs(bench, Poll, startWh, stepWh, 3);
+        Assert.AreEqual((3 * stepWh, 0), (bench.TotalWh() - bench.TotalWh(Flow.Received), bench.CountEvents(EventCode.BaselineMoved)));
+    }
+
+    [TestMethod]
     public void An_outage_lends_no_time_to_a_jump_that_follows_the_registers_next_move()
     {
         Bench bench = Dial.At(100_000);

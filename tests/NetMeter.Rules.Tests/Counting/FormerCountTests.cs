@@ -61,6 +61,66 @@ public class FormerCountTests
     }
 
     [TestMethod]
+    [DataRow(2, 460_000)]
+    [DataRow(16, 460_000)]
+    [DataRow(16, 400_300)]
+    public void A_second_dip_does_not_count_the_difference_from_the_first_as_energy(int hoursBetween, int secondWh)
+    {
+        Bench bench = Shows(Dial.At(1_000_000, 60), Minute, 400_000, 400_010, 400_020);
+        long wh = Climbs(bench, Minute, 1_000_020, 10, 60 * hoursBetween) - 1_000_000;
+        Climbs(bench, Minute, secondWh + wh, 10, 3);
+        Assert.AreEqual(wh + 20, bench.TotalWh());
+        Climbs(bench, Minute, 1_000_030 + wh, 10, 3);
+        Assert.AreEqual(wh + 60, bench.TotalWh());
+    }
+
+    [TestMethod]
+    [DataRow(30_000)]
+    [DataRow(37_000)]
+    [DataRow(44_000)]
+    public void A_daily_register_that_passes_yesterdays_count_in_an_outage_has_not_come_back(int eveningWh)
+    {
+        Bench bench = Shows(Dial.At(37_000, 900), Quarter, 0);
+        Climbs(bench, Quarter, 0, 150, 40);
+        bench.Net.Show(eveningWh, 0);
+        Climbs(Restart(bench, 6 * Hour), Quarter, eveningWh, 0, 3);
+        Assert.AreEqual(eveningWh, bench.TotalWh());
+    }
+
+    [TestMethod]
+    [DataRow(30_700, 1, 600)]
+    [DataRow(30_700, 10, 40)]
+    [DataRow(400_000, 10, 600)]
+    [DataRow(400_000, 72, 30_000)]
+    public void A_register_that_counted_from_zero_for_a_while_may_come_back_in_an_outage(int countWh, int hours, int newWh)
+    {
+        Bench bench = Shows(Dial.At(countWh, 900), Quarter, 0, 100, 200);
+        bench.Net.Show(countWh + 200 + newWh, 0);
+        Climbs(Restart(bench, hours * Hour), Quarter, countWh + 200 + newWh, 0, 3);
+        Assert.AreEqual(200 + newWh, bench.TotalWh());
+    }
+
+    [TestMethod]
+    public void A_daily_register_that_wakes_with_yesterdays_count_has_come_back()
+    {
+        Bench bench = Shows(Dial.At(30_000, 900), Quarter, 0, 10_000, 20_000, 20_100, 20_200);
+        Climbs(bench, Quarter, 0, 0, 40);
+        Shows(bench, Quarter, 20_200, 20_200, 20_200, 0, 100, 200, 300);
+        Assert.AreEqual(20_500, bench.TotalWh());
+    }
+
+    [TestMethod]
+    [DataRow(101_000, 1000, 0)]
+    [DataRow(170_000, 400, 169_600)]
+    public void After_a_reset_in_an_outage_only_a_jump_to_near_the_old_count_is_the_way_back(int readingWh, int totalWh, int heldWh)
+    {
+        Bench bench = Dial.At(100_000);
+        bench.Net.Show(0, 0);
+        Shows(Restart(bench, 3 * Hour), Poll, 100, 200, 300, 400, readingWh, readingWh, readingWh);
+        Assert.AreEqual((totalWh, heldWh), (bench.TotalWh(), HeldWh(bench)));
+    }
+
+    [TestMethod]
     public void A_register_that_came_back_from_zero_is_not_taken_for_a_daily_one()
     {
         Bench bench = Shows(Dial.At(90_000, 60), Minute, 0, 10, 20, 90_030, 90_040, 90_050);
