@@ -19,8 +19,9 @@ internal sealed class Excuses
         LossWh = new long[gaps.Count];
         GainWh = new long[gaps.Count];
         NettedWh = new long[gaps.Count];
+        ReachMs = [.. gaps.Select(gap => gap.EarliestMs)];
         List<long> fallsWh = [];
-        List<(long Wh, long PossibleWh)> left = [(0, 0)];
+        List<(long Wh, long PossibleWh, long FromMs)> left = [(0, 0, long.MaxValue)];
         long owingWh = 0;
         for (int i = 1; i < gaps.Count; i++)
         {
@@ -51,9 +52,16 @@ internal sealed class Excuses
             // a count that the register had left.
             long spanMs = gap.IsUndated ? UnknownDowntimeMs : gap.LatestMs - gap.MovedAtMs + (2 * Denver.Hour);
             long possibleWh = MaxPowerW * spanMs / Denver.Hour;
-            long returnedWh = gap.JumpsWh.Sum(wh =>
-                left.Max(fall => wh > fall.Wh && wh - fall.Wh <= possibleWh + fall.PossibleWh ? wh : 0));
-            left.AddRange(gap.JumpsWh.Where(wh => wh < 0).Select(wh => (-wh, possibleWh)));
+            long returnedWh = 0;
+            foreach (long wh in gap.JumpsWh)
+            {
+                long[] fromMs =
+                    [.. from fall in left where wh > fall.Wh && wh - fall.Wh <= possibleWh + fall.PossibleWh select fall.FromMs];
+                returnedWh += fromMs.Length > 0 ? wh : 0;
+                ReachMs[i] = fromMs.Append(ReachMs[i]).Min();
+            }
+
+            left.AddRange(gap.JumpsWh.Where(wh => wh < 0).Select(wh => (-wh, possibleWh, gap.EarliestMs)));
             GainWh[i] = GainWh[i - 1] + returnedWh + dippedWh + gap.JumpsWh.Where(wh => wh > 0 && wh <= possibleWh).Sum(Rounded);
         }
     }
@@ -63,6 +71,9 @@ internal sealed class Excuses
 
     /// <summary>The same for what they may have invented.</summary>
     public long[] GainWh { get; }
+
+    /// <summary>For each gap, how far back its energy may be dated. What looks like a return brings energy from before the fall.</summary>
+    public long[] ReachMs { get; }
 
     /// <summary>On a standard net meter, the energy that went the other way, and so may have cancelled.</summary>
     public long[] NettedWh { get; }

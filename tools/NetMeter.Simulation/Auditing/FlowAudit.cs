@@ -18,6 +18,7 @@ internal sealed class FlowAudit
     private readonly long[] _lossWh;
     private readonly long[] _gainWh;
     private readonly long[] _nettedWh;
+    private readonly long[] _reachMs;
     private Registers _anchor = new();
     private int _anchorGap;
 
@@ -38,7 +39,7 @@ internal sealed class FlowAudit
         _contract = contract;
         _findings = findings;
         var excuses = new Excuses(_gaps);
-        (_lossWh, _gainWh, _nettedWh) = (excuses.LossWh, excuses.GainWh, excuses.NettedWh);
+        (_lossWh, _gainWh, _nettedWh, _reachMs) = (excuses.LossWh, excuses.GainWh, excuses.NettedWh, excuses.ReachMs);
     }
 
     /// <summary>How many reads had to match the truth to the Wh.</summary>
@@ -181,7 +182,7 @@ internal sealed class FlowAudit
         long energyWh = EnergyWh(index);
         Span<long> timeMs = stackalloc long[Registers.Columns];
         Span<long> quarters = stackalloc long[Registers.Columns];
-        long fromMs = gap.EarliestMs - (gap.EarliestMs < _gaps[index - 1].To.AtMs ? 1 : 0);
+        long fromMs = _reachMs[index] - (_reachMs[index] < _gaps[index - 1].To.AtMs ? 1 : 0);
         for (long atMs = fromMs - (fromMs % Denver.Quarter); atMs < gap.LatestMs; atMs += Denver.Quarter)
         {
             int period = _contract.PeriodAt(atMs);

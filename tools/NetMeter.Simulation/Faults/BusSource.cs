@@ -123,11 +123,13 @@ internal sealed class BusSource : VirtualMeter
     /// <summary>With this chance in a hundred, the poll gets a wrong value under a valid CRC.</summary>
     public void Garble(int percent)
     {
-        // A wrap to exactly zero looks like a passing zero, and SunSpec's zero means "not implemented". Each counts once it has moved on.
+        // A wrap to exactly zero looks like a passing zero, the 32-bit count before it like a sentinel, and SunSpec's zero means
+        // "not implemented". Each counts once it has moved on.
         bool zeroIsValid = Emulated.FirmwareProfile != "sunspec";
         for (int flow = FirstFlow; flow < EndFlow; flow++)
         {
             Faulted |= IsNetRegister ? Emulated.DeliveredWh == 0 : Wrapped(_countWh[flow]) == 0 && !(zeroIsValid && _countWh[flow] == 0);
+            Faulted |= _model.WrapWh == 1L << 32 && Wrapped(_countWh[flow]) / _fitting.Multiplier == uint.MaxValue;
         }
 
         if (_world.Dice.Percent(percent))

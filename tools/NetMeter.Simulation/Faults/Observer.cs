@@ -118,7 +118,8 @@ internal sealed class Observer
         _durableSeq = read.Seq;
         if (_world.Trace is not null)
         {
-            _world.Tell($"read {read.Seq} of {Denver.Iso(read.EndUtcMs)} is durable");
+            string totals = string.Join(", ", Enumerable.Range(0, Registers.Flows).Select(read.TotalWh));
+            _world.Tell($"read {read.Seq} of {Denver.Iso(read.EndUtcMs)} is durable, with totals of {totals} Wh");
         }
 
         Tell(
