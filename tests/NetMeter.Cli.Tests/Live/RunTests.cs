@@ -1,3 +1,4 @@
+using NetMeter.Cli.Live;
 using NetMeter.Core;
 using NetMeter.Core.Billing;
 using NetMeter.Core.Ports;
@@ -81,6 +82,35 @@ public sealed class RunTests
 
         using var cable = new SerialCable();
         Assert.Contains("was used with --emulate", ChildProcess.RunNetMeter("run", "--data", folder.Root, "--port", cable.Near).Error);
+    }
+
+    [TestMethod]
+    public void An_unchanged_settings_file_undoes_no_rotation_of_the_key()
+    {
+        using var folder = new TempFolder();
+        using var broker = new Mosquitto();
+        (string first, string other) = (new string('a', 64), new string('b', 64));
+        string data = folder.PathOf("data");
+        string keys = folder.Write("keys", $"roof = {first}");
+        ChildProcess Start(string key) => RunningFirmware.Start(
+            data, "--emulate", "--broker", broker.Url, "--settings", folder.Write("site.txt", $"id = roof\nkey = {key}\n"));
+        string KeyAfterStart(string key)
+        {
+            Start(key).Dispose();
+            return Inspect(data, device => SettingsFile.ValuesOf(device.Settings)["key"]);
+        }
+
+        using (Start(first))
+        {
+            ProcessResult rotation =
+                ChildProcess.RunNetMeter("send", "roof", "rotate-key", "--broker", broker.Url, "--keys", keys, "--timeout", "150");
+            Assert.AreEqual(0, rotation.ExitCode, rotation.Error);
+        }
+
+        Assert.AreEqual(File.ReadAllText(keys), $"roof = {KeyAfterStart(first)}\n");
+        Assert.AreEqual(other, KeyAfterStart(other), "a key that is new in the file applies");
+        Assert.IsTrue(Inspect(data, device => device.Execute($"set key = {first}").Ok));
+        Assert.AreEqual(other, KeyAfterStart(other), "the file still replaces what the console changed");
     }
 
     [TestMethod]

@@ -12,6 +12,7 @@ namespace NetMeter.Cli.Live;
 /// <summary>The firmware's loop in real time, with the restarts that it asks for.</summary>
 internal sealed class Gateway(DevicePorts ports, IConsolePort console, EmulatedSite? site, Action<string> log)
 {
+    private const string Key = "key";
     private const int TickMs = 20;
 
     /// <summary>How long a poll that is under way may delay a stop.</summary>
@@ -100,9 +101,21 @@ internal sealed class Gateway(DevicePorts ports, IConsolePort console, EmulatedS
         // As one change, so that --broker and a file's mqtt.url do not undo each other at every start.
         Dictionary<string, string> before = SettingsFile.ValuesOf(device.Settings);
         Dictionary<string, string> after = SettingsFile.ValuesOf(SettingsFile.ApplyAll(Changes, device.Settings));
+        string givenKey = SettingsFile.ValuesOf(SettingsFile.ApplyAll(Changes, device.Settings.With($"{Key} =")))[Key];
+        if (after[Key] != before[Key] && before[Key].Length > 0 && GivenKey.IsRotatedAway(ports.Files, after[Key], device))
+        {
+            log($"{Changes[0].Name}: its key has been rotated, so the new one stays");
+            after[Key] = before[Key];
+        }
+
         if (after.Except(before).Select(SettingsFile.Line).ToArray() is [_, ..] lines)
         {
             Execute(device, $"set\n{string.Join('\n', lines)}", Changes[0].Name);
+        }
+
+        if (givenKey.Length > 0)
+        {
+            GivenKey.Note(ports.Files, givenKey);
         }
 
         if (Tariff is not null && Tariff.Tariff.Text != device.Tariff.Text)
