@@ -62,6 +62,25 @@ public sealed class KeyTests
     }
 
     [TestMethod]
+    public void A_changed_file_that_could_not_be_opened_is_read_once_it_can()
+    {
+        using var folder = new TempFolder();
+        var keys = new KeyRing(folder.Write("keys", $"roof = {A}"), null);
+        List<string> log = [];
+
+        using (File.Open(folder.Write("keys", $"roof = {B}\n"), FileMode.Open, FileAccess.Read, FileShare.None))
+        {
+            keys.Refresh(log.Add);
+            keys.Refresh(log.Add);
+        }
+
+        Assert.StartsWith("keeping the keys", log.Single());
+        keys.Refresh(log.Add);
+
+        Assert.AreEqual(B, Convert.ToHexStringLower(keys.KeyOf("roof")));
+    }
+
+    [TestMethod]
     public void Our_HMAC_is_the_systems_for_every_length_of_key_and_message()
     {
         byte[] digest = new byte[32];

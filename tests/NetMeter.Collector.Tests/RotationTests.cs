@@ -78,6 +78,23 @@ public sealed class RotationTests : IDisposable
     }
 
     [TestMethod]
+    public void A_rotation_by_root_leaves_the_file_to_the_collectors_user()
+    {
+        if (!OperatingSystem.IsLinux() || !Environment.IsPrivilegedProcess)
+        {
+            Assert.Inconclusive("only root can give a file away");
+        }
+
+        string path = _folder.Write("keys", $"roof = {Convert.ToHexString(OldKey)}\n");
+        ChildProcess.Run("chown", "1234:5678", path);
+        ChildProcess.Run("chmod", "640", path);
+
+        KeyRotation.Begin(new KeyRing(path, null), ["roof"]);
+
+        Assert.AreEqual("1234:5678 640\n", ChildProcess.Run("stat", "--format=%u:%g %a", path).Output);
+    }
+
+    [TestMethod]
     public void A_derived_key_gets_a_line_and_a_second_writer_is_kept_out()
     {
         string path = _folder.Write("keys", "");

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text;
+using Microsoft.Win32.SafeHandles;
 
 namespace NetMeter.Desktop;
 
@@ -21,6 +22,29 @@ internal static class Posix
             // Some file systems cannot sync a folder; the file's own sync is then the best there is.
             _ = Sync(folder);
             _ = Close(folder);
+        }
+    }
+
+    /// <summary>On Linux, gives a file the owner and the group of another, as far as this user may.</summary>
+    public static void CopyLinuxOwner(string fromPath, SafeFileHandle to)
+    {
+        // Unlike stat, statx has one layout on every processor: 256 bytes, with the owner and the group in words 5 and 6.
+        const int CurrentFolder = -100;
+        const uint OwnerAndGroup = 0x18;
+        const uint Unchanged = uint.MaxValue;
+        uint[] status = new uint[64];
+        byte[] name = Encoding.UTF8.GetBytes(fromPath + "\0");
+        try
+        {
+            if (OperatingSystem.IsLinux() && Status(CurrentFolder, name, flags: 0, OwnerAndGroup, status) == 0)
+            {
+                _ = ChangeOwner(to, Unchanged, status[6]);
+                _ = ChangeOwner(to, status[5], Unchanged);
+            }
+        }
+        catch (EntryPointNotFoundException)
+        {
+            // The C library is older than statx.
         }
     }
 
@@ -66,6 +90,12 @@ internal static class Posix
 
     [DllImport("libc", EntryPoint = "fsync")]
     private static extern int Sync(int descriptor);
+
+    [DllImport("libc", EntryPoint = "statx")]
+    private static extern int Status(int folder, byte[] path, int flags, uint mask, [Out] uint[] status);
+
+    [DllImport("libc", EntryPoint = "fchown")]
+    private static extern int ChangeOwner(SafeFileHandle file, uint owner, uint group);
 
     [DllImport("libc", EntryPoint = "ioctl")]
     private static extern int Control(int descriptor, nuint request);

@@ -16,6 +16,7 @@ public sealed class KeyRing
     private readonly byte[]? _masterKey;
     private volatile Dictionary<string, ListedKey> _listed = [];
     private (DateTime WrittenUtc, long Bytes) _stamp;
+    private string? _unopened;
 
     /// <exception cref="InputException">The file is missing or has a mistake.</exception>
     public KeyRing(string? keysFile, byte[]? masterKey)
@@ -82,12 +83,19 @@ public sealed class KeyRing
                 key.IsConfirmed = _listed.GetValueOrDefault(device) is { IsConfirmed: true } before && before.Hex == key.Hex;
             }
 
-            _listed = listed;
+            (_listed, _unopened) = (listed, null);
             log($"read {_listed.Count} keys from {_path}");
         }
         catch (Exception e) when (e is InputException or IOException or UnauthorizedAccessException)
         {
-            log($"keeping the keys as they were: {e.Message}");
+            if (e.Message != _unopened)
+            {
+                log($"keeping the keys as they were: {e.Message}");
+            }
+
+            // Mending a file's permissions does not change its stamp.
+            _unopened = e.InnerException is IOException or UnauthorizedAccessException ? e.Message : null;
+            _stamp = _unopened is null ? _stamp : default;
         }
     }
 

@@ -1,5 +1,6 @@
 using System.Text;
 using NetMeter.Collector.Protocol;
+using NetMeter.Desktop;
 using NetMeter.Intervals;
 
 namespace NetMeter.Collector.Keys;
@@ -64,6 +65,7 @@ internal static class KeysFile
                 if (!OperatingSystem.IsWindows())
                 {
                     File.SetUnixFileMode(draft, File.GetUnixFileMode(path));
+                    Posix.CopyLinuxOwner(path, stream.SafeFileHandle);
                 }
 
                 stream.Write(Encoding.UTF8.GetBytes(Changed(path, devices, change)));
@@ -77,6 +79,8 @@ internal static class KeysFile
             File.Delete(draft);
             throw;
         }
+
+        Posix.SyncFolder(Path.GetDirectoryName(Path.GetFullPath(path))!);
     }
 
     public static byte[]? ParseKey(string hex) =>
