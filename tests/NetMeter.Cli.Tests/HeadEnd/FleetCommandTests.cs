@@ -78,6 +78,17 @@ public sealed class FleetCommandTests : IDisposable
     }
 
     [TestMethod]
+    public void During_a_rotation_key_prints_the_one_that_every_collector_takes()
+    {
+        (string old, string next) = (new string('a', 64), new string('b', 64));
+
+        ProcessResult result = ChildProcess.RunNetMeter("key", "roof", "--keys", _folder.Write("keys", $"roof = {old} {next}"));
+
+        Assert.AreEqual((0, $"{next}\n"), (result.ExitCode, result.Output));
+        Assert.Contains("netmeter send roof rotate-key", result.Error);
+    }
+
+    [TestMethod]
     public void Send_reaches_several_meters_queues_for_an_absent_one_and_rotates_keys()
     {
         using var broker = new Mosquitto();

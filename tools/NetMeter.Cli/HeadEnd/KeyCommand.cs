@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Security.Cryptography;
+using NetMeter.Collector.Keys;
 using NetMeter.Intervals;
 
 namespace NetMeter.Cli.HeadEnd;
@@ -22,10 +23,23 @@ internal static class KeyCommand
         command.SetAction(parsed => Console.WriteLine((parsed.GetValue(device), parsed.GetValue(random)) switch
         {
             (null, true) => RandomNumberGenerator.GetHexString(HexDigits, lowercase: true),
-            (string id, false) =>
-                Convert.ToHexStringLower((keys.Read(parsed) ?? throw new InputException($"give {KeyFlags.Choices}")).KeyOf(id)),
+            (string id, false) => Expected(keys.Read(parsed) ?? throw new InputException($"give {KeyFlags.Choices}"), id),
             _ => throw new InputException("give either a meter's id, or --new"),
         }));
         return command;
+    }
+
+    /// <summary>Of two keys, a collector may already refuse the old one, and always takes the new.</summary>
+    private static string Expected(KeyRing keys, string device)
+    {
+        byte[] key = keys.KeyOf(device);
+        byte[] newest = keys.NewestOf(device) ?? key;
+        if (!newest.AsSpan().SequenceEqual(key))
+        {
+            Console.Error.WriteLine(
+                $"warning: this key is new, and the meter may still have the old. To finish: netmeter send {device} rotate-key");
+        }
+
+        return Convert.ToHexStringLower(newest);
     }
 }
