@@ -78,6 +78,41 @@ public sealed class FleetCommandTests : IDisposable
     }
 
     [TestMethod]
+    public void Take_over_has_the_operator_choose_between_accounts_and_passes_over_those_that_were_carried_on()
+    {
+        using var head = new DirectHeadEnd(Database);
+        using var meter = new VirtualMeter("roof", null);
+        long Replace(int closes)
+        {
+            long epoch = meter.Device.Epoch;
+            head.Serve(meter, 20);
+            for (int close = 0; close < closes; close++)
+            {
+                meter.Do("close");
+                head.Run(meter, 20);
+            }
+
+            meter.CutPower(TimeSpan.FromHours(1), wipe: true);
+            head.Run(meter, 20);
+            return epoch;
+        }
+
+        long first = Replace(closes: 2);
+        long second = Replace(closes: 1);
+
+        ProcessResult unsure = Run("send", "roof", "take-over", "--queue");
+        Assert.AreEqual(2, unsure.ExitCode, unsure.Error);
+        Assert.MatchesRegex($@"take-over EPOCH.*\n.*epoch {first}, .*\n.*epoch {second}, .*\n$", unsure.Error);
+        Assert.Contains("no backup of epoch 1 ", Run("send", "roof", "take-over", "1", "--queue").Error);
+        Assert.Contains($"epoch {second}, ", Run("send", "roof", "take-over", $"{second}", "--queue").Error);
+        long third = Replace(closes: 0);
+
+        Assert.AreEqual("ok", head.Results("roof"));
+        Assert.StartsWith(
+            $"warning: this carries over the account of roof, epoch {third}, ", Run("send", "roof", "take-over", "--queue").Error);
+    }
+
+    [TestMethod]
     public void During_a_rotation_key_prints_the_one_that_every_collector_takes()
     {
         (string old, string next) = (new string('a', 64), new string('b', 64));

@@ -11,7 +11,7 @@ internal static partial class CommandText
 {
     public const string Help = "read | resend [STREAM] FROM [TO] | time TIME|now | rewind TIME|now | close | next-read DATE | "
         + "tariff load [TIME] | tariff cancel | set KEY = VALUE | elect rollover | ahic YEAR CENTS | garden YYYY-MM KWH | "
-        + "opening-bank ... | held accept|discard | end-service | new-occupant [ELECTION] | take-over [BACKUP] | rotate-key";
+        + "opening-bank ... | held accept|discard | end-service | new-occupant [ELECTION] | take-over [EPOCH|BACKUP] | rotate-key";
 
     private static readonly TimeSpan Near = TimeSpan.FromMinutes(10);
 

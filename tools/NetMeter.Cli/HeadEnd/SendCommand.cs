@@ -65,10 +65,11 @@ internal sealed class SendCommand
         BrokerOptions? broker = expires is null ? _broker.Read(parsed) : null;
         TimeSpan timeout = HeadEndFlags.SecondsOf(parsed, _timeout);
         string? doubt = CommandText.Doubt(command);
-        if (words[0].Equals(TakeOver, StringComparison.OrdinalIgnoreCase) && words.Length == 1)
+        long? formerEpoch = words is [_, string word] && int.TryParse(word, CultureInfo.InvariantCulture, out int number) ? number : null;
+        if (words[0].Equals(TakeOver, StringComparison.OrdinalIgnoreCase) && (words.Length == 1 || formerEpoch is not null))
         {
             using var fleet = new FleetReader(HeadEndFlags.DatabaseOf(parsed, _database));
-            FormerAccount account = FormerAccount.Find(fleet, devices[0]);
+            FormerAccount account = FormerAccount.Find(fleet, devices[0], formerEpoch);
             (command, doubt) = ($"{TakeOver} {account.Backup}", $"this carries over {account.Description}, and {doubt}");
         }
 
