@@ -191,8 +191,10 @@ public sealed class FleetTests
         Assert.AreEqual(0, head.Pass(first));
 
         head.Run(first, 61);
+        Assert.AreEqual("epoch-changed", head.Problems("roof"));
+        FleetEditor.Dismiss(head.Location, "roof");
         head.Serve(first, 2);
-        Assert.AreEqual(("epoch-changed", "ok"), (head.Problems("roof"), head.Results("roof")));
+        Assert.AreEqual("ok", head.Results("roof"));
     }
 
     [TestMethod]

@@ -106,6 +106,50 @@ public sealed class QueueTests : IDisposable
     }
 
     [TestMethod]
+    [DataRow(Databases.Sqlite)]
+    [DataRow(Databases.PostgreSql)]
+    public void A_replacement_gets_the_accounts_commands_only_after_the_take_over_that_would_undo_them(string kind)
+    {
+        Start(kind);
+        string Load(string time, string name) => $"tariff load {time}\n{_meter.Device.Tariff.Text.Replace("xcel-co-2022", name)}";
+        _meter.Do(Load("2026-01-01", "january"));
+        _head.Run(_meter, 1);
+        _head.NowMs += TimeSpan.MillisecondsPerHour;
+        _head.Queue("roof", "set read-day = 5");
+        _head.Queue("roof", Load("", "today"));
+        _meter.CutPower(TimeSpan.FromHours(1), wipe: true);
+        _head.Serve(_meter, 5);
+        _head.Queue("roof", "next-read 2025-06-20");
+        _head.Serve(_meter, 5);
+        Assert.AreEqual("waiting waiting waiting", _head.Results("roof"));
+        Assert.IsTrue(_head.Fleet.Commands("roof").TrueForAll(command => command.Message.Contains("take-over", StringComparison.Ordinal)));
+
+        _head.Queue("roof", Load("2030-01-01", "january"));
+        _head.Queue("roof", $"take-over {FormerAccount.Find(_head.Fleet, "roof").Backup}");
+        _head.Serve(_meter, 20);
+
+        Assert.AreEqual("ok ok ok ok ok", _head.Results("roof"));
+        Assert.AreEqual((5, "today"), (_meter.Device.Settings.ReadDay, _meter.Device.Tariff.Name));
+        Assert.Contains("2025-06-20T06:00:00Z", _head.Fleet.Meter("roof")!.Summary.State!);
+    }
+
+    [TestMethod]
+    public void Dismissing_the_changed_epoch_lets_them_go_too()
+    {
+        Start(Databases.Sqlite);
+        _meter.CutPower(TimeSpan.FromHours(1), wipe: true);
+        _head.Run(_meter, 1);
+        _head.Queue("roof", "set read-day = 5");
+        _head.Serve(_meter, 3);
+        Assert.AreEqual("waiting", _head.Results("roof"));
+
+        FleetEditor.Dismiss(_head.Location, "roof");
+        _head.Serve(_meter, 3);
+
+        Assert.AreEqual(("ok", 5), (_head.Results("roof"), _meter.Device.Settings.ReadDay));
+    }
+
+    [TestMethod]
     public void A_cancelled_command_is_not_sent()
     {
         Start(Databases.Sqlite);

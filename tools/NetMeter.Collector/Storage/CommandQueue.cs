@@ -24,11 +24,12 @@ internal static class CommandQueue
         SELECT $1, COALESCE(MAX(turn), 0) + 1, $2, $3, $4, $5 FROM commands WHERE device = $1
         """;
 
-    private const string SelectDue = """
-        SELECT device, turn, command, expires_ms, tried_ms, epoch, id, event_seq, forgotten, message FROM commands c
+    private static readonly string SelectDue = $"""
+        SELECT device, turn, command, expires_ms, tried_ms, epoch, id, event_seq, forgotten, message, {AwaitsTakeOver("c")} FROM commands c
         WHERE result = 'waiting' AND (expires_ms <= $1 OR (
             tried_ms < (SELECT heard_ms FROM meters m WHERE m.device = c.device AND m.state <> '')
-            AND NOT EXISTS (SELECT 1 FROM commands e WHERE e.result = 'waiting' AND e.device = c.device AND e.turn < c.turn)))
+            AND NOT EXISTS (SELECT 1 FROM commands e
+                WHERE e.result = 'waiting' AND e.device = c.device AND e.turn < c.turn AND NOT {AwaitsTakeOver("e")})))
         LIMIT $2
         """;
 
@@ -115,6 +116,11 @@ internal static class CommandQueue
             return entry.Note(Waiting, "held while two boards have this id");
         }
 
+        if (entry.IsHeld)
+        {
+            return entry.Note(Waiting, "held until the new board has had take-over, or its changed epoch is dismissed");
+        }
+
         if (entry.Id != 0 && entry.Epoch != state.Epoch)
         {
             return entry.Note("unknown", "the board that it was sent to was replaced before it answered");
@@ -144,6 +150,17 @@ internal static class CommandQueue
         return new DueCommand(entry.Device, entry.Epoch, entry.Id, entry.Command, clock);
     }
 
+    /// <summary>
+    /// A condition on a row of commands: it would run on a replacement's blank account, and a take-over would then undo it. The take-over
+    /// itself goes ahead, as do the time and the dated tariffs that the new board is sent for it.
+    /// </summary>
+    private static string AwaitsTakeOver(string row) => $"""
+        ({row}.id = 0 AND lower({row}.command) NOT LIKE 'take-over%' AND EXISTS (
+            SELECT 1 FROM meters b JOIN accounts a ON a.device = b.device AND a.epoch <> b.epoch
+            WHERE b.device = {row}.device AND (b.alerts & {Alerts.EpochChanged:D}) <> 0 AND NOT ({row}.queued_ms >= b.changed_ms
+                AND (lower({row}.command) LIKE 'time %' OR lower({row}.command) LIKE 'tariff load %'))))
+        """;
+
     private static bool Exists(Database database, string table, string condition, params object?[] values) => database.Query(
         $"SELECT 1 FROM {table} WHERE device = $1 AND epoch = $2 AND stream = 'events' AND {condition}", _ => true, values).Count > 0;
 
@@ -172,6 +189,8 @@ internal static class CommandQueue
         public long EventSeq { get; set; } = row.GetInt64(7);
 
         public bool IsForgotten { get; set; } = row.GetInt64(8) != 0;
+
+        public bool IsHeld { get; } = row.GetBoolean(10);
 
         public DueCommand? Note(string result, string message)
         {
