@@ -150,6 +150,23 @@ public sealed class QueueTests : IDisposable
     }
 
     [TestMethod]
+    [DataRow(Databases.Sqlite)]
+    [DataRow(Databases.PostgreSql)]
+    public void An_answers_warning_is_kept_though_another_collector_stored_the_event_first(string kind)
+    {
+        Start(kind);
+        _head.Queue("roof", "ahic 2025 21");
+        _head.Pass(_meter);
+        _meter.Run(TimeSpan.FromMinutes(1));
+
+        _head.Store(_meter.Link.Sent.Where(message => message.Subtopic == "events"));
+        Assert.AreEqual("ok", _head.Results("roof"));
+        _head.Store(_meter.Link.Sent.Where(message => message.Subtopic == "acks"));
+
+        Assert.Contains("warning", _head.Fleet.Commands("roof")[0].Message);
+    }
+
+    [TestMethod]
     public void A_cancelled_command_is_not_sent()
     {
         Start(Databases.Sqlite);

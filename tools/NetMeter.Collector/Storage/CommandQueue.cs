@@ -14,6 +14,7 @@ internal static class CommandQueue
 {
     public const string Waiting = "waiting";
     public const string Ok = "ok";
+    private const string Logged = "the meter's event log has it";
     private const int MaxPerPass = 100;
 
     /// <summary>A meter that was heard this lately is tried at once.</summary>
@@ -43,9 +44,10 @@ internal static class CommandQueue
         WHERE device = $1 AND turn = $2
         """;
 
-    // The meter's word also replaces "expired" and "unknown". Its first answer says more than "already done".
+    // The meter's word also replaces "expired" and "unknown". Its first answer says more than "already done", or than its log ($6).
     private const string NoteResult = """
-        UPDATE commands SET result = $4, message = $5 WHERE device = $1 AND epoch = $2 AND id = $3 AND result NOT IN ('ok', 'refused')
+        UPDATE commands SET result = $4, message = $5
+        WHERE device = $1 AND epoch = $2 AND id = $3 AND (result NOT IN ('ok', 'refused') OR message = $6)
         """;
 
     private const string NoteObstacle =
@@ -74,12 +76,12 @@ internal static class CommandQueue
         ILookup<bool, Ack> byFinality = acks.Where(ack => ack.Id is not null).OrderBy(ack => ack.Device, StringComparer.Ordinal)
             .ToLookup(ack => !(ack.Missed || ack.IdIsForgotten || ack.FlashFailed));
         static object?[] Values(Ack ack, object result) => [ack.Device, ack.Epoch, ack.Id, result, ack.Text.Replace('\0', '?')];
-        database.ExecuteEach(NoteResult, byFinality[true].Select(ack => Values(ack, ack.Ok ? Ok : "refused")));
+        database.ExecuteEach(NoteResult, byFinality[true].Select(object?[] (ack) => [.. Values(ack, ack.Ok ? Ok : "refused"), Logged]));
         database.ExecuteEach(NoteObstacle, byFinality[false].Select(ack => Values(ack, ack.IdIsForgotten ? 1L : 0L)));
     }
 
     public static void NoteDone(Database database, IEnumerable<(string Device, long Epoch, long Id)> logged) => database.ExecuteEach(
-        NoteResult, logged.Select(done => new object?[] { done.Device, done.Epoch, done.Id, Ok, "the meter's event log has it" }));
+        NoteResult, logged.Select(done => new object?[] { done.Device, done.Epoch, done.Id, Ok, Logged, Logged }));
 
     /// <summary>What to send now. It is on record as sent; a copy that is then not sent is repeated like a lost one.</summary>
     public static List<DueCommand> Pass(Database database, long nowMs)
