@@ -1,9 +1,11 @@
 using System.Net;
 using System.Text.Json;
 using NetMeter.Cli.Tests.Live;
+using NetMeter.Collector.Fleet;
 using NetMeter.Collector.Tests.Support;
 using NetMeter.Report;
 using NetMeter.Testing;
+using NetMeter.Web.Pages;
 
 namespace NetMeter.Cli.Tests.Page;
 
@@ -71,6 +73,15 @@ public sealed class FleetPageTests : IDisposable
             "not connected", Visitor.Await(_url + "healthz", health => health.Status == HttpStatusCode.ServiceUnavailable).Body);
         Assert.Contains("not connected to the broker", Visitor.Get(_url).Text);
         Assert.Contains("netmeter_broker_up 0", Visitor.Get(_url + "metrics").Body);
+    }
+
+    [TestMethod]
+    public void Counts_that_are_not_fresh_do_not_call_a_listed_problem_well()
+    {
+        var meter = new MeterSummary("roof", 7, null, IsSilent: true, [new Problem("silent", "Not heard lately.")], null);
+        var page = new FleetListPage(new FleetPage([meter], null), "", IsFirst: true, DateTimeOffset.UtcNow);
+
+        Assert.MatchesRegex("(?s)1 needs attention.*1 meter\\.", $"{page.ToHtml(meters: 0, needingAttention: 0, [])}");
     }
 
     [TestMethod]

@@ -20,6 +20,9 @@ internal sealed record FleetListPage(FleetPage Page, string Search, bool IsFirst
     /// <param name="troubles">The collector's own.</param>
     public Html ToHtml(long meters, long needingAttention, IEnumerable<string> troubles)
     {
+        // The counts may be older than the list.
+        meters = Math.Max(meters, Page.Meters.Count);
+        needingAttention = Math.Max(needingAttention, Page.Meters.Count(meter => meter.Problems.Count > 0));
         Html status = Frame.Pill(needingAttention == 0, needingAttention switch
         {
             0 => "All is well",
