@@ -149,7 +149,7 @@ internal sealed class FleetBenchmark : IDisposable
         using var many = new FleetReader(large);
         using var collector = new CollectorService(new CollectorOptions(new BrokerOptions(), large, VirtualMeter.Keys));
         void Show(FleetReader fleet, int meter) =>
-            Require($"{new FleetSite(collector, fleet).MeterPage(Id(meter))}".Contains("<svg", StringComparison.Ordinal));
+            Require($"{new FleetSite(collector, fleet).MeterPageAsync(Id(meter)).Result}".Contains("<svg", StringComparison.Ordinal));
         void Query(FleetReader fleet, int meter) => Require(fleet.Meter(Id(meter))!.Reads.Count == ReadsEach);
         void List(FleetReader fleet) => Require(fleet.List(null, null, 50).Meters is [{ Problems.Count: > 0 }, ..] and { Count: 50 });
         double first = Compare("first page of the fleet", _ => List(few), _ => List(many));

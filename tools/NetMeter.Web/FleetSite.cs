@@ -19,29 +19,33 @@ internal sealed class FleetSite(CollectorService collector, FleetReader fleet) :
 
     private const int MaxCountAgeMs = 30_000;
 
-    private readonly Lock _counting = new();
+    /// <summary>Less than the 10 seconds for which Prometheus waits.</summary>
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(8);
+
+    private readonly Lock _gate = new();
+    private Task _lastQuery = Task.CompletedTask;
     private (long Meters, long NeedingAttention) _counts;
     private long _recountAtMs;
 
-    public Task<Html> FirstPageAsync(string? search, string? after)
+    public async Task<Html> FirstPageAsync(string? search, string? after)
     {
         search = search?.Trim() ?? "";
         try
         {
-            var page = new FleetListPage(fleet.List(search, after, MetersPerPage), search, after is null, DateTimeOffset.UtcNow);
-            (long meters, long needingAttention) = Counts();
-            return Task.FromResult(page.ToHtml(meters, needingAttention, Troubles()));
+            (FleetPage meters, (long count, long needingAttention)) =
+                await AskAsync(() => (fleet.List(search, after, MetersPerPage), Counts()));
+            return new FleetListPage(meters, search, after is null, DateTimeOffset.UtcNow).ToHtml(count, needingAttention, Troubles());
         }
-        catch (InputException e)
+        catch (UnavailableException e) when (after is not null && e.InnerException is InputException)
         {
             // A link that was cut short leads to the first page.
-            return after is null ? throw Unavailable(e) : FirstPageAsync(search, null);
+            return await FirstPageAsync(search, null);
         }
     }
 
-    public Html? MeterPage(string id)
+    public async Task<Html?> MeterPageAsync(string id)
     {
-        if (Find(id) is not MeterDetail meter)
+        if (await AskAsync(() => fleet.Meter(id)) is not MeterDetail meter)
         {
             return null;
         }
@@ -62,7 +66,7 @@ internal sealed class FleetSite(CollectorService collector, FleetReader fleet) :
     public Task<IEnumerable<string>> TroublesAsync() => Task.FromResult(Troubles());
 
     /// <summary>No metric is by meter: a large fleet would swamp Prometheus with series.</summary>
-    public Task MeasureAsync(IMetricFactory metrics)
+    public async Task MeasureAsync(IMetricFactory metrics)
     {
         Tally tally = collector.Tally;
         metrics.CreateCounter("netmeter_messages_stored_total", "Reads, statements and events that were new.").IncTo(tally.Stored);
@@ -78,47 +82,52 @@ internal sealed class FleetSite(CollectorService collector, FleetReader fleet) :
         Gauge database = metrics.CreateGauge("netmeter_database_up", "1 while the database works.");
         try
         {
-            (long meters, long needingAttention) = Counts();
+            (long meters, long needingAttention) = await AskAsync(Counts);
             metrics.CreateGauge("netmeter_meters", "Meters in the database.").Set(meters);
             metrics.CreateGauge("netmeter_meters_needing_attention", "Meters with a problem.").Set(needingAttention);
             database.Set(collector.IsDatabaseUp ? 1 : 0);
         }
-        catch (InputException)
+        catch (UnavailableException)
         {
             // The other figures matter most during an outage.
             database.Set(0);
         }
-
-        return Task.CompletedTask;
     }
 
-    private static UnavailableException Unavailable(InputException cause) => new("The database does not answer.", cause);
-
-    private MeterDetail? Find(string id)
+    /// <summary>Runs queries one at a time. A database that hangs holds one thread, and no visitor for long.</summary>
+    private async Task<T> AskAsync<T>(Func<T> query)
     {
+        using var patience = new CancellationTokenSource(Patience);
+        Task<T> asked;
+        lock (_gate)
+        {
+            _lastQuery = asked =
+                _lastQuery.ContinueWith(_ => query(), patience.Token, TaskContinuationOptions.LazyCancellation, TaskScheduler.Default);
+        }
+
         try
         {
-            return fleet.Meter(id);
+            return await asked.WaitAsync(patience.Token);
         }
-        catch (InputException e)
+        catch (Exception e) when (e is InputException or OperationCanceledException)
         {
-            throw Unavailable(e);
+            throw new UnavailableException(
+                "The database does not answer.",
+                e is InputException ? e : new TimeoutException($"the database gave no answer in {Patience.TotalSeconds} s"));
         }
     }
 
+    /// <summary>Only inside <see cref="AskAsync"/>.</summary>
     private (long Meters, long NeedingAttention) Counts()
     {
-        lock (_counting)
+        long startMs = Environment.TickCount64;
+        if (startMs >= _recountAtMs)
         {
-            long startMs = Environment.TickCount64;
-            if (startMs >= _recountAtMs)
-            {
-                _counts = fleet.Counts();
-                _recountAtMs = startMs + Math.Min(MaxCountAgeMs, CountKeptTimes * (Environment.TickCount64 - startMs));
-            }
-
-            return _counts;
+            _counts = fleet.Counts();
+            _recountAtMs = startMs + Math.Min(MaxCountAgeMs, CountKeptTimes * (Environment.TickCount64 - startMs));
         }
+
+        return _counts;
     }
 
     private IEnumerable<string> Troubles()

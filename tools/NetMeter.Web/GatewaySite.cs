@@ -48,7 +48,7 @@ internal sealed class GatewaySite : ISite
 
     public async Task<Html> FirstPageAsync(string? search, string? after) => Pages.MeterPage.Of(await ViewAsync(), isInFleet: false);
 
-    public Html? MeterPage(string id) => null;
+    public Task<Html?> MeterPageAsync(string id) => Task.FromResult<Html?>(null);
 
     /// <summary>Only faults of storage count. Restarting this process, which is what a probe leads to, does not mend a meter.</summary>
     public async Task<IEnumerable<string>> TroublesAsync() =>

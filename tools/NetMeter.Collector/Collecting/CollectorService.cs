@@ -15,6 +15,9 @@ public sealed class CollectorService : IDisposable
     /// <summary>Well above the 20 messages that a broker sends ahead by default, where waiting for more would be in vain.</summary>
     private const int BusyCount = 200;
 
+    /// <summary>Several times what the largest commit takes.</summary>
+    private const int StalledMs = 10_000;
+
     private const int PassEveryMs = 250;
     private const int FirstBackOffMs = 250;
     private const int MaxBackOffMs = 15_000;
@@ -28,6 +31,7 @@ public sealed class CollectorService : IDisposable
     private readonly Roster _roster = new();
     private Database? _database;
     private volatile bool _databaseFailed;
+    private long _stalledAtMs = long.MaxValue;
     private long _nextCommandsMs;
 
     /// <summary>Opens the database, and makes its tables if it has none.</summary>
@@ -51,8 +55,8 @@ public sealed class CollectorService : IDisposable
     /// <summary>It is subscribed at the broker.</summary>
     public bool IsListening => _subscriber.Connection is not null;
 
-    /// <summary>The last transaction worked. There are several a second.</summary>
-    internal bool IsDatabaseUp => !_databaseFailed;
+    /// <summary>The last transaction worked, and the present one does not hang. There are several a second.</summary>
+    internal bool IsDatabaseUp => !_databaseFailed && Environment.TickCount64 < Volatile.Read(ref _stalledAtMs);
 
     private static long NowMs => DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
 
@@ -193,7 +197,9 @@ public sealed class CollectorService : IDisposable
         {
             try
             {
+                Volatile.Write(ref _stalledAtMs, Environment.TickCount64 + StalledMs);
                 T result = transaction(_database ??= Database.Open(_options.Database, create: true));
+                Volatile.Write(ref _stalledAtMs, long.MaxValue);
                 _databaseFailed = false;
                 if (reported is not null)
                 {

@@ -11,7 +11,7 @@ internal interface ISite
     Task<Html> FirstPageAsync(string? search, string? after);
 
     /// <summary>Null if there is no such page.</summary>
-    Html? MeterPage(string id);
+    Task<Html?> MeterPageAsync(string id);
 
     /// <summary>What keeps the process from doing its job; empty if nothing does.</summary>
     Task<IEnumerable<string>> TroublesAsync();

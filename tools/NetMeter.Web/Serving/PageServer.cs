@@ -101,10 +101,14 @@ internal sealed class PageServer : IDisposable
     private async Task FirstPageAsync(HttpContext context) =>
         await SendAsync(context, await _site.FirstPageAsync(context.Request.Query["q"], context.Request.Query["after"]));
 
-    private Task MeterPageAsync(HttpContext context) => _site.MeterPage((string)context.Request.RouteValues["id"]!) is Html page
-        ? SendAsync(context, page)
-        : SendAsync(
-            context, Frame.Message("No such meter", "../", "Nothing has come from a meter of that id."), StatusCodes.Status404NotFound);
+    private async Task MeterPageAsync(HttpContext context)
+    {
+        Html? page = await _site.MeterPageAsync((string)context.Request.RouteValues["id"]!);
+        await SendAsync(
+            context,
+            page ?? Frame.Message("No such meter", "../", "Nothing has come from a meter of that id."),
+            page is null ? StatusCodes.Status404NotFound : StatusCodes.Status200OK);
+    }
 
     /// <summary>Each scrape has a registry of its own, so that a figure which is no longer known is absent, and not stale.</summary>
     private async Task MetricsAsync(HttpContext context)
