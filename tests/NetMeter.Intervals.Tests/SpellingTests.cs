@@ -27,6 +27,16 @@ public sealed class SpellingTests
         Assert.AreEqual(Expected, Show(ReadIntervals($"{Header}{first},1.25,0\n{second},0.5,2\n")));
 
     [TestMethod]
+    [DataRow("kW h")]
+    [DataRow("kW-hr")]
+    [DataRow("kW\u00B7h")]
+    [DataRow("KW Hours")]
+    [DataRow("kWhr")]
+    public void A_kilowatt_hour_is_not_taken_for_power(string unit) => Assert.AreEqual(
+        "07-15 19:00+15 1000/0, 07-15 19:15+15 2000/0",
+        Show(ReadIntervals($"Time,Import ({unit})\n2024-07-15 13:00,1\n2024-07-15 13:15,2\n")));
+
+    [TestMethod]
     [DataRow("start;delivered_kwh;received_kwh\r\n@1;1,250;0\r\n@2;0,5;2\r\n")]
     [DataRow("sep=|\nSTART|DELIVERED_KWH|RECEIVED_KWH\r@1|1.25|0\r@2|.5|+2")]
     [DataRow("start\tdelivered_kwh\treceived_kwh\t\t\n@1\t1.25E0\t-0\t\t\n\t\t\t\t\n@2\t5e-1\t2\t\t\n")]
@@ -36,6 +46,7 @@ public sealed class SpellingTests
     [DataRow("start,delivered_kwh,received_kwh\n@1,1.25,0\n\uFEFFstart,delivered_kwh,received_kwh\n@1,1.250,0\n@2,0.5,2\n")]
     [DataRow("Exported to Grid (Wh),Date/Time,Energy Consumed (Wh),Imported from Grid (Wh)\n0,@1,x,\"1,250.0\"\n2 000,@2,x,500\n")]
     [DataRow("Timestamp,Import (kW),Export (kW),Cost ($)\n@1,1.25,0,9\n@2,0.5,2,9\n")]
+    [DataRow("Time,Import K Wh,Export (k Wh)\n@1,1.25,0\n@2,0.5,2\n")]
     [DataRow("timestamp,importKwh,exportKwh,importKw\n@1,1.25,0,9\n@2,0.5,2,9\n")]
     [DataRow("Time,Consumption,Generation,Units\n@1,1.25,0,kWh\n@2,500,2000,Wh\n")]
     [DataRow("Time,Import,Export\n@1,1.25 kWh,0 kWh\n@2,500 Wh,2 kWh\n")]

@@ -170,7 +170,7 @@ internal sealed partial class Heading
     [GeneratedRegex(@"co2|m3|\p{Lu}?\p{Ll}+|\p{Lu}+(?!\p{Ll})|\p{Lo}+|\d+")]
     private static partial Regex Word();
 
-    [GeneratedRegex(" (kilo|mega|k|) ?watt(?:s|age)?( ?hours?)? ")]
+    [GeneratedRegex(" (kilo|mega|k|) ?w(?:att(?:s|age)?)?( ?(?:hours?|hrs?|h))? ")]
     private static partial Regex SpelledUnit();
 
     [GeneratedRegex(@"(?<![a-z])((UTC|GMT)( ?[+-]\d\d?(:?\d\d)?)?|[ECMP][SD]T(?![a-z/])(?<!/...))", RegexOptions.IgnoreCase)]
