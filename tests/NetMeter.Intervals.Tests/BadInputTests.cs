@@ -38,7 +38,8 @@ public sealed class BadInputTests
     [DataRow("hello\nworld\n", "headings")]
     [DataRow("PK\u0003\u0004abc", "Excel")]
     [DataRow("abc\0\0def\0x", "not a text file")]
-    [DataRow("<html><body>Sign in</body></html>", "not Green Button")]
+    [DataRow("<html><body>Sign in</body></html>", "a web page")]
+    [DataRow("<rates/>", "not Green Button")]
     [DataRow("<feed><entry>", "cut short")]
     [DataRow("<!DOCTYPE feed [<!ENTITY a \"b\">]><feed>&a;</feed>", "DTD")]
     public void A_file_without_data_is_refused(string text, string cause) => AssertRefused(() => Read(text), 1, cause);

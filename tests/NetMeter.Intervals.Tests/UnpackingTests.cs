@@ -53,6 +53,42 @@ public sealed class UnpackingTests
         Assert.Contains("no CSV", Refusal(Zip(("a.pdf", Bytes("x")))));
     }
 
+    /// <summary>The sheets are not even XML, so the library has not been asked to go through them.</summary>
+    [TestMethod]
+    [DataRow("<c/>")]
+    [DataRow("</x:c>")]
+    public void A_workbooks_cells_are_counted_before_any_is_read(string cell)
+    {
+        string rows = string.Concat(Enumerable.Repeat($"</row>{string.Concat(Enumerable.Repeat(cell, 100))}", 30_000));
+
+        Assert.Contains("5,000,000 cells", Refusal(Workbook(rows, rows)));
+    }
+
+    [TestMethod]
+    public void Nearly_empty_sheets_count_by_their_span()
+    {
+        string sheet = Sheet(Csv.Replace(',', ';').Replace('\n', '|')) + "<row r='1048576'><c r='J1048576'/></row>";
+
+        Assert.AreEqual(Expected, Show((IntervalFile)Open(Workbook(sheet))));
+        Assert.Contains("20,000,000 cells", Refusal(Workbook(sheet, sheet)));
+    }
+
+    [TestMethod]
+    [DataRow("<html><table><tr><td>Time</td></tr></table></html>", "save it as .xlsx or CSV")]
+    [DataRow("<!DOCTYPE html><html></html>", "save it as .xlsx or CSV")]
+    [DataRow("<html><br>&nbsp;</html>", "save it as .xlsx or CSV")]
+    [DataRow("<?xml version='1.0'?><Workbook><Worksheet/></Workbook>", "save it as .xlsx or CSV")]
+    [DataRow("[{\"time\":\"2024-07-15T13:00\",\"kwh\":1}]", "JSON")]
+    [DataRow("Rar!\u001A\u0007\0", "unpack it")]
+    public void Another_format_is_named_with_the_way_out(string text, string words) => Assert.Contains(words, Refusal(Bytes(text)));
+
+    [TestMethod]
+    public void An_archives_data_in_another_format_is_not_passed_over()
+    {
+        Assert.Contains("b.csv.gz", Refusal(Zip(("a.csv", Bytes(Csv)), ("b.csv.gz", [0x1F, 0x8B, 8]))));
+        Assert.Contains("OpenDocument", Refusal(Zip(("a.csv", Bytes(Csv)), ("b.ods", Zip(("mimetype", Bytes("x")))))));
+    }
+
     [TestMethod]
     public void Damage_is_refused_or_harmless()
     {

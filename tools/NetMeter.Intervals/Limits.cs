@@ -11,7 +11,10 @@ internal static class Limits
 
     /// <summary>What the workbook library holds in memory at once: the shared texts, styles, or a whole .xls file.</summary>
     public const long MaxWorkbookIndexBytes = 16 << 20;
-    public const long MaxSheetCells = 20_000_000;
+    public const long MaxWorkbookCells = 5_000_000;
+
+    /// <summary>Rows times columns. Some programs write the last of a sheet's million rows, though it is empty.</summary>
+    public const long MaxWorkbookSpan = 20_000_000;
     public const int MaxLineLength = 1 << 20;
     public const int MaxCellLength = 16_384;
     public const int MaxColumns = 256;

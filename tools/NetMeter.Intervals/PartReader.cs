@@ -5,10 +5,10 @@ namespace NetMeter.Intervals;
 /// <summary>The steps from one text to its rows: reshape it to tables, name their columns, place them in time, and join them.</summary>
 internal sealed class PartReader(LocalClock clock, ReadOptions options, Findings findings)
 {
-    /// <summary>One file, and a second for production that comes at another step than the rest.</summary>
+    /// <summary>One file, or one for each step where the directions come at different ones.</summary>
     public static EnergyFile[] Read(Part part, ReadOptions options, Findings findings)
     {
-        List<Table> tables = FeedParser.IsXml(part.Stream, part.Name)
+        List<Table> tables = FeedParser.IsXml(part.Stream, findings)
             ? GreenButtonTables.Read(FeedParser.Parse(part.Stream, part.Name, findings), options, findings)
             : CsvTables.Read(new CsvSource(part.Stream, options, findings), options);
         if (tables.Count == 0)

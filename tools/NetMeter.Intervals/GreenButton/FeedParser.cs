@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 using System.Xml;
 
 namespace NetMeter.Intervals.GreenButton;
@@ -6,7 +7,7 @@ namespace NetMeter.Intervals.GreenButton;
 /// <summary>
 /// Streams Green Button XML into a <see cref="Feed"/>. Elements are known by their local names, since prefixes and namespaces vary.
 /// </summary>
-internal sealed class FeedParser(XmlReader xml, int linesBefore, Findings findings)
+internal sealed partial class FeedParser(XmlReader xml, int linesBefore, Findings findings)
 {
     private const int MaxDescriptions = 2000;
     private const int MaxDurationSeconds = 400 * 86_400;
@@ -24,11 +25,16 @@ internal sealed class FeedParser(XmlReader xml, int linesBefore, Findings findin
 
     private long Line => linesBefore + ((IXmlLineInfo)xml).LineNumber;
 
-    public static bool IsXml(Stream stream, string name)
+    /// <summary>Some sites serve a web page, or Excel's old XML, under the name of a workbook.</summary>
+    public static bool IsXml(Stream stream, Findings findings)
     {
-        using StreamReader reader = TextEncoding.OpenReader(stream, name);
+        using StreamReader reader = TextEncoding.OpenReader(stream, findings.File);
         SkipSpace(reader);
-        return reader.Peek() == '<';
+        char[] buffer = new char[1024];
+        string start = new(buffer, 0, reader.ReadBlock(buffer));
+        return Json().IsMatch(start) ? throw findings.NoEnergy(1, "this is JSON. Download the data as CSV, Excel or Green Button XML")
+            : Page().IsMatch(start) ? throw findings.NoEnergy(1, $"this is a web page or Excel XML. If it has data, {Unpacker.SaveAs}")
+            : start.StartsWith('<');
     }
 
     public static Feed Parse(Stream stream, string name, Findings findings)
@@ -44,11 +50,17 @@ internal sealed class FeedParser(XmlReader xml, int linesBefore, Findings findin
         catch (XmlException e)
         {
             string cause = e.Message.Contains("DTD", StringComparison.Ordinal)
-                ? "XML with a DTD (<!DOCTYPE ...>) is refused. A Green Button file has none; a saved web page does"
+                ? "XML with a DTD (<!DOCTYPE ...>) is refused. A Green Button file has none"
                 : $"the XML is damaged or cut short: {Findings.Quote(e.Message)}";
             throw findings.Error(linesBefore + Math.Max(1, e.LineNumber), cause);
         }
     }
+
+    [GeneratedRegex(@"^(\[\s*)?\{\s*""")]
+    private static partial Regex Json();
+
+    [GeneratedRegex(@"^(<[?!][^>]*>\s*)*<(html|head|meta|style|table|div|(ss:)?Workbook)\b", RegexOptions.IgnoreCase)]
+    private static partial Regex Page();
 
     /// <summary>XML allows nothing before its declaration, but pasted files have blank lines there. Returns how many.</summary>
     private static int SkipSpace(TextReader reader)

@@ -25,6 +25,7 @@ internal static class TextEncoding
             [0x50, 0x4B, 3, 4, ..] => "a ZIP archive or an Excel workbook: unpack it, or save it as CSV",
             [0xD0, 0xCF, 0x11, 0xE0, ..] => "an Excel workbook: save it as CSV",
             [0x1F, 0x8B, ..] => "a gzip archive: unpack it",
+            [0x37, 0x7A, 0xBC, 0xAF, ..] or [0x52, 0x61, 0x72, 0x21, 0x1A, ..] => "a 7-Zip or RAR archive: unpack it",
             _ when sample.StartsWith("%PDF-"u8) => "a PDF document, not a text file",
             _ when sample.StartsWith(@"{\rtf"u8) => "a rich text document: save it as plain text",
             _ => null,

@@ -9,8 +9,13 @@ internal sealed record Part(string Name, Stream Stream);
 /// <summary>Opens archives and workbooks. What they unpack to goes through scratch files, and counts against one limit.</summary>
 internal sealed class Unpacker
 {
+    public const string SaveAs = "open it in a spreadsheet program, and save it as .xlsx or CSV";
     private const int CopyBytes = 64 * 1024;
-    private static readonly string[] DataExtensions = ["", ".csv", ".tsv", ".txt", ".dat", ".xml", ".xlsx", ".xlsm", ".xls", ".zip"];
+
+    // The last two cannot be read. They are refused by name, so that their months do not go missing.
+    private static readonly string[] DataExtensions =
+        ["", ".csv", ".tsv", ".txt", ".dat", ".xml", ".xlsx", ".xlsm", ".xls", ".zip", ".gz", ".ods"];
+
     private readonly string _name;
     private readonly long _maxBytes;
     private long _bytes;
@@ -32,7 +37,7 @@ internal sealed class Unpacker
 
         if (count == 0)
         {
-            throw new InputException($"{name}: there is no CSV file, XML file or filled sheet in it");
+            throw new InputException($"{name}: there is no CSV file, XML file or filled sheet in it. If it is a spreadsheet, {SaveAs}");
         }
     }
 
@@ -103,14 +108,13 @@ internal sealed class Unpacker
         Array.ForEach(entries, entry => Spend(entry.Length));
         if (isWorkbook)
         {
-            Workbook.CheckIndexSize(name, entries);
-            Array.ForEach(entries, entry => Guard(name, () => Extract(entry, Stream.Null) && Workbook.CheckRowSize(name, entry)));
+            Guard(name, () => Workbook.CheckSize(name, entries) && entries.All(entry => Extract(entry, Stream.Null)));
         }
         else if (depth >= Limits.MaxArchiveDepth || zip.GetEntry("mimetype") is not null)
         {
             throw new InputException(zip.GetEntry("mimetype") is null
                 ? $"{name}: archives are nested more than {Limits.MaxArchiveDepth} deep. Unpack them"
-                : $"{name}: this is an OpenDocument file. Save it as .xlsx or CSV");
+                : $"{name}: this is an OpenDocument file: {SaveAs}");
         }
 
         foreach (Part part in isWorkbook ? Workbook.Sheets(name, stream, this) : entries.SelectMany(e => UnpackEntry(name, e, depth)))

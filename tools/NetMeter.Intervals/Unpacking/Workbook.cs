@@ -18,13 +18,10 @@ internal static class Workbook
         stream.Position = 0;
         using IExcelDataReader book =
             Unpacker.Guard(name, () => ExcelReaderFactory.CreateReader(stream, new ExcelReaderConfiguration { LeaveOpen = true }));
+        long cells = 0;
         for (bool more = book.ResultsCount > 0; more; more = Unpacker.Guard(name, book.NextResult))
         {
-            if ((long)book.RowCount * Math.Max(book.FieldCount, 1) > Limits.MaxSheetCells)
-            {
-                throw new InputException($"{name}: a sheet spans more than the limit of {Limits.MaxSheetCells:N0} cells");
-            }
-
+            CheckCells(name, cells += (long)book.RowCount * Math.Max(book.FieldCount, 1), Limits.MaxWorkbookSpan);
             using Stream text = InputFile.CreateScratchFile();
             if (Unpacker.Guard(name, () => Write(book, text, unpacker)))
             {
@@ -33,7 +30,11 @@ internal static class Workbook
         }
     }
 
-    public static void CheckIndexSize(string name, IEnumerable<ZipArchiveEntry> entries)
+    /// <summary>
+    /// The library holds all the texts and styles, and a row however long, and goes through a whole sheet before it gives its size.
+    /// So the ends of rows and cells are counted first.
+    /// </summary>
+    public static bool CheckSize(string name, ZipArchiveEntry[] entries)
     {
         if (entries.Where(entry => !IsSheet(entry) && !entry.FullName.Contains("media", StringComparison.OrdinalIgnoreCase))
             .Sum(entry => entry.Length) > Limits.MaxWorkbookIndexBytes)
@@ -41,22 +42,33 @@ internal static class Workbook
             throw new InputException($"{name}: unpacked, its texts and styles are larger than the limit of "
                 + $"{Limits.MaxWorkbookIndexBytes >> 20} MiB. Save the sheet as CSV");
         }
-    }
 
-    /// <summary>The library holds a row at a time, however long. So a row's end tag must come often enough.</summary>
-    public static bool CheckRowSize(string name, ZipArchiveEntry entry)
-    {
-        using Stream xml = IsSheet(entry) ? entry.Open() : Stream.Null;
+        long cells = 0;
         byte[] buffer = new byte[Limits.MaxLineLength];
-        while (xml.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false) == buffer.Length)
+        foreach (ZipArchiveEntry sheet in entries.Where(IsSheet))
         {
-            if (buffer.AsSpan().IndexOf("row>"u8) < 0 && buffer.AsSpan().IndexOf("row r="u8) < 0)
+            using Stream xml = sheet.Open();
+            while (xml.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false) is > 0 and int count)
             {
-                throw new InputException($"{name}: unpacked, a row is larger than the limit of {Limits.MaxLineLength >> 20} MiB");
+                ReadOnlySpan<byte> text = buffer.AsSpan(0, count);
+                if (count == buffer.Length && text.IndexOf("row>"u8) < 0 && text.IndexOf("row r="u8) < 0)
+                {
+                    throw new InputException($"{name}: unpacked, a row is larger than the limit of {Limits.MaxLineLength >> 20} MiB");
+                }
+
+                CheckCells(name, cells += text.Count("/c>"u8) + text.Count(":c>"u8) + text.Count("/>"u8), Limits.MaxWorkbookCells);
             }
         }
 
         return true;
+    }
+
+    private static void CheckCells(string name, long cells, long most)
+    {
+        if (cells > most)
+        {
+            throw new InputException($"{name}: its sheets are larger than the limit of {most:N0} cells. Save the sheet as CSV");
+        }
     }
 
     private static bool IsSheet(ZipArchiveEntry entry) => entry.FullName.Contains("worksheets", StringComparison.OrdinalIgnoreCase);
