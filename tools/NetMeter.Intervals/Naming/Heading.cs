@@ -41,11 +41,11 @@ internal sealed partial class Heading
     // Space-separated, and with a space at either end.
     private readonly string _words;
 
-    /// <param name="skip">How many characters at its start mean nothing.</param>
-    public Heading(string text, int skip = 0)
+    /// <param name="sense">What it says, where that is more or less than its text.</param>
+    public Heading(string text, string? sense = null)
     {
         Text = text;
-        string lower = UnitSpelling().Replace(text[skip..].Replace('³', '3'), unit => $" {unit.Value.ToLowerInvariant()} ");
+        string lower = UnitSpelling().Replace((sense ?? text).Replace('³', '3'), unit => $" {unit.Value.ToLowerInvariant()} ");
         Words = [.. Word().Matches(lower).Select(word => word.Value.ToLowerInvariant())];
         _words = $" {string.Join(' ', Words)} ";
         Unit = FindUnit();

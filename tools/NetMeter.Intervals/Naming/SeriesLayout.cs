@@ -85,6 +85,7 @@ internal sealed class SeriesLayout
         {
             Find = flag => [.. Enumerable.Range(0, all.Length).Where(i => Is(all[i].Name.Text, flag) || Is(all[i].Entity, flag))],
             KeepsRivals = isType,
+            AreHeadings = false,
         };
         layout.Use(all, choice.Choose([.. all.Select(series => Said(series.Name))]), findings);
         return layout._series.Count > 0 || isType ? layout : throw findings.NoEnergy(

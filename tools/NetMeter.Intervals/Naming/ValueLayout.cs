@@ -21,6 +21,9 @@ internal sealed class ValueLayout(Heading[] columns, long line, ReadOptions opti
     /// <summary>Kinds of row with one meaning may take turns, so all are read, and only a clash is an error.</summary>
     public bool KeepsRivals { get; init; }
 
+    /// <summary>They head columns, which have numbers, and are not the names in rows.</summary>
+    public bool AreHeadings { get; init; } = true;
+
     public static string FlagFor(Meaning meaning, ReadOptions options) => meaning switch
     {
         _ when options.IsProduction => "--production-column",
@@ -117,6 +120,7 @@ internal sealed class ValueLayout(Heading[] columns, long line, ReadOptions opti
         bool areParts = candidates.All(i => columns[i].IsPart) && candidates.DistinctBy(i => columns[i].Text).Count() == candidates.Length;
         return candidates.Length == 1 || areParts
             ? candidates
-            : throw findings.Error(line, SeemAlike(candidates.Select(i => columns[i]), options));
+            : throw findings.Error(line, SeemAlike(candidates.Select(i => columns[i]), options)
+                + (AreHeadings ? $". They are columns {string.Join(" and ", candidates.Take(4).Select(i => i + 1))}" : ""));
     }
 }

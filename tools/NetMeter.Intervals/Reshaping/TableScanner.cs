@@ -197,8 +197,16 @@ internal sealed class TableScanner(CsvSource source, ReadOptions options, string
         if (Array.Find(columns, column => column.IsLeg)?.Text is { } mains
             && mains.IndexOf("mains", StringComparison.OrdinalIgnoreCase) is > 1 and int length)
         {
-            columns = [.. columns.Select(column =>
-                column.Text.StartsWith(mains[..length], StringComparison.Ordinal) ? new Heading(column.Text, length) : column)];
+            columns = [.. columns.Select(column => column.Text.StartsWith(mains[..length], StringComparison.Ordinal)
+                ? new Heading(column.Text, column.Text[length..])
+                : column)];
+        }
+
+        // A row just above, with nothing over the first column, names groups of columns: electricity here, gas there.
+        if (_header is { Columns: [{ Text: "" }, ..] above } && _header.Line == Row.Line - 1 && above.Count(group => group.Text != "") > 1)
+        {
+            string GroupOf(int i) => above.Take(i + 1).LastOrDefault(group => group.Text != "")?.Text ?? "";
+            columns = [.. columns.Select((column, i) => column.IsValue ? new Heading(column.Text, $"{GroupOf(i)} {column.Text}") : column)];
         }
 
         int[] times = options.TimeColumn is { } name
