@@ -10,6 +10,36 @@ public sealed class ShapeTests
     private const string Two = "2024-07-15 14:00";
 
     [TestMethod]
+    [DataRow(",Electricity (kWh),,Gas (m3),Export (kWh)", "Time,Usage low,Usage high,Usage,Value")]
+    [DataRow(",Import,,Water,Export", "Time,Peak kWh,Off-peak kWh,Usage,Total kWh")]
+    public void A_heading_over_several_columns_belongs_to_each(string groups, string headings) => Assert.AreEqual(
+        "07-15 19:00+60 3000/4000, 07-15 20:00+60 1000/0", Show(ReadIntervals($"{groups}\n{headings}\n{One},1,2,9,4\n{Two},1,0,9,0")));
+
+    [TestMethod]
+    public void Columns_with_one_heading_are_told_apart_by_number() => AssertRefused(
+        () => Read($"Time,Usage,Units,Usage,Units\n{One},2,kWh,1,kWh\n{Two},2,kWh,1,kWh"), 1, "columns 2 and 4");
+
+    /// <summary>A utility may begin to keep quarter-hours when the panels go up, in the middle of a download.</summary>
+    [TestMethod]
+    [DataRow(60, 15, 2, "Start")]
+    [DataRow(60, 15, 9, "Start")]
+    [DataRow(15, 60, 1, "Start")]
+    [DataRow(60, 15, 2, "End")]
+    [DataRow(15, 60, 1, "End")]
+    public void The_step_may_change_within_a_file(int before, int after, int daysBefore, string heading)
+    {
+        int[] minutes = [.. Enumerable.Repeat(before, daysBefore * 1440 / before), .. Enumerable.Repeat(after, 2 * 1440 / after)];
+        IEnumerable<string> rows = minutes.Select(
+            (_, i) => $"{new DateTime(2024, 7, 15).AddMinutes(minutes.Take(heading == "End" ? i + 1 : i).Sum()):s},4,0");
+
+        IntervalFile file = ReadIntervals($"{heading},Import kW,Export kW\n{string.Join('\n', rows)}");
+
+        CollectionAssert.AreEqual(minutes, file.Rows.Select(row => (int)(row.EndUtc - row.StartUtc).TotalMinutes).ToArray());
+        Assert.AreEqual((daysBefore + 2) * 96_000, file.Rows.Sum(row => row.DeliveredWh));
+        Assert.IsEmpty(file.Warnings);
+    }
+
+    [TestMethod]
     [DataRow("{0:00}:00", 0)]
     [DataRow("{0:00}:00", 1)]
     [DataRow("{0}:00 - {1}:00", 0)]

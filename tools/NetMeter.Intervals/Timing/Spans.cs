@@ -6,6 +6,9 @@ namespace NetMeter.Intervals.Timing;
 internal sealed class Spans
 {
     private const int Month = 30 * Day;
+
+    // So many rows in a run at another spacing are a change of step, and not gaps.
+    private const int RowsOfNewStep = 24;
     private readonly PackedList _starts = new();
     private readonly PackedList _lengths = new();
     private readonly LocalClock _clock;
@@ -31,7 +34,7 @@ internal sealed class Spans
             RefuseIfEndsAreLikely();
         }
 
-        TakeStep(marksEnds ? -1 : 1);
+        TakeStep(marksEnds ? -1 : 1, mayChange: options.Step is null);
         string remedy = position is null ? " (if it is the end, add --stamp end)" : "";
         findings.Note($"time: {table.TimeLabel}, the {(marksEnds ? "end" : "start")} of each row{remedy}");
     }
@@ -60,8 +63,24 @@ internal sealed class Spans
         .MaxBy(count => (count.Value, -count.Key)).Key;
 
     private long FindStep() => Count > 1
-        ? Usual(Enumerable.Range(1, Count - 1).Select(i => Timeline.TimeAt(i) - Timeline.TimeAt(i - 1)))
+        ? Usual(Enumerable.Range(1, Count - 1).Select(SpacingBefore))
         : throw _findings.Error(Timeline.LineAt(0), "one row does not show how long a row is. Give that with --step, such as --step 15m");
+
+    private long SpacingBefore(int index) => Timeline.TimeAt(index) - Timeline.TimeAt(index - 1);
+
+    /// <summary>The step in force at the spacing before a row, given the one in force until then.</summary>
+    private long StepAt(int index, long step)
+    {
+        long spacing = SpacingBefore(index);
+        bool isRun = spacing != step && spacing <= Hour && index + RowsOfNewStep <= Count
+            && Enumerable.Range(index, RowsOfNewStep).All(i => SpacingBefore(i) == spacing);
+        if (isRun && spacing != StepSeconds)
+        {
+            _findings.Note($"step: {ShowStep(spacing)} in a run of rows from line {Timeline.LineAt(index - 1)}");
+        }
+
+        return isRun || spacing == StepSeconds ? spacing : step;
+    }
 
     private void RefuseIfEndsAreLikely()
     {
@@ -75,19 +94,20 @@ internal sealed class Spans
     }
 
     /// <summary>Each row reaches forwards (1) or backwards (-1) from its time, to its neighbour if that is about a step away.</summary>
-    private void TakeStep(int direction)
+    private void TakeStep(int direction, bool mayChange)
     {
-        long reach = StepSeconds + (StepSeconds == Month ? 5 * Day : StepSeconds % Day == 0 ? Hour : Math.Min(30, StepSeconds / 10));
-        long least = StepSeconds - (reach - StepSeconds);
+        long step = StepSeconds;
         int shortRows = 0;
         long firstShortLine = 0;
         for (int i = 0; i < Count; i++)
         {
+            step = mayChange && StepSeconds <= Hour ? StepAt(Math.Clamp(direction > 0 ? i + 1 : i, 1, Count - 1), step) : step;
+            long slack = step == Month ? 5 * Day : step % Day == 0 ? Hour : Math.Min(30, step / 10);
             long time = Timeline.TimeAt(i);
             bool hasNeighbour = i + direction >= 0 && i + direction < Count;
             long length = hasNeighbour ? Math.Abs(Timeline.TimeAt(i + direction) - time) : long.MaxValue;
-            firstShortLine = length < least && shortRows++ == 0 ? Timeline.LineAt(i) : firstShortLine;
-            length = length <= reach ? length : OneStep(time, direction);
+            firstShortLine = length < step - slack && shortRows++ == 0 ? Timeline.LineAt(i) : firstShortLine;
+            length = length <= step + slack ? length : OneStep(time, step, direction);
             _starts.Add(direction > 0 ? time : time - length);
             _lengths.Add(length);
         }
@@ -99,12 +119,11 @@ internal sealed class Spans
         }
     }
 
-    private long OneStep(long time, int direction) => StepSeconds switch
+    private long OneStep(long time, long step, int direction) => step switch
     {
         Month => Math.Abs(_clock.Add(time, direction, 0) - time),
-        _ when StepSeconds % Day == 0 && _clock.ToLocal(time) % Day == 0 =>
-            Math.Abs(_clock.Add(time, 0, direction * (int)(StepSeconds / Day)) - time),
-        _ => StepSeconds,
+        _ when step % Day == 0 && _clock.ToLocal(time) % Day == 0 => Math.Abs(_clock.Add(time, 0, direction * (int)(step / Day)) - time),
+        _ => step,
     };
 
     /// <summary>Around a clock change, ends are often wrong where starts are right: 01:45 to 01:00, or a day of 24 hours.</summary>
