@@ -39,8 +39,13 @@ public sealed class GreenButtonTests
     }
 
     [TestMethod]
-    public void Directions_at_different_steps_are_refused() => Assert.Contains("does not match", Assert.ThrowsExactly<InputException>(
-        () => Read(Feed(Series("1", "a", flow: 1, value: 5), Series("1", "b", flow: 19, value: 6, seconds: 900)))).Message);
+    public void Directions_may_come_at_different_steps()
+    {
+        IntervalFile file = ReadIntervals(Feed(Series("1", "a", flow: 1, value: 8), Series("1", "b", flow: 19, value: 6, seconds: 900)));
+
+        Assert.AreEqual("07-15 19:00+15 2/6, 07-15 19:15+45 6/0", Show(file));
+        AssertSays(file.Warnings, "no file has received for 0.75 hours");
+    }
 
     private static string Feed(params string[] entries) =>
         $"<feed xmlns='http://www.w3.org/2005/Atom' xmlns:e='http://naesb.org/espi'>{string.Concat(entries)}</feed>";

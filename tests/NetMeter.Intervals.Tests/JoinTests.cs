@@ -40,6 +40,34 @@ public sealed class JoinTests
         Assert.AreEqual("5/4/6 2/9/10", Values(Join([Grid], inverter)));
 
     [TestMethod]
+    [DataRow("Time,Solar Wh|@13:00,6|@14:00,10", "5/4/12 2/9/20")]
+    [DataRow("Time,Solar Wh|@13:00,60|@14:00,100", "5/4/66 2/9/110")]
+    [DataRow("Time,Solar Wh|@13:30,1|@14:00,2|@14:30,3", "5/4/7 2/9/15")]
+    public void Two_inverters_add_up_when_asked_to_and_never_hide_each_other(string second, string expected)
+    {
+        string[] inverters = ["Time,Solar Wh|@13:00,6|@14:00,10", second];
+
+        Assert.AreEqual(expected, Values(Join([Grid], inverters, addUp: true)));
+        try
+        {
+            AssertSays(Join([Grid], inverters, addUp: false).Warnings, "--add-production");
+        }
+        catch (InputException e)
+        {
+            Assert.Contains("--add-production", e.Message);
+        }
+    }
+
+    /// <summary>A shell turns --production solar*.csv into one file for the flag, and others without it.</summary>
+    [TestMethod]
+    public void A_file_of_production_alone_joins_those_of_the_flag() => Assert.AreEqual(
+        "5/4/6 2/9/10", Values(Join([Grid, "Time,Solar Wh|@14:00,10|@15:00,1"], "Time,Solar Wh|@12:00,1|@13:00,6")));
+
+    [TestMethod]
+    public void Each_direction_may_have_its_own_step() => Assert.AreEqual(
+        "3/1 3/2 1/3 1/4", Values(Join(["Time,Import Wh|@13:00,6|@14:00,2|Time,Export Wh|@13:00,1|@13:30,2|@14:00,3|@14:30,4"])));
+
+    [TestMethod]
     public void Production_nets_the_homes_whole_use() => Assert.AreEqual("3/0/2 0/8/10", Values(
         Join(["Time,Usage Wh|@13:00,5|@14:00,2"], "Time,Solar Wh|@13:00,2|@14:00,10", Denver with { Consumption = ConsumptionKind.Home })));
 
@@ -67,12 +95,16 @@ public sealed class JoinTests
     private static string Values(EnergyFile file) =>
         string.Join(' ', Show((IntervalFile)file).Split(", ").Select(row => row.Split(' ')[^1]));
 
-    private static EnergyFile Join(string[] texts, string? inverter = null, ReadOptions? options = null)
+    private static EnergyFile Join(string[] texts, string? inverter = null, ReadOptions? options = null) =>
+        Join(texts, inverter is null ? [] : [inverter], addUp: false, options);
+
+    private static EnergyFile Join(string[] texts, string[] inverters, bool addUp, ReadOptions? options = null)
     {
         using var folder = new TempFolder();
         string Write(string text, int i) =>
             folder.Write($"{i}.csv", text.Replace('|', '\n').Replace("@", "2024-07-15 ", StringComparison.Ordinal));
-        ProductionFiles? production = inverter is null ? null : new([Write(inverter, 9)], Denver);
+        ProductionFiles? production =
+            inverters.Length == 0 ? null : new([.. inverters.Select((text, i) => Write(text, 8 + i))], Denver) { AddUp = addUp };
         return EnergyFile.ReadAll([.. texts.Select(Write)], (options ?? Denver) with { Production = production });
     }
 }

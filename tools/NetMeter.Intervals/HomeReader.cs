@@ -7,24 +7,32 @@ internal static class HomeReader
     {
         ArgumentOutOfRangeException.ThrowIfZero(paths.Count);
         var findings = new Findings(InputFile.NameOf(paths[0]));
-        List<(Findings Findings, EnergyFile[] Files)> parts = [.. paths.SelectMany(path => ReadParts(path, options, findings))];
-        int gridParts = parts.Count;
-        if (options.Production is { } production)
+        List<(Findings Findings, EnergyFile[] Files)> parts = [];
+        EnergyFile[] ReadPath(string path, ReadOptions how)
         {
-            ReadOptions own = production.Options with { IsProduction = true, UnstatedUnit = options.Unit };
-            parts.AddRange(production.Paths.SelectMany(path => ReadParts(path, own, findings)));
+            int first = parts.Count;
+            parts.AddRange(ReadParts(path, how, findings));
+            return [.. parts.Skip(first).SelectMany(part => part.Files)];
         }
 
-        EnergyFile[] files = [.. parts.SelectMany(part => part.Files)];
+        List<EnergyFile[]> grid = [.. paths.Select(path => ReadPath(path, options))];
+        List<EnergyFile[]> inverters = [];
+        if (options.Production is { } production)
+        {
+            // A shell turns "--production solar*.csv" into one file for the flag, and others without it.
+            ReadOptions own = production.Options with { IsProduction = true, UnstatedUnit = options.Unit };
+            inverters = grid[1..].FindAll(files => !files.Any(file => file.HasDelivered || file.HasReceived));
+            grid.RemoveAll(inverters.Contains);
+            inverters.AddRange(production.Paths.Select(path => ReadPath(path, own)));
+        }
+
         if (parts is [var only] && only.Findings.File != findings.File)
         {
             findings.Note($"unpacked: {only.Findings.File}");
         }
 
         parts.ForEach(part => findings.Include(part.Findings, withName: parts.Count > 1));
-
-        int gridFiles = parts.Take(gridParts).Sum(part => part.Files.Length);
-        return new HomeJoiner(options, findings).Join([.. files[..gridFiles]], [.. files[gridFiles..]]);
+        return new HomeJoiner(options, findings).Join([.. grid.SelectMany(files => files)], inverters);
     }
 
     /// <summary>Downloads hold more than energy: gas, summaries, notes. Such a part is an error only if there is no other.</summary>

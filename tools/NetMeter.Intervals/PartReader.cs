@@ -64,11 +64,14 @@ internal sealed class PartReader(LocalClock clock, ReadOptions options, Findings
             }
         }
 
-        static bool IsSolar(Spans spans) => spans.Timeline.Table.Channels.TrueForAll(channel => channel.Meaning == Meaning.Production);
-        Spans[] grid = [.. series.Where(spans => !IsSolar(spans))];
-        bool isApart = grid.Length > 0 && series.Any(spans => IsSolar(spans) && spans.StepSeconds != grid[0].StepSeconds)
-            && !grid.Any(spans => spans.Timeline.Table.Channels.Exists(channel => channel.Meaning == Meaning.Consumption));
-        Spans[][] sets = isApart ? [grid, [.. series.Except(grid)]] : [series];
+        // Series that add up, or of which one is taken from another, must share their rows.
+        static IEnumerable<Meaning> RolesOf(IEnumerable<Spans> set) =>
+            set.SelectMany(spans => spans.Timeline.Table.Channels).Select(channel => channel.Meaning).Distinct();
+        Spans[][] sets = [.. series.GroupBy(spans => spans.StepSeconds).Select(set => set.ToArray()).OrderBy(set => RolesOf(set).Min())];
+        Meaning[] roles = [.. RolesOf(series)];
+        bool areApart = sets.Sum(set => RolesOf(set).Count()) == roles.Length && !roles.Contains(Meaning.Consumption)
+            && (!roles.Contains(Meaning.Net) || sets.Count(set => RolesOf(set).Any(role => role != Meaning.Production)) == 1);
+        sets = areApart ? sets : [series];
         return [.. sets.Select(set => new IntervalJoiner(set, clock, options, findings).Join())];
     }
 

@@ -67,7 +67,11 @@ public enum BlockKind
 }
 
 /// <summary>An inverter's exports, with the answers to what they leave open. Their production takes the place of any other.</summary>
-public sealed record ProductionFiles(IReadOnlyList<string> Paths, ReadOptions Options);
+public sealed record ProductionFiles(IReadOnlyList<string> Paths, ReadOptions Options)
+{
+    /// <summary>Each file is of another inverter, so they add up. Otherwise what they have in common is counted once.</summary>
+    public bool AddUp { get; init; }
+}
 
 /// <summary>The user's answers to what a file leaves open. Each is null or empty until given, and has a flag that messages name.</summary>
 /// <param name="TariffZone">The tariff's local time: that of times without an offset, unless <see cref="Zone"/> is given.</param>

@@ -19,6 +19,7 @@ public sealed class FileFlagsTests
         CollectionAssert.AreEqual(new[] { BlockKind.Net, BlockKind.Skip }, options.Blocks.ToArray());
         CollectionAssert.AreEqual(new[] { "a", "3" }, options.DeliveredColumns.ToArray());
         Assert.IsNull(options.Stamp);
+        Assert.IsTrue(Parse("--production a.csv --production b.csv --add-production").Production!.AddUp);
     }
 
     [TestMethod]
@@ -35,6 +36,7 @@ public sealed class FileFlagsTests
     [DataRow("--unit 1")]
     [DataRow("--step 0m")]
     [DataRow("--blocks both")]
+    [DataRow("--add-production")]
     public void A_bad_value_is_named(string flag) =>
         Assert.StartsWith(flag, Assert.ThrowsExactly<InputException>(() => Parse(flag)).Message);
 

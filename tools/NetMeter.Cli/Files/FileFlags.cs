@@ -39,6 +39,9 @@ internal sealed partial class FileFlags
         Description = "An inverter's export, to take production from. It has flags of its own, such as --production-unit.",
     };
 
+    private readonly Option<bool> _addProduction =
+        new("--add-production") { Description = "Each --production file is of another inverter: add them up." };
+
     private readonly Argument<string[]> _moreFiles = new("MORE")
     {
         Arity = ArgumentArity.ZeroOrMore,
@@ -72,7 +75,7 @@ internal sealed partial class FileFlags
     {
         FileFlags flags = AddForCycles(command);
         Add(command, [.. flags.LayoutFlags, flags._consumption, flags._delivered, flags._received, flags._production, flags._net]);
-        Add(command, flags._productionFiles);
+        Add(command, flags._productionFiles, flags._addProduction);
         flags._forProduction = new FileFlags(ProductionPrefix);
         foreach (Option twin in flags._forProduction.SpellingFlags.Concat(flags._forProduction.LayoutFlags))
         {
@@ -143,7 +146,9 @@ internal sealed partial class FileFlags
         ReadOptions options = OwnOptions(parsed, tariffZone);
         if (_forProduction is null || parsed.GetValue(_productionFiles) is not [_, ..] paths)
         {
-            return options;
+            return _forProduction is not null && parsed.GetValue(_addProduction)
+                ? throw new InputException("--add-production: give each inverter's file with --production")
+                : options;
         }
 
         // Both files come from one home, so what says where it is carries over.
@@ -154,7 +159,8 @@ internal sealed partial class FileFlags
             DateOrder = own.DateOrder ?? options.DateOrder,
             ProductionColumns = options.ProductionColumns,
         };
-        return options with { ProductionColumns = [], Production = new ProductionFiles(paths, own) };
+        var production = new ProductionFiles(paths, own) { AddUp = parsed.GetValue(_addProduction) };
+        return options with { ProductionColumns = [], Production = production };
     }
 
     private ReadOptions OwnOptions(ParseResult parsed, DateTimeZone tariffZone) => new(tariffZone)

@@ -14,6 +14,33 @@ internal sealed class Flow(string name, LocalClock clock, Findings findings)
 
     public List<Slice> Slices { get; } = [];
 
+    /// <summary>What to say of files that overlap, where that may mean that they are not of one meter.</summary>
+    public string? OverlapAdvice { get; init; }
+
+    /// <summary>The times that any of the flows covers, cut wherever a slice begins or ends.</summary>
+    public static (long Start, long End)[] Pieces(Flow[] flows)
+    {
+        long[] cuts = [.. flows.SelectMany(flow => flow.Slices).SelectMany(slice => new[] { slice.Start, slice.End }).Distinct().Order()];
+        HashSet<long> covered = [];
+        foreach (Slice slice in flows.SelectMany(flow => flow.Slices))
+        {
+            for (int i = Array.BinarySearch(cuts, slice.Start); cuts[i] < slice.End; i++)
+            {
+                covered.Add(cuts[i]);
+            }
+        }
+
+        return [.. cuts.Zip(cuts.Skip(1)).Where(piece => covered.Contains(piece.First))];
+    }
+
+    public static Flow Sum(Flow[] flows)
+    {
+        Flow sum = flows[0].Empty();
+        string file = flows.SelectMany(flow => flow.Slices).FirstOrDefault().File;
+        sum.Slices.AddRange(Pieces(flows).Select(at => new Slice(at.Start, at.End, flows.Sum(f => f.Between(at.Start, at.End)), file)));
+        return sum;
+    }
+
     /// <summary>Adds what the files before it do not have. The finest must come first.</summary>
     public void Add(IEnumerable<Slice> file)
     {
@@ -43,7 +70,7 @@ internal sealed class Flow(string name, LocalClock clock, Findings findings)
             {
                 throw new InputException($"{row.File}: {name} is {row.Wh / 1000:0.###} kWh at {clock.ShowUtc(row.Start)}, but "
                     + $"{knownWh / 1000:0.###} kWh in {Slices[first].File}. Files of one meter must agree where they overlap. "
-                    + "Leave one out, or cut the overlap from it");
+                    + (OverlapAdvice is null ? "Leave" : $"{OverlapAdvice}. Otherwise leave") + " one out, or cut the overlap from it");
             }
 
             // What a long row has beyond the short ones inside it flowed where they are missing.
@@ -58,7 +85,11 @@ internal sealed class Flow(string name, LocalClock clock, Findings findings)
             fileName = row.File;
         }
 
-        if (known > 0)
+        if (known > 0 && OverlapAdvice is not null)
+        {
+            findings.Warn($"{fileName} shares {Findings.Count(known, "row")} with another file, which were counted once. {OverlapAdvice}");
+        }
+        else if (known > 0)
         {
             findings.Note($"{fileName}: {name} of {Findings.Count(known, "row")} is also in another file, and was counted once");
         }
@@ -105,4 +136,6 @@ internal sealed class Flow(string name, LocalClock clock, Findings findings)
 
     private static double Share(Slice slice, long start, long end) =>
         slice.Wh * (Math.Min(slice.End, end) - Math.Max(slice.Start, start)) / (slice.End - slice.Start);
+
+    private Flow Empty() => new(name, clock, findings);
 }

@@ -7,10 +7,11 @@ namespace NetMeter.Intervals.Joining;
 /// </summary>
 internal sealed class HomeJoiner(ReadOptions options, Findings findings)
 {
+    private const string TwoInverters = "If they are from different inverters, add --add-production";
     private readonly LocalClock _clock = new(options.TariffZone);
 
-    /// <param name="inverters">Files whose production takes the place of any in the others.</param>
-    public EnergyFile Join(List<EnergyFile> files, List<EnergyFile> inverters)
+    /// <param name="inverters">What each inverter's download holds. Their production takes the place of any other.</param>
+    public EnergyFile Join(List<EnergyFile> files, List<EnergyFile[]> inverters)
     {
         if (!files.Exists(file => file.HasDelivered))
         {
@@ -35,8 +36,10 @@ internal sealed class HomeJoiner(ReadOptions options, Findings findings)
             findings.Note("production: that of --production is used, and not that of the other files");
         }
 
-        Flow production =
-            Gather("production", inverters.Count > 0 ? inverters : files.Where(file => file.HasProduction), row => row.ProductionWh);
+        Flow Made(IEnumerable<EnergyFile> sources, string? advice = null) => Gather("production", sources, row => row.ProductionWh, advice);
+        Flow production = inverters.Count == 0 ? Made(files.Where(file => file.HasProduction))
+            : options.Production!.AddUp ? Flow.Sum([.. inverters.Select(download => Made(download))])
+            : Made(inverters.SelectMany(download => download), inverters.Count > 1 ? TwoInverters : null);
         List<EnergyFile> grid = files.FindAll(file => file.HasDelivered || file.HasReceived);
         EnergyFile joined = grid.TrueForAll(file => file is IntervalFile) ? JoinIntervals(grid, production)
             : grid.TrueForAll(file => file is ReadingsFile) ? JoinReadings([.. grid.Cast<ReadingsFile>()], production, inverters.Count > 0)
@@ -46,9 +49,9 @@ internal sealed class HomeJoiner(ReadOptions options, Findings findings)
         return joined;
     }
 
-    private Flow Gather(string name, IEnumerable<EnergyFile> files, Func<IntervalRow, long> energy)
+    private Flow Gather(string name, IEnumerable<EnergyFile> files, Func<IntervalRow, long> energy, string? overlapAdvice = null)
     {
-        var flow = new Flow(name, _clock, findings);
+        var flow = new Flow(name, _clock, findings) { OverlapAdvice = overlapAdvice };
         foreach (EnergyFile file in files.OrderBy(file => file.StepSeconds))
         {
             flow.Add(file is IntervalFile intervals
@@ -64,20 +67,12 @@ internal sealed class HomeJoiner(ReadOptions options, Findings findings)
         Flow delivered = Gather("delivered", files.Where(file => file.HasDelivered), row => row.DeliveredWh);
         Flow received = Gather("received", files.Where(file => file.HasReceived), row => row.ReceivedWh);
         Flow[] flows = received.Slices.Count > 0 ? [delivered, received] : [delivered];
-        long[] cuts = [.. flows.SelectMany(flow => flow.Slices).SelectMany(slice => new[] { slice.Start, slice.End }).Distinct().Order()];
-        HashSet<long> covered = [];
-        foreach (Slice slice in flows.SelectMany(flow => flow.Slices))
-        {
-            for (int i = Array.BinarySearch(cuts, slice.Start); cuts[i] < slice.End; i++)
-            {
-                covered.Add(cuts[i]);
-            }
-        }
+        (long Start, long End)[] pieces = Flow.Pieces(flows);
 
         // A file that was netted against production of its own has received energy. One that has not is still the home's whole use.
         bool isHome = options.Consumption == ConsumptionKind.Home && received.Slices.Count == 0;
         var rows = new IntervalRows(_clock, findings);
-        foreach ((long start, long end) in cuts.Zip(cuts.Skip(1)).Where(row => covered.Contains(row.First)))
+        foreach ((long start, long end) in pieces)
         {
             (double inWh, double outWh, double madeWh) =
                 (delivered.Between(start, end), received.Between(start, end), production.Between(start, end));
@@ -86,7 +81,7 @@ internal sealed class HomeJoiner(ReadOptions options, Findings findings)
 
         if (files.Exists(file => file.HasDelivered != file.HasReceived))
         {
-            Array.ForEach(flows, flow => flow.CheckCover(cuts[0], cuts[^1], graceSeconds: 0));
+            Array.ForEach(flows, flow => flow.CheckCover(pieces[0].Start, pieces[^1].End, graceSeconds: 0));
         }
 
         return rows.ToFile(files.Min(file => file.StepSeconds), hasDelivered: true, hasReceived: true, production.Slices.Count > 0);
