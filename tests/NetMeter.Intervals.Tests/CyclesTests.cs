@@ -32,6 +32,15 @@ public sealed class CyclesTests
     }
 
     [TestMethod]
+    public void The_column_of_the_amount_is_named_and_so_are_those_not_read()
+    {
+        CyclesFile file = Read($"from,to,delivered_kwh,received_kwh,Tax amount,Charges\n{July},10,1,0.12,9.50\n", "all");
+
+        AssertSays(file.Notes, "billed: \"Tax amount\"");
+        AssertSays(file.Notes, "not used: \"Charges\"");
+    }
+
+    [TestMethod]
     public void A_standard_register_may_run_backwards()
     {
         CyclesFile file = Read($"from,to,previous_reading,current_reading\n2024-08-14,2024-09-13,4411,4400\n{July},4132,4411\n", "all");

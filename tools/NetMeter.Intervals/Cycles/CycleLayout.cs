@@ -40,6 +40,18 @@ internal sealed class CycleLayout
             findings.Note(
                 $"{amount.Meaning.ToString().ToLowerInvariant()}: {header.Columns[amount.Column]}{source}, in {amount.Unit.Symbol()}");
         }
+
+        if (Billed >= 0)
+        {
+            findings.Note($"billed: {header.Columns[Billed]}");
+        }
+
+        int[] used = [From, To, Period, Multiplier, Billed, .. Demands.Select(demand => demand.Column),
+            .. Amounts.SelectMany(amount => new[] { amount.Column, amount.PreviousColumn })];
+        if (header.Columns.Where((column, i) => !used.Contains(i) && column.Text.Length > 0).ToArray() is [_, ..] unused)
+        {
+            findings.Note($"not used: {Findings.List(unused)}");
+        }
     }
 
     public Header Header { get; }
