@@ -68,6 +68,19 @@ public sealed class RealBillTests : IDisposable
     }
 
     [TestMethod]
+    [DataRow("", "", "no fixed charge and no fuel charge")]
+    [DataRow("# fee Basic Service Charge = AMOUNT", "fee Basic Service Charge = 6", "no fuel charge")]
+    [DataRow("dst =", "# dst =", "no dst line")]
+    public void What_a_tariff_lacks_is_said_where_it_is_used(string line, string edited, string lack)
+    {
+        string bills = Write("bills.csv", "from,to,period,delivered_kwh,received_kwh\n2026-04-01,2026-05-01,on,100,0\n");
+        string text = Cli.Tariffs.TariffSource.Load("xcel-mn-a52").Text;
+        string tariff = line.Length == 0 ? "xcel-mn-a52" : Write("my.tariff", text.Replace(line, edited, StringComparison.Ordinal));
+
+        Assert.Contains($"xcel-mn-a52 has {lack}", ChildProcess.RunNetMeter("settle", bills, "--tariff", tariff).Error);
+    }
+
+    [TestMethod]
     public void Compare_takes_a_bank_and_an_account_and_passes_over_a_withdrawn_rate()
     {
         string data = Write("data.csv", Site.Intervals("2023-12-23T00:00-07:00", 10 * 24, "0,1,0"));

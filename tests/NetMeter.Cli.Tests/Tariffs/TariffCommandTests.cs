@@ -26,6 +26,8 @@ public sealed class TariffCommandTests
     [TestMethod]
     [DataRow("27.9", true)]
     [DataRow("0.279", false)]
+    [DataRow("0.279\nrider ECA = 4.12 per kWh", true)]
+    [DataRow("0.279\nnetting = none\nexport = 3.1", true)]
     public void A_price_in_cents_gets_a_warning(string price, bool isWarned)
     {
         using var folder = new TempFolder();

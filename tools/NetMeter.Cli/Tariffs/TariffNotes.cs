@@ -67,6 +67,7 @@ internal static class TariffNotes
                where fromUtcMs < toUtcMs
                from warning in OfAge(tariff, tariff.Zone.LocalDay(fromUtcMs), tariff.Zone.LocalDay(toUtcMs - 1))
                    .Concat(hasSettings ? [] : OfSite(tariff, terms)).Concat(OfDemand(tariff, file))
+                   .Concat(OfMinnesota(tariff)).Concat(tariff.Periods.Length > 1 ? OfZone(tariff) : [])
                select warning,
         ];
     }
@@ -89,6 +90,20 @@ internal static class TariffNotes
                 ? "No shipped tariff fits the other days: enter the prices of your own bill"
                 : $"{string.Join(" and ", fitting)} {(fitting.Length == 1 ? "fits" : "fit")} other days, "
                     + $"and --tariff {TariffSeries.Name} follows them by date");
+    }
+
+    /// <summary>The source of Minnesota's shipped prices lacks two lines that every bill there has.</summary>
+    private static IEnumerable<string> OfMinnesota(Tariff tariff)
+    {
+        (string Name, FeeKind[] Kinds)[] needed =
+            [("fixed", [FeeKind.PerCycle, FeeKind.PerDay]), ("fuel", [FeeKind.PerKwh, FeeKind.PerDeliveredKwh])];
+        string[] lacks =
+            [.. needed.Where(line => !tariff.Fees.Any(fee => line.Kinds.Contains(fee.Kind))).Select(line => $"no {line.Name} charge")];
+        if (tariff.Name is "xcel-mn-a51" or "xcel-mn-a52" && lacks.Length > 0)
+        {
+            yield return $"{tariff.Name} has {string.Join(" and ", lacks)}, so your bill will differ. "
+                + $"Fill in the last lines of a copy from that bill: netmeter tariff print {tariff.Name} > my.tariff";
+        }
     }
 
     private static IEnumerable<string> OfDemand(Tariff tariff, EnergyFile? file)

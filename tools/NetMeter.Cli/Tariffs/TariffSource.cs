@@ -63,11 +63,20 @@ internal sealed record TariffSource(string Text, Tariff Tariff)
 
     private static void WarnOfCents(string source, Tariff tariff)
     {
-        long dearestMicro = Enumerable.Range(0, tariff.Seasons.Names.Length).Max(season => tariff.PriceMicro(0, season));
-        if (dearestMicro > MaxLikelyPriceMicro)
+        (string What, long Micro) high = (
+            from season in Enumerable.Range(0, tariff.Seasons.Names.Length)
+            from period in tariff.Periods.Index()
+            from price in new[]
+            {
+                ($"{period.Item} costs", tariff.PriceMicro(period.Index, season)),
+                ($"with riders, {period.Item} costs", tariff.TotalPriceMicro(period.Index, season)),
+                ("exports earn", tariff.CreditPriceMicro(period.Index, season)),
+            }
+            select price).FirstOrDefault(price => price.Item2 > MaxLikelyPriceMicro);
+        if (high.Micro > 0)
         {
             Console.Error.WriteLine(
-                $"warning: {source}: {tariff.Periods[0]} costs ${dearestMicro / 1e6m:0.00####} per kWh. Prices are in dollars, not cents");
+                $"warning: {source}: {high.What} ${high.Micro / 1e6m:0.00####} per kWh. Prices are in dollars, not cents");
         }
     }
 
