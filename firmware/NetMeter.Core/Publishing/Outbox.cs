@@ -23,8 +23,9 @@ internal sealed class Outbox
     private readonly long[] _resent = new long[3];
     private readonly long[] _resendTo = new long[3];
 
-    // The message in flight: once acknowledged, this cursor of this stream moves to this record.
-    private long[]? _cursor;
+    // The message in flight: once acknowledged, this stream has been sent, or sent again, up to this record.
+    private bool _inFlight;
+    private bool _isResend;
     private int _stream;
     private long _seq;
 
@@ -78,7 +79,7 @@ internal sealed class Outbox
         bool serving = _resent[stream] < _resendTo[stream];
         _resent[stream] = serving ? Exact.Min(_resent[stream], fromSeq - 1) : fromSeq - 1;
         _resendTo[stream] = serving ? Exact.Max(_resendTo[stream], lastSeq) : lastSeq;
-        _cursor = _cursor == _resent ? null : _cursor;
+        _inFlight &= !_isResend;
         _mayResend = true;
         return "sending " + Name(stream) + " " + Numbers.Whole(fromSeq) + " to " + Numbers.Whole(Exact.Min(toSeq, LastSeq(stream)));
     }
@@ -90,12 +91,12 @@ internal sealed class Outbox
         {
             if (_resent[stream] < _resendTo[stream])
             {
-                return Begin(stream, _resent, _resendTo[stream]);
+                return Begin(stream, true, _resendTo[stream]);
             }
 
             if (_metering.Sent[stream] < LastSeq(stream))
             {
-                return Begin(stream, _metering.Sent, LastSeq(stream));
+                return Begin(stream, false, LastSeq(stream));
             }
         }
 
@@ -105,22 +106,30 @@ internal sealed class Outbox
     /// <summary>Call when the message in flight has ended, whoever began it.</summary>
     public void Finish(bool acknowledged)
     {
-        if (acknowledged && _cursor != null)
+        if (acknowledged && _inFlight)
         {
             _recDueSeq = _stream != Statements ? _recDueSeq : _recFollows ? _seq : 0;
-            _cursor[_stream] = _recFollows ? _cursor[_stream] : _seq;
+            if (!_recFollows && _isResend)
+            {
+                _resent[_stream] = _seq;
+            }
+            else if (!_recFollows)
+            {
+                _metering.MarkSent(_stream, _seq);
+            }
         }
 
-        _cursor = null;
+        _inFlight = false;
     }
 
     private long LastSeq(int stream) =>
         stream == Reads ? _vault.Reads.DurableSeq : stream == Statements ? _vault.LoggedStatementSeq : _vault.LoggedEventSeq;
 
-    private bool Begin(int stream, long[] cursor, long lastSeq)
+    private bool Begin(int stream, bool isResend, long lastSeq)
     {
         _stream = stream;
-        _seq = cursor[stream] + 1;
+        _isResend = isResend;
+        _seq = (isResend ? _resent[stream] : _metering.Sent[stream]) + 1;
         _recFollows = false;
         int failuresBefore = _vault.Flash.ReadFailures;
         if (!BeginRecord())
@@ -130,11 +139,11 @@ internal sealed class Outbox
                 return false;
             }
 
-            BeginLost(lastSeq, cursor != _resent);
+            BeginLost(lastSeq);
         }
 
         _failedAttempts = 0;
-        _cursor = cursor;
+        _inFlight = true;
         return true;
     }
 
@@ -168,14 +177,14 @@ internal sealed class Outbox
         return statement != null;
     }
 
-    private void BeginLost(long lastSeq, bool neverSent)
+    private void BeginLost(long lastSeq)
     {
         long fromSeq = _seq;
         long nextSeq = _stream == Reads
             ? _vault.Reads.NextPageSeq(fromSeq)
             : (_stream == Statements ? _vault.Statements : _vault.Events).OldestSeq(LastSeq(_stream));
         _seq = Exact.Min(lastSeq, Exact.Max(fromSeq, nextSeq - 1));
-        if (neverSent)
+        if (!_isResend)
         {
             _metering.LogRecurring(EventCode.LogOverrun, Name(_stream), fromSeq, _seq);
         }

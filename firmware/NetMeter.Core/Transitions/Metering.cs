@@ -177,6 +177,9 @@ internal sealed class Metering
         Vault.Save(nowMs);
     }
 
+    /// <summary>It is stored with the next checkpoint. A record that goes out twice does no harm.</summary>
+    public void MarkSent(int stream, long seq) => _state.Sent[stream] = seq;
+
     /// <summary>Counts a login as failed before it is checked, so that a power cut gains nothing. False if it is not stored.</summary>
     public bool CountLogin(long nowMs)
     {
