@@ -112,7 +112,7 @@ internal sealed partial class RegisterGuard
 
         // The power of a pulse meter is worked out from its count, and so is no witness.
         Trace.Add(Limits.IsOwnCount ? 0 : powerW, nowMs, _time.OffsetMs);
-        long stepWh = Limits.ModulusWh == 0 ? readingWh - BaselineWh : Limits.Step(BaselineWh, readingWh);
+        long stepWh = Limits.Step(BaselineWh, readingWh);
         if (stepWh != 0 && !IsOrdinary(stepWh, readingWh, nowMs))
         {
             return StartRun(readingWh, nowMs);
@@ -138,8 +138,7 @@ internal sealed partial class RegisterGuard
 
     /// <summary>Whether a reading would be the first of a run, and so may be another meter's.</summary>
     public bool WouldDoubt(long readingWh, long nowMs) =>
-        readingWh != BaselineWh && HasBaseline && Run == null
-        && !IsOrdinary(Limits.ModulusWh == 0 ? readingWh - BaselineWh : Limits.Step(BaselineWh, readingWh), readingWh, nowMs);
+        readingWh != BaselineWh && HasBaseline && Run == null && !IsOrdinary(Limits.Step(BaselineWh, readingWh), readingWh, nowMs);
 
     /// <summary>The time up to which the register has shown all that flowed.</summary>
     public long KnownToMs() =>
