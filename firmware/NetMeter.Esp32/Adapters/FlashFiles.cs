@@ -2,23 +2,23 @@ using System;
 using System.IO;
 using System.Text;
 using NetMeter.Core.Ports;
+using NetMeter.Esp32.Logic;
 
 namespace NetMeter.Esp32.Adapters;
 
 /// <summary>Files on I:\, which is littlefs. Only closing a file makes it durable.</summary>
-internal sealed class FlashFiles : IFileStore
+internal sealed class FlashFiles : FileFinder, IFileStore
 {
-    private const string Root = "I:\\";
-
     public int Read(string name, int fileOffset, byte[] buffer, int count)
     {
         FileStream? file = null;
         try
         {
             // A stream that fails to open stays in the heap until it is finalized, for which a busy loop leaves no time.
-            if (!File.Exists(Root + name))
+            FileState state = Find(Root + name);
+            if (state != FileState.Present)
             {
-                return IsAbsent(name) ? 0 : -1;
+                return state == FileState.Absent ? 0 : -1;
             }
 
             file = new FileStream(Root + name, FileMode.Open, FileAccess.Read);
@@ -47,7 +47,14 @@ internal sealed class FlashFiles : IFileStore
         bool written;
         try
         {
-            file = new FileStream(Root + name, FileMode.OpenOrCreate, FileAccess.ReadWrite);
+            // The driver empties a file that its stat misses, so bytes that must stay are opened only while stat works.
+            FileState state = fileOffset == 0 ? FileState.Absent : Find(Root + name);
+            if (state == FileState.Unknown)
+            {
+                return false;
+            }
+
+            file = new FileStream(Root + name, state == FileState.Present ? FileMode.Open : FileMode.OpenOrCreate, FileAccess.ReadWrite);
             MoveEndTo(file, fileOffset);
             file.Write(buffer, bufferOffset, count);
 
@@ -67,13 +74,12 @@ internal sealed class FlashFiles : IFileStore
         try
         {
             File.Delete(Root + name);
+            return Find(Root + name) == FileState.Absent;
         }
         catch (Exception e) when (e is not OutOfMemoryException)
         {
             return false;
         }
-
-        return IsAbsent(name);
     }
 
     /// <summary>The start of a UTF-8 file; empty if it is missing or cannot be read.</summary>
@@ -84,30 +90,13 @@ internal sealed class FlashFiles : IFileStore
         return count <= 0 ? string.Empty : Encoding.UTF8.GetString(bytes, 0, count);
     }
 
-    /// <summary>
-    /// The driver reports any failure of stat as a missing file, and the core would start a new epoch over it. The folder's list does
-    /// not go by stat.
-    /// </summary>
-    private static bool IsAbsent(string name)
-    {
-        try
-        {
-            string wanted = Root + name;
-            foreach (string path in Directory.GetFiles(Root))
-            {
-                if (path == wanted)
-                {
-                    return false;
-                }
-            }
+    protected override bool Stat(string path) => File.Exists(path);
 
-            return true;
-        }
-        catch (Exception e) when (e is not OutOfMemoryException)
-        {
-            return false;
-        }
-    }
+    protected override string[] List() => Directory.GetFiles(Root);
+
+    protected override void Create(string path) => Close(File.Create(path));
+
+    protected override void Remove(string path) => File.Delete(path);
 
     private static void MoveEndTo(FileStream file, int length)
     {
