@@ -84,6 +84,12 @@ internal sealed class BusMeter : Meter
         MapCheck.Add(firstWh - secondWh, PowerW, readAtMs, isCurrent, Ledger.Intake.Moves != moves);
     }
 
+    public override void Forget()
+    {
+        base.Forget();
+        _serialDueMs = 0;
+    }
+
     public override void Miss()
     {
         base.Miss();
@@ -115,8 +121,8 @@ internal sealed class BusMeter : Meter
         }
 
         _serialFailures = 0;
-        _serialDueMs = nowMs + Calendar.HourMs;
         NoteSerial(serial);
+        _serialDueMs = nowMs + Calendar.HourMs;
         return true;
     }
 }

@@ -96,7 +96,7 @@ internal abstract class Meter
     public string KnownSerial() => Vault.State.Serials[Index];
 
     /// <summary>Makes the next reading of each flow a new baseline.</summary>
-    public void Forget()
+    public virtual void Forget()
     {
         Ledger.DropBaselines(Index);
         Vault.State.Serials[Index] = string.Empty;
