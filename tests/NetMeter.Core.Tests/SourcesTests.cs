@@ -63,6 +63,23 @@ public class SourcesTests
         Check.Equal(75, bench.TotalWh(Flow.Production));
     }
 
+    [TestMethod]
+    public void One_meter_that_is_read_as_two_sources_is_a_fault_and_two_with_one_serial_number_are_not()
+    {
+        Bench bench = Start(out TestMeter[] sources);
+        Assert.IsFalse(bench.HasFault(Faults.SourceTwice));
+        sources[0].ShowSerial(3);
+        bench.Do("swap production");
+        Produce(bench, sources, 1000, 3000, 3000, 4000);
+        Assert.IsFalse(bench.HasFault(Faults.SourceTwice));
+
+        sources[0].Show(3000, 0);
+        bench.Do("swap production");
+        Produce(bench, sources, 3010, 3000, 3012, 4000);
+        Assert.IsTrue(bench.HasFault(Faults.SourceTwice));
+        Check.Has("production and production3 give the same serial number", bench.Ask("check"));
+    }
+
     [DataRow("production2.meter = sdm120", "needs production.meter")]
     [DataRow("production.meter = sdm120\nproduction2.meter = s0", "pulse inputs")]
     [DataRow("production.meter = sunspec\nproduction3.meter = sunspec\nproduction3.unit = 2", "production3.unit are the same")]

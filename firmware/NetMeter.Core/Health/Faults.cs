@@ -28,10 +28,11 @@ public static class Faults
     public const int TariffLost = 1 << 20;
     public const int BrokerDrops = 1 << 21;
     public const int IdClash = 1 << 22;
+    public const int SourceTwice = 1 << 23;
 
     internal const string Names = "clock-unset clock-behind rtc network-time net-silent production-silent net-implausible "
         + "production-implausible storage-failing storage-newer storage-unreadable new-epoch settings-lost import-refused broker-down "
-        + "energy-held counter-stuck reversed-ct map-mismatch night-production tariff-lost broker-drops id-clash";
+        + "energy-held counter-stuck reversed-ct map-mismatch night-production tariff-lost broker-drops id-clash source-twice";
 
     /// <summary>The published name of one fault, such as "net-silent".</summary>
     public static string Name(int fault)

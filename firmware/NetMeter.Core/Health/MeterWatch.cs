@@ -9,7 +9,7 @@ namespace NetMeter.Core.Health;
 /// <summary>The faults of a meter that answers: signs of wrong wiring, of a wrong map, and of energy that is not being counted.</summary>
 internal static class MeterWatch
 {
-    public const int All = EnergyHeld | CounterStuck | ReversedCt | MapMismatch | NightProduction;
+    public const int All = EnergyHeld | CounterStuck | ReversedCt | MapMismatch | NightProduction | SourceTwice;
 
     public const string NightExport =
         "Likely a reversed CT: the net meter exports at night. Unless a battery does that, turn the CT or change net.reversed.";
@@ -28,7 +28,7 @@ internal static class MeterWatch
         int faults = ledger.HasHeld() ? EnergyHeld : 0;
         foreach (Meter? meter in meters)
         {
-            faults |= meter == null ? 0 : Of(meter);
+            faults |= meter == null ? 0 : Of(meter) | (TwinOf(meter, meters) == null ? 0 : SourceTwice);
         }
 
         return faults | (ExportsAtNight(ledger, utcMs) || ExportsMoreThanIsMade(meters, ledger) ? ReversedCt : 0)
@@ -42,6 +42,12 @@ internal static class MeterWatch
             if (meter != null && (Of(meter) & fault) != 0)
             {
                 return Advice(fault, meter);
+            }
+
+            if (fault == SourceTwice && meter != null && TwinOf(meter, meters) is Meter twin)
+            {
+                return twin.Name + " and " + meter.Name + " give the same serial number and reading, so one meter is likely counted twice. "
+                    + "Correct " + meter.Name + "'s unit or address, or set " + meter.Name + ".meter to none.";
             }
         }
 
@@ -67,6 +73,23 @@ internal static class MeterWatch
         : meter.Index != Meter.Net && onBus.MapCheck.RunsBackwards() ? ReversedCt
         : onBus.MapCheck.Mismatch ? MapMismatch
         : 0;
+
+    /// <summary>An earlier production source that is this meter too: a host can have two names, and a device can answer any unit.</summary>
+    private static Meter? TwinOf(Meter meter, Meter?[] meters)
+    {
+        RegisterGuard guard = meter.Guards[0];
+        for (int index = Meter.Production; index < meter.Index; index++)
+        {
+            if (meters[index] is Meter other && meter.KnownSerial().Length > 0 && other.KnownSerial() == meter.KnownSerial()
+                && guard.BaselineWh > 0
+                && Exact.Abs(other.Guards[0].BaselineWh - guard.BaselineWh) <= guard.Limits.MostWh(guard.Limits.PollMs))
+            {
+                return other;
+            }
+        }
+
+        return null;
+    }
 
     private static string Advice(int fault, Meter meter) => fault switch
     {
