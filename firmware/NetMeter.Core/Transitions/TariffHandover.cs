@@ -50,7 +50,7 @@ internal sealed class TariffHandover
             wanted.Place = found.Place;
         }
 
-        Refuse(missing.Length > 0, "the account needs the tariffs" + missing + ": queue each for any date, and it will get its own");
+        Refuse(missing.Length > 0, "the account needs the tariffs" + missing + ": queue them for different dates, and each gets its own");
         rest.Entries.Remove(_own.At(_own.Past - 1));
         foreach (DatedTariff queued in rest.Entries)
         {
