@@ -109,6 +109,9 @@ public sealed class RunTests
 
         Assert.AreEqual(File.ReadAllText(keys), $"roof = {KeyAfterStart(first)}\n");
         Assert.AreEqual(other, KeyAfterStart(other), "a key that is new in the file applies");
+        Assert.AreEqual(
+            File.ReadAllText(Repo.PathOf("tests/NetMeter.Cli.Tests/Live/Fixtures/given-key-v1")),
+            File.ReadAllText(Path.Combine(data, "given-key")));
         Assert.IsTrue(Inspect(data, device => device.Execute($"set key = {first}").Ok));
         Assert.AreEqual(other, KeyAfterStart(other), "the file still replaces what the console changed");
     }

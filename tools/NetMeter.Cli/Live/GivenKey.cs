@@ -13,6 +13,7 @@ namespace NetMeter.Cli.Live;
 internal static class GivenKey
 {
     private const string FileName = "given-key";
+    private const int Format = 1;
 
     /// <summary>The file gave this key before, and the head-end has replaced it since.</summary>
     public static bool IsRotatedAway(IFileStore files, string key, Device device)
@@ -42,17 +43,20 @@ internal static class GivenKey
 
     public static void Note(IFileStore files, string key)
     {
+        byte[] line = LineOf(key);
         if (!IsNoted(files, key))
         {
-            files.Write(FileName, 0, DigestOf(key), 0, SHA256.HashSizeInBytes);
+            files.Write(FileName, 0, line, 0, line.Length);
         }
     }
 
     private static bool IsNoted(IFileStore files, string key)
     {
-        byte[] noted = new byte[SHA256.HashSizeInBytes];
-        return files.Read(FileName, 0, noted, noted.Length) == noted.Length && noted.AsSpan().SequenceEqual(DigestOf(key));
+        byte[] line = LineOf(key);
+        byte[] noted = new byte[line.Length];
+        return files.Read(FileName, 0, noted, noted.Length) == noted.Length && noted.AsSpan().SequenceEqual(line);
     }
 
-    private static byte[] DigestOf(string key) => SHA256.HashData(Encoding.UTF8.GetBytes(key.ToLowerInvariant()));
+    private static byte[] LineOf(string key) =>
+        Encoding.UTF8.GetBytes($"{Format} {Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(key.ToLowerInvariant())))}\n");
 }
