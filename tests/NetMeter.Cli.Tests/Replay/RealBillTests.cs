@@ -81,6 +81,19 @@ public sealed class RealBillTests : IDisposable
     }
 
     [TestMethod]
+    [DataRow("xcel-co", true)]
+    [DataRow("xcel-mn-a51", false)]
+    public void Compare_names_its_cash_out_price_only_where_a_tariff_banks_kWh(string tariff, bool isNamed)
+    {
+        string data = Write("data.csv", Site.Intervals("2026-06-01T00:00-06:00", 48, "0,1,0"));
+
+        string output = ChildProcess.RunNetMeter("compare", data, "--tariff", tariff).Output;
+
+        Assert.Contains("Cost a year", output);
+        Assert.AreEqual(isNamed, output.Contains("AHIC", StringComparison.Ordinal), output);
+    }
+
+    [TestMethod]
     public void Compare_takes_a_bank_and_an_account_and_passes_over_a_withdrawn_rate()
     {
         string data = Write("data.csv", Site.Intervals("2023-12-23T00:00-07:00", 10 * 24, "0,1,0"));

@@ -205,7 +205,7 @@ internal sealed class CompareCommand
         var offers = new Offers(
             [.. outcomes.Select((outcome, row) => (outcome, StandsFor(tariffs[row / Compared.Length].Source, lastDay)))],
             TariffSource.Today);
-        bool isAssumed = ahic is null && AhicLines(file, zone, null, account).Length > 0;
+        bool isAssumed = ahic is null && plans.Any(plan => !plan.First.CreditsDollars) && AhicLines(file, zone, null, account).Length > 0;
         FigureTable table = offers.AddTo(Comparison.ToTable(outcomes, Assumptions(isAssumed, bank)));
         if (parsed.GetValue(_json))
         {
