@@ -143,4 +143,17 @@ public class MeterTests
         Check.Equal(2800, statement.DemandW[Flow.Received]);
         Check.Equal(400, bench.Device.OpenStatement()!.DemandW[Flow.Delivered]);
     }
+
+    [TestMethod]
+    public void A_close_on_the_very_quarter_hour_keeps_that_quarters_demand()
+    {
+        Bench bench = new Bench("2023-06-06 12:00").Boot();
+        bench.ReadAfter(Quarter, 100);
+        bench.Pass(Quarter);
+        bench.Net.Show(1100, 0);
+        bench.Do("close");
+        bench.Live(Minute);
+        Check.Equal(4000, bench.Device.Statement(1)!.DemandW[Flow.Delivered]);
+        Check.Equal(0, bench.Device.OpenStatement()!.DemandW[Flow.Delivered]);
+    }
 }

@@ -121,7 +121,9 @@ internal sealed class CycleKeeper
         long startUtcMs = _ledger.IntervalStartUtcMs;
         bool ends = startUtcMs >= _ledger.Open.ToUtcMs;
         Cycle? closing = _ledger.Closing;
-        if (closing != null && closing.ToUtcMs <= startUtcMs + (IsTurnDue() ? 0 : Calendar.IntervalMs)
+
+        // An interval that ends with the cycle is closed first, since its demand is that cycle's.
+        if (closing != null && closing.ToUtcMs < startUtcMs + (IsTurnDue() ? 1 : Calendar.IntervalMs)
             && (ends || impatient || IsReadPast(closing, mayGiveUp ? _clock.UtcMs(nowMs) : 0)))
         {
             // A new close needs the place, so it does not wait for a meter.
