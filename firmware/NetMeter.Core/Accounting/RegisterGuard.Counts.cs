@@ -36,7 +36,7 @@ internal sealed partial class RegisterGuard
             {
                 Former = FormerCount.Without(Former, count);
             }
-            else if (IsReturn(count, stepWh, readingWh, nowMs, canBeEnergy)
+            else if ((IsReturn(count, stepWh, readingWh, nowMs, canBeEnergy) || (stepWh < 0 && EndsDipToo(best, count, readingWh, nowMs)))
                 && (best == null || Exact.Abs(NewWh(count, readingWh)) < Exact.Abs(NewWh(best, readingWh))))
             {
                 best = count;
@@ -72,6 +72,14 @@ internal sealed partial class RegisterGuard
         }
 
         return IsWayBackUp(count, stepWh, newWh, nowMs, canBeEnergy);
+    }
+
+    /// <summary>The way down from a spike may lead to a count that was itself a dip, and end that as well.</summary>
+    private bool EndsDipToo(FormerCount? dip, FormerCount count, long readingWh, long nowMs)
+    {
+        long stepWh = dip == null || Limits.Signed ? 0 : NewWh(dip, readingWh);
+        return stepWh > 0 && Limits.Step(count.Wh, readingWh) >= -Limits.WobbleWh()
+            && IsWayBackUp(count, stepWh, NewWh(count, readingWh), nowMs, Limits.Fits(stepWh, _time.AtMostMs(dip!.LeftAtMs, nowMs)));
     }
 
     /// <summary>How long the register has been read on other counts.</summary>
@@ -118,10 +126,10 @@ internal sealed partial class RegisterGuard
             return Exact.Abs(newWh) <= Limits.WobbleWh() && BaselineWh < count.Wh;
         }
 
-        // Otherwise it is a return if it comes soon, or is out of character.
+        // Otherwise it is a return if it comes soon, or is out of character. A lost clock can make the time away look like none.
         bool afterSilence = afterGap || Trace.IsStalled;
         long usualWh = Trace.IsStalled && !Trace.HasGap ? Trace.Wh()
-            : Exact.Scale(Exact.Max(0, TotalWh - count.TotalWh), Exact.Max(0, nowMs - ReadAtMs), Exact.Max(1, awayMs));
+            : Exact.Scale(Exact.Max(0, TotalWh - count.TotalWh), Exact.Max(0, nowMs - ReadAtMs), Exact.Max(Limits.PollMs, awayMs));
         return (awayMs < RecentMs() && !afterSilence)
             || stepWh > (afterSilence ? usualWh : 2 * Exact.Max(usualWh, LastStepWh)) + (apartWh / 2);
     }
@@ -192,8 +200,12 @@ internal sealed partial class RegisterGuard
     private long PossibleWrapWh(DoubtfulRun run)
     {
         long wrappedWh = run.FirstWh - BaselineWh + Limits.ModulusWh;
+
+        // The clock may have missed an outage. A reading just past the wrap, and too high for a reset, speaks for one.
+        long gapMs = run.SeenAtMs - ReadAtMs;
         bool isLarge = Limits.ModulusWh / 8 > Limits.MostWh(BillingClock.MaxDowntimeMs);
-        long gapMs = ReadAtMs < _time.StartMs && (isLarge || !_time.IsSet) ? BillingClock.MaxDowntimeMs : run.SeenAtMs - ReadAtMs;
+        bool isJustPast = wrappedWh < Limits.ModulusWh / 8 && !Limits.Fits(run.FirstWh, gapMs);
+        gapMs = ReadAtMs < _time.StartMs && (isLarge || isJustPast || !_time.IsSet) ? BillingClock.MaxDowntimeMs : gapMs;
 
         // A fall of next to nothing is a dip, far more often than it is all but a whole turn.
         bool isSlight = BaselineWh - run.FirstWh < Limits.ModulusWh / 1024;

@@ -166,6 +166,9 @@ internal sealed partial class RegisterGuard
             Count(stepWh, ReadAtMs, run.SeenAtMs);
             _intake.NoteMove(this, EventCode.BaselineReturned, run.FirstWh);
             ForgetSteps();
+
+            // It may have been a dip after all, so the way back up is open.
+            SlippedWh = -stepWh;
         }
         else
         {

@@ -1,5 +1,6 @@
 using NetMeter.Core.Billing;
 using NetMeter.Core.Events;
+using NetMeter.Core.Ports;
 using NetMeter.Core.Tests.Support;
 using static NetMeter.Core.Tests.Support.Bench;
 using static NetMeter.Core.Tests.Support.Dial;
@@ -139,6 +140,54 @@ public class FormerCountTests
         bench.Net.Show(40_000, 0);
         Shows(Restart(bench, Minute), Poll, 40_001, 40_002).Do("time 2023-06-06 00:01:20");
         Assert.AreEqual((2, heldWh), (bench.TotalWh(), HeldWh(bench)));
+    }
+
+    [TestMethod]
+    public void A_wrap_in_an_outage_is_held_until_the_clock_shows_that_outage()
+    {
+        Bench bench = Shows(Dial.At(16_762_100, map: Bare + " wrap=16777216"), Poll, 16_762_116);
+        bench.Clocks.RtcErrorMs = -5 * Hour;
+        bench.Net.Show(23_000, 0);
+        Shows(Restart(bench, 5 * Hour), Poll, 23_002, 23_004);
+        Assert.AreEqual(38_100, HeldWh(bench));
+        bench.Do("time 2023-06-06 05:00:30");
+        Assert.AreEqual((38_120, 0), (bench.TotalWh(), HeldWh(bench)));
+    }
+
+    [TestMethod]
+    public void A_dip_that_is_held_as_a_possible_wrap_is_let_go_when_the_register_is_back()
+    {
+        Bench bench = Shows(Dial.At(877_000, 60, Bare + " wrap=16777216"), Minute, 877_100);
+        bench.Clocks.RtcStopped = true;
+        bench.Net.Show(847_800, 0);
+        Shows(Restart(bench, Minute), Minute, 847_810, 847_820, 847_850);
+        bench.Net.Failure = BusResult.Timeout;
+        Restart(bench, Minute).Run(20 * Minute, Minute);
+        bench.Net.Failure = BusResult.Ok;
+        Climbs(bench, Minute, 877_900, 0, 8);
+        bench.Do("time 2023-06-06 00:34");
+        Assert.AreEqual((900, 0), (bench.TotalWh(), HeldWh(bench)));
+    }
+
+    [TestMethod]
+    public void A_dip_and_then_a_spike_may_end_together_on_the_first_count()
+    {
+        Bench bench = Shows(Dial.At(6_737_200, 60), Minute, 6_244_100, 6_244_110, 6_244_120);
+        Climbs(bench, Minute, 2_000_000_000, 10, 3);
+        bench.Net.Show(6_737_300, 0);
+        Climbs(Restart(bench, Minute), Minute, 6_737_300, 10, 3);
+        Assert.AreEqual((130, 0), (bench.TotalWh(), HeldWh(bench)));
+    }
+
+    [TestMethod]
+    public void A_dip_that_was_taken_for_undoing_an_outages_step_may_end()
+    {
+        Bench bench = Dial.At(100_000, 60);
+        bench.Net.Show(140_000, 0);
+        Climbs(Restart(bench, 24 * Hour), Minute, 140_000, 0, 3);
+        Climbs(bench, Minute, 115_000, 10, 3);
+        Climbs(bench, Minute, 140_030, 10, 3);
+        Assert.AreEqual((40_060, 0), (bench.TotalWh(), HeldWh(bench)));
     }
 
     [TestMethod]
