@@ -34,6 +34,7 @@ internal sealed class Outbox
     private bool _recFollows;
     private int _failedAttempts;
     private bool _mayResend;
+    private bool _readsGoFirst;
 
     public Outbox(Metering metering, Envelope envelope)
     {
@@ -87,8 +88,9 @@ internal sealed class Outbox
     /// <summary>Begins the next message in the envelope. False if there is none, or the flash could not be read just now.</summary>
     public bool BeginNext()
     {
-        for (int stream = Events; stream >= Reads; stream--)
+        for (int rank = Events; rank >= Reads; rank--)
         {
+            int stream = _readsGoFirst && rank != Events ? Statements - rank : rank;
             if (_resent[stream] < _resendTo[stream])
             {
                 return Begin(stream, true, _resendTo[stream]);
@@ -103,11 +105,15 @@ internal sealed class Outbox
         return false;
     }
 
+    /// <summary>A message found no room in the heap. Until a statement has gone, reads do not wait behind one that may never fit.</summary>
+    public void NoteNoRoom() => _readsGoFirst = true;
+
     /// <summary>Call when the message in flight has ended, whoever began it.</summary>
     public void Finish(bool acknowledged)
     {
         if (acknowledged && _inFlight)
         {
+            _readsGoFirst &= _stream != Statements;
             _recDueSeq = _stream != Statements ? _recDueSeq : _recFollows ? _seq : 0;
             if (!_recFollows && _isResend)
             {

@@ -18,6 +18,7 @@ internal sealed class Publisher : IUplink
 {
     private const long ConnectTimeoutMs = Calendar.MinuteMs;
     private const long AckTimeoutMs = 30_000;
+    private const int FullStateBytes = 9000;
     private const long StateEveryMs = Calendar.MinuteMs;
     private const long FlashRetryMs = 10_000;
 
@@ -54,6 +55,9 @@ internal sealed class Publisher : IUplink
     /// <summary>The count of reads and events, and of statements, at the last full state.</summary>
     private long _statedRecords;
     private int _statedCycles;
+
+    /// <summary>The last long message found no room, so the next state is a short one.</summary>
+    private bool _lackedRoom;
 
     private int _nextSensor;
     private long _announcedRevision;
@@ -307,7 +311,8 @@ internal sealed class Publisher : IUplink
     private void SendState(long nowMs)
     {
         long records = _metering.LastReadSeq + _metering.LastEventSeq;
-        bool isFull = records != _statedRecords && IsSettled();
+        bool isFull = records != _statedRecords && IsSettled() && !_lackedRoom && _metering.Vault.Heap.HasRoom(FullStateBytes);
+        _lackedRoom = false;
 
         // Made first, since it may use the buffer in which the message is written.
         string backup = isFull ? _metering.Backup(nowMs) : string.Empty;
@@ -317,23 +322,22 @@ internal sealed class Publisher : IUplink
         {
             // All at once, since growing by steps holds two large buffers.
             json.Text.Reserve(isFull ? 1400 + backup.Length : 0);
+            LiveState.WriteMembers(_metering, Outbox.Backlog(), _faults, json, nowMs);
+            if (isFull)
+            {
+                _statedRecords = records;
+                LiveState.WriteOutlook(_metering, cycle, json, nowMs);
+            }
+
+            if (backup.Length > 0)
+            {
+                json.String("backup", backup);
+            }
         }
         catch (System.OutOfMemoryException)
         {
             LackRoom(nowMs);
             return;
-        }
-
-        LiveState.WriteMembers(_metering, Outbox.Backlog(), _faults, json, nowMs);
-        if (isFull)
-        {
-            _statedRecords = records;
-            LiveState.WriteOutlook(_metering, cycle, json, nowMs);
-        }
-
-        if (backup.Length > 0)
-        {
-            json.String("backup", backup);
         }
 
         _statedCycles = IsSettled() ? _metering.Account.CyclesClosed : _statedCycles;
@@ -401,6 +405,8 @@ internal sealed class Publisher : IUplink
     {
         _metering.Vault.Flash.Work.Clear();
         _statedRecords = _statedCycles = -1;
+        _lackedRoom = true;
+        Outbox.NoteNoRoom();
         BackOff("not enough memory", nowMs);
     }
 
