@@ -148,6 +148,7 @@ internal sealed class Dialogue
 
     private Report? Command(string line, long nowMs)
     {
+        _device.Vault.Heap.RequireForWords(line);
         string[] words = Words.Split(Words.Lower(line));
         if (words.Length == 0 || line[0] == '#')
         {

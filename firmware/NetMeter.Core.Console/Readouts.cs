@@ -46,15 +46,25 @@ internal static class Readouts
         }
 
         Expect(arguments, 0, words[0] + " [json]" + (words[0] == "tariff" ? ", tariff load [TIME] or tariff cancel [NAME|TIME]" : ""));
-        if (json)
+        try
         {
-            WriteJson(device, words[0], loggedIn, page.Json.Begin());
-            page.Json.Close();
-            page.EndLine();
+            if (json)
+            {
+                WriteJson(device, words[0], loggedIn, page.Json.Begin());
+                page.Json.Close();
+                page.EndLine();
+            }
+            else
+            {
+                WriteText(device, words[0], loggedIn, page);
+            }
         }
-        else
+        catch (System.OutOfMemoryException)
         {
-            WriteText(device, words[0], loggedIn, page);
+            // A long page may find no hole in a board's heap. Writing one changes nothing.
+            page.Clear();
+            page.EndLine();
+            page.Line("error: " + Storage.HeapGuard.Refusal);
         }
 
         return null;

@@ -16,8 +16,10 @@ internal sealed class SpanReport : Report
     private readonly bool _json;
     private readonly Cycle _cycle;
     private readonly Account _account;
-    private readonly Tariff _tariff;
-    private readonly ReadSum _sum;
+    private readonly int _fromDay;
+    private readonly int _toDay;
+    private Tariff _tariff;
+    private ReadSum? _sum;
     private string _note = string.Empty;
     private long _seq;
     private StatementReport? _result;
@@ -42,8 +44,9 @@ internal sealed class SpanReport : Report
             _note = "The bank is the meter's " + bankDate + "; to give your bill's, add it after the dates. ";
         }
 
-        _tariff = FollowTariffs(fromDay, toDay);
-        _sum = new ReadSum(_cycle, _tariff, device.Slots);
+        _fromDay = fromDay;
+        _toDay = toDay;
+        _tariff = device.Tariff;
         _seq = Exact.Max(device.Vault.Reads.FindAfter(_cycle.FromUtcMs), device.Vault.Reads.NextPageSeq(0));
     }
 
@@ -54,19 +57,22 @@ internal sealed class SpanReport : Report
             return _result.Continue(page, nowMs);
         }
 
-        if (Gather())
-        {
-            // Nothing shows, but a program at the other end can tell that the board is at work.
-            page.Add("\r");
-            return true;
-        }
-
         try
         {
+            // Not in the constructor: under the calls that start a report, a board has no room to parse a former tariff.
+            _sum ??= new ReadSum(_cycle, _tariff = FollowTariffs(_fromDay, _toDay), _device.Slots);
+            if (Gather())
+            {
+                // Nothing shows, but a program at the other end can tell that the board is at work.
+                page.Add("\r");
+                return true;
+            }
+
             _sum.Finish();
         }
         catch (BadInputException e)
         {
+            _device.Metering.Books.Cycles.Tariffs.Rest();
             page.Line("error: " + e.Cause);
             return false;
         }
@@ -90,7 +96,7 @@ internal sealed class SpanReport : Report
             IntervalRead? read = _device.Metering.IsMisdated(_seq) ? null : reads.Read(_seq);
             if (read != null)
             {
-                _sum.Add(read, false);
+                _sum!.Add(read, false);
                 _seq = read.EndUtcMs >= _cycle.ToUtcMs ? reads.DurableSeq : _seq;
             }
         }
@@ -132,7 +138,7 @@ internal sealed class SpanReport : Report
         int unknownDays = 0;
         for (int day = fromDay; day < toDay; day++)
         {
-            Tariff? tariff = _device.Metering.Books.Cycles.Tariffs.InForceAt(_device.Tariff.Zone.StartOfDayUtcMs(day + 1) - 1);
+            Tariff? tariff = _device.Metering.Books.Cycles.Tariffs.InForceAt(_device.Tariff.Zone.StartOfDayUtcMs(day + 1) - 1, true);
             unknownDays += tariff == null ? 1 : 0;
             if (before != null && tariff != null && tariff != before)
             {
@@ -142,6 +148,7 @@ internal sealed class SpanReport : Report
             before = tariff ?? before;
         }
 
+        _device.Metering.Books.Cycles.Tariffs.Rest();
         _note += unknownDays == 0 ? string.Empty : unknownDays.ToString() + " days have a later tariff's prices, as their own is gone.";
         return before ?? _device.Tariff;
     }

@@ -75,6 +75,7 @@ internal sealed class CommandSet
     private string Dispatch(string text, bool remote, long nowMs)
     {
         string line = FirstLine(text);
+        _metering.Vault.Heap.RequireForWords(line);
         string[] words = Words.Split(Words.Lower(Words.Clip(line, KeyValueReader.MaxLineChars)));
         string name = words.Length == 0 ? "" : words[0];
         if (Words.IndexOf(Words.Split(Names), name) < 0)

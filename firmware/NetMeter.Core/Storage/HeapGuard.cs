@@ -24,6 +24,11 @@ internal sealed class HeapGuard
     private const int MeterCheckBytes = 1100;
     private const int CommitBytes = 2700;
 
+    /// <summary>The other sizes allow for so many words in a line. Each further one is a string, in a list and an array.</summary>
+    private const int UsualWords = 24;
+    private const int WordBytes = 100;
+    private const int SplitBytes = 4000;
+
     private readonly IMemory? _memory;
 
     /// <summary>What will be free once the request that is being checked is gone; 0 if none is.</summary>
@@ -60,6 +65,21 @@ internal sealed class HeapGuard
     [NotInlined]
     public void RequireForString(int bytes) => InputChecks.Refuse(!HasRoom(4 * bytes), Refusal);
 
+    /// <summary>Before a line is split into words.</summary>
+    /// <exception cref="BadInputException">There is no room.</exception>
+    [NotInlined]
+    public void RequireForWords(string line)
+    {
+        int bytes = _memory == null ? 0 : BytesForWords(line);
+        InputChecks.Refuse(bytes > 0 && !HasRoom(SplitBytes + (2 * bytes)), Refusal);
+    }
+
+    /// <summary>Before a tariff is read from flash for a command or a report.</summary>
+    /// <param name="besideBytes">What the caller will hold by then.</param>
+    /// <exception cref="BadInputException">There is no room.</exception>
+    [NotInlined]
+    public void RequireForTariff(int besideBytes) => InputChecks.Refuse(!HasRoom(CheckBytes + besideBytes), Refusal);
+
     /// <summary>Starts the checks of a change that is given as text.</summary>
     /// <exception cref="BadInputException">There is no room.</exception>
     public void Begin(string text)
@@ -70,7 +90,7 @@ internal sealed class HeapGuard
         }
 
         // A short text is a setting or two, which take less than a tariff.
-        int neededBytes = CheckBytes - (text.Length < 100 ? 900 : 0) + MarginBytes + (2 * text.Length);
+        int neededBytes = CheckBytes - (text.Length < 100 ? 900 : 0) + MarginBytes + (2 * text.Length) + BytesForWords(text);
         for (int at = text.IndexOf(".meter"); at >= 0; at = text.IndexOf(".meter", at + 1))
         {
             neededBytes += MeterCheckBytes;
@@ -91,5 +111,21 @@ internal sealed class HeapGuard
         _restBytes = 0;
         InputChecks.Refuse(
             restBytes != 0 && (!HasRoom(CommitBytes + textBytes) || (keptBytes > 0 && restBytes - keptBytes < ReserveBytes)), Refusal);
+    }
+
+    /// <summary>What the line with the most words takes beyond a usual one.</summary>
+    private static int BytesForWords(string text)
+    {
+        char[] breaks = { ' ', '\t', '\r', '\n', '\u00A0', '\uFEFF', ',', ';', '$' };
+        int most = 0;
+        int words = 0;
+        for (int start = 0, end; start < text.Length && (end = text.IndexOfAny(breaks, start)) >= 0; start = end + 1)
+        {
+            char c = text[end];
+            words = c == '\n' || c == '\r' ? 0 : end > start ? words + 1 : words;
+            most = words > most ? words : most;
+        }
+
+        return most > UsualWords ? (most - UsualWords) * WordBytes : 0;
     }
 }

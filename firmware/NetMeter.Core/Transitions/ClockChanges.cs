@@ -12,6 +12,9 @@ internal sealed class ClockChanges
     /// <summary>A start after a shorter outage is not worth a point, as a restart every minute would then wear the flash.</summary>
     private const long LeastOutageMs = Calendar.HourMs;
 
+    /// <summary>The heap that a rewind holds while it reads an earlier tariff back.</summary>
+    private const int RewindBytes = 2000;
+
     private readonly Vault _vault;
     private readonly BillingClock _clock;
     private readonly DeviceState _state;
@@ -84,6 +87,13 @@ internal sealed class ClockChanges
         InputChecks.Refuse(!wasAhead, "that time is not before the last read; use time to set the clock");
         InputChecks.Refuse(utcMs < _confirmedUtcMs - Calendar.DayMs && !_clock.NetworkDisagrees,
             "the network confirms the meter's time; if both are wrong, use time first");
+
+        // An earlier tariff may have to be read back in the midst of it.
+        if (_state.Tariffs.Past > 1)
+        {
+            _cycles.Tariffs.Rest();
+            _vault.Heap.RequireForTariff(RewindBytes);
+        }
     }
 
     /// <summary>The first statement that a rewind to a time would make void; past the last if there is none.</summary>

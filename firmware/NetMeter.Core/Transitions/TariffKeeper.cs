@@ -97,7 +97,8 @@ internal sealed class TariffKeeper
     }
 
     /// <summary>Null if that tariff is gone, or cannot be read.</summary>
-    public Tariff? InForceAt(long utcMs)
+    /// <exception cref="BadInputException">Only if <paramref name="mayRefuse"/>: there is no room to read it.</exception>
+    public Tariff? InForceAt(long utcMs, bool mayRefuse = false)
     {
         if (utcMs >= _ledger.TariffSinceUtcMs)
         {
@@ -114,6 +115,11 @@ internal sealed class TariffKeeper
         if (index >= 0 && (_former == null || _formerPlace != _timeline.At(index).Place))
         {
             _former = null;
+            if (mayRefuse)
+            {
+                _vault.Heap.RequireForTariff(0);
+            }
+
             _former = Read(index);
             _formerPlace = _timeline.At(index).Place;
         }

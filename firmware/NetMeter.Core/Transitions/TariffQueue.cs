@@ -240,20 +240,35 @@ internal sealed class TariffQueue
         names = With(_ledger.IntervalStartUtcMs == 0 ? names : With(names, _ledger.Tariff), tariff);
         for (int i = _timeline.Past; i < _timeline.Entries.Count; i++)
         {
-            names = _timeline.At(i) == replaced ? names : With(names, _metering.Books.Cycles.Tariffs.Read(i));
+            names = _timeline.At(i) == replaced ? names : WithShelved(names, i);
         }
 
         Refuse(Words.Split(names).Length >= PeriodSlots.Count,
             "a meter keeps 7 period names in its life: reuse those of its earlier tariffs");
     }
 
-    private static string With(string names, Tariff? tariff)
+    /// <summary>Reads only the lines' keys, since a board has no room to parse a tariff beside the one that is being loaded.</summary>
+    private string WithShelved(string names, int index)
     {
-        for (int i = 0; tariff != null && i < tariff.Periods.Length; i++)
+        var reader = new KeyValueReader(Text(index - _timeline.Past));
+        while (reader.Next())
         {
-            names += names.IndexOf(" " + tariff.Periods[i] + " ") < 0 ? tariff.Periods[i] + " " : string.Empty;
+            string[] key = Words.Split(Words.Lower(reader.Key));
+            names = key[0] == "period" ? With(names, key[1]) : names;
         }
 
         return names;
     }
+
+    private static string With(string names, Tariff tariff)
+    {
+        foreach (string period in tariff.Periods)
+        {
+            names = With(names, period);
+        }
+
+        return names;
+    }
+
+    private static string With(string names, string period) => names.IndexOf(" " + period + " ") < 0 ? names + period + " " : names;
 }

@@ -37,6 +37,20 @@ public class TariffQueueTests
     }
 
     [TestMethod]
+    public void The_period_names_of_queued_tariffs_count_towards_the_seven()
+    {
+        static string Load(string date, string peak, string rest) =>
+            $"tariff load {date}\nname = {peak}\nutc-offset = -7\nPeriod  {peak.ToUpperInvariant()} = .3\nperiod {rest} = .1\n"
+            + $"window {peak} = weekdays 15:00-19:00";
+        Home home = Flat("2023-06-06");
+        home.Do(Load("2023-07-01", "a", "b"));
+        home.Do(Load("2023-08-01", "c", "d"));
+        home.Do(Load("2023-09-01", "e", "f"));
+        Assert.Contains("7 period names", home.Bench.Refusal(Load("2023-10-01", "g", "f")));
+        home.Do(Load("2023-10-01", "f", "a"));
+    }
+
+    [TestMethod]
     public void A_tariff_for_now_while_the_meter_is_silent_is_not_dropped_by_the_next()
     {
         Home home = Flat("2023-06-06");
