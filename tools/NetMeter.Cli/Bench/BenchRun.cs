@@ -151,6 +151,8 @@ internal sealed class BenchRun(BenchBoard board, BenchMeters meters, BenchListen
         meters.IsAnswering = true;
         board.Await(() =>
         {
+            // The meters have been silent, and unasked a board tries such a meter only twice a minute.
+            board.Do("read");
             JsonElement[] shown = Meters();
             long? Number(JsonElement value) => value.ValueKind == JsonValueKind.Number ? value.GetInt64() : null;
             long Wh(int meter, string flow) => Number(shown[meter].GetProperty(flow).GetProperty("wh")) ?? 0;
