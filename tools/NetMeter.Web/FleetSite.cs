@@ -82,7 +82,8 @@ internal sealed class FleetSite(CollectorService collector, FleetReader fleet) :
         Gauge database = metrics.CreateGauge("netmeter_database_up", "1 while the database works.");
         try
         {
-            (long meters, long needingAttention) = await AskAsync(Counts);
+            // The counts may be kept ones, so one meter is fetched to see that the database answers now.
+            (_, (long meters, long needingAttention)) = await AskAsync(() => (fleet.List("", null, 1), Counts()));
             metrics.CreateGauge("netmeter_meters", "Meters in the database.").Set(meters);
             metrics.CreateGauge("netmeter_meters_needing_attention", "Meters with a problem.").Set(needingAttention);
             database.Set(collector.IsDatabaseUp ? 1 : 0);
